@@ -1,0 +1,89 @@
+//! Decides whether a candidate invariant is inductive, and which of its conjuncts matter.
+
+mod counting;
+mod evidence;
+mod prover;
+mod strength;
+mod subsets;
+
+use num_bigint::BigUint;
+
+pub use evidence::{Failure, FailureKind};
+pub use strength::{Preservation, Row, Strength, Subset, strength};
+pub use subsets::EXHAUSTIVE_CONJUNCTS;
+
+use super::Options;
+use crate::error::{Diagnostic, Result};
+use crate::model::{Model, Value};
+use crate::problem::{Named, Problem};
+use crate::progress::Progress;
+use crate::syntax::Span;
+use prover::Prover;
+
+/// The conjunction of `candidate`, and what it should imply.
+pub struct Question {
+    pub candidate: Vec<Named>,
+    pub goals: Vec<Named>,
+}
+
+/// What was asked, for the head of a report.
+pub struct Subject {
+    pub model: String,
+    pub constants: Vec<(String, Value)>,
+    pub candidate: String,
+    pub goal: Option<String>,
+    pub conjuncts: Vec<ConjunctName>,
+    pub warnings: Vec<String>,
+}
+
+pub struct ConjunctName {
+    pub name: String,
+    /// Its source, if the name is only a position.
+    pub text: Option<Span>,
+    pub is_type: bool,
+}
+
+pub struct Induction {
+    pub subject: Subject,
+    pub is_satisfiable: bool,
+    pub states: Option<BigUint>,
+    pub failures: Vec<Failure>,
+}
+
+/// An answer, or the assumption that makes the question moot.
+pub type Assuming<T> = std::result::Result<T, Diagnostic>;
+
+pub fn induct(model: &Model, question: &Question, wants_count: bool, options: &Options, progress: &Progress) -> Result<Assuming<Induction>> {
+    if let Some(broken) = Problem::broken_assumption(model)? {
+        return Ok(Err(broken));
+    }
+    let (problem, _) = Problem::new(model)?.without_checks();
+    let mut prover = Prover::new(&problem, question, wants_count, options, progress)?;
+    let everything = prover.everything();
+    let (is_satisfiable, failures) = (prover.is_satisfiable(&everything), prover.failures()?);
+    let states = wants_count.then(|| prover.count(&everything, u64::MAX, false).states).flatten();
+    Ok(Ok(Induction { subject: prover.subject(question), is_satisfiable, states, failures }))
+}
+
+impl Prover<'_> {
+    fn subject(&self, question: &Question) -> Subject {
+        let model = self.problem.model;
+        let joined = |parts: &[Named]| parts.iter().map(|part| part.name.as_str()).collect::<Vec<_>>().join(" /\\ ");
+        let conjuncts = self.conjuncts.iter().enumerate().map(|(index, conjunct)| ConjunctName {
+            name: conjunct.name.clone(),
+            text: conjunct.is_positional.then_some(conjunct.span),
+            is_type: self.types[index],
+        });
+        let is_constrained = !self.problem.constraints.is_empty() || !self.problem.action_constraints.is_empty();
+        let mut warnings = model.warnings.clone();
+        warnings.extend(is_constrained.then(|| "only steps with both states inside the cfg's constraints are considered".into()));
+        Subject {
+            model: model.name.clone(),
+            constants: model.constants.clone(),
+            candidate: joined(&question.candidate),
+            goal: (!question.goals.is_empty()).then(|| joined(&question.goals)),
+            conjuncts: conjuncts.collect(),
+            warnings,
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! In: a model and options. Out: verdicts with replayed evidence, as data. Nothing here prints.
+
+mod explicit;
+pub mod induction;
+mod liveness;
+mod outcome;
+mod replay;
+mod symbolic;
+
+pub use outcome::{BddSize, Outcome, Trace, TraceStep, Verdict, Violation};
+pub use symbolic::{Explanation, explain};
+
+use crate::error::{Error, Result};
+use crate::eval::Evaluator;
+use crate::model::{Model, Value};
+use crate::problem::{Counterexample, Named, Problem};
+use crate::progress::Progress;
+use symbolic::Patience;
+
+/// How the state space is searched.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Symbolic, unless the model has no good encoding
+    #[default]
+    Auto,
+    /// All states at once, as BDDs
+    Symbolic,
+    /// One state at a time, as TLC does
+    Explicit,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Strategy {
+    /// Close each part of the diagram before the parts above it
+    #[default]
+    Saturation,
+    /// Apply each relation in turn to the growing set, on plain biodivine
+    Chaining,
+    /// One breadth-first layer at a time
+    Bfs,
+}
+
+#[derive(Clone)]
+pub struct Options {
+    pub engine: Engine,
+    pub strategy: Strategy,
+    pub wants_depth: bool,
+    pub max_depth: u64,
+    pub memory: usize,
+    /// Predicates whose reachable states are to be counted.
+    pub count_where: Vec<Named>,
+}
+
+/// Why an engine stopped before the end.
+enum Stop {
+    Found(Counterexample),
+    /// The symbolic engine is the wrong tool here, for this reason.
+    GiveUp(String),
+    Error(Error),
+}
+
+impl<T: Into<Error>> From<T> for Stop {
+    fn from(error: T) -> Self {
+        Self::Error(error.into())
+    }
+}
+
+/// Checks the assumptions, then safety, then liveness.
+pub fn check(model: &Model, options: &Options, progress: &Progress) -> Result<Outcome> {
+    progress.enter("assumptions");
+    let first_engine = if options.engine == Engine::Explicit { Engine::Explicit } else { Engine::Symbolic };
+    let mut outcome = Outcome::new(model, first_engine);
+    if let Some(broken) = Problem::broken_assumption(model)? {
+        outcome.violation = Some(Violation { verdict: Verdict::Assumption, name: None, cause: Some(broken), trace: Trace::default() });
+        return Ok(outcome);
+    }
+    let problem = Problem::new(model)?;
+    outcome.list_checks(&problem);
+    refuse_false_invariants(&problem)?;
+    if problem.init.is_none() {
+        (outcome.states, outcome.depth) = (Some(0u8.into()), Some(0));
+        return Ok(outcome);
+    }
+    let blank = outcome.clone();
+    let mut ended = match options.engine {
+        Engine::Explicit => explicit::check(&problem, options, progress, &mut outcome),
+        Engine::Symbolic => symbolic::check(&problem, options, Patience::Unlimited, progress, &mut outcome),
+        Engine::Auto => symbolic::check(&problem, options, Patience::WhileAhead, progress, &mut outcome),
+    };
+    if let (Err(Stop::GiveUp(reason)), Engine::Auto) = (&ended, options.engine) {
+        outcome = Outcome { engine: Engine::Explicit, ..blank };
+        outcome.warnings.push(format!("switched to the explicit engine: {reason}"));
+        ended = explicit::check(&problem, options, progress, &mut outcome);
+    }
+    match ended {
+        Ok(()) => {}
+        Err(Stop::Found(counterexample)) => outcome.violation = Some(replay::counterexample(&problem, counterexample)?),
+        Err(Stop::GiveUp(reason)) => return Err(Error::undecided(format!("{reason}; try --engine explicit"))),
+        Err(Stop::Error(error)) => return Err(error),
+    }
+    if outcome.states == Some(0u8.into()) {
+        outcome.warnings.push("there is no initial state, so everything holds vacuously".into());
+    }
+    Ok(outcome)
+}
+
+/// As in TLC, an invariant that is false whatever the state is a mistake in the cfg.
+fn refuse_false_invariants(problem: &Problem) -> Result<()> {
+    let mut evaluator = Evaluator::new(problem.model);
+    for name in &problem.model.config.invariants {
+        let expr = problem.model.named(name)?;
+        if expr.is_constant() && matches!(evaluator.value(&expr), Ok(Value::Bool(false))) {
+            return Err(Error::config(name.span, format!("the invariant `{}` mentions no variable and is FALSE", name.text)));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,164 @@
+//! What a check found.
+
+use num_bigint::BigUint;
+
+use super::Engine;
+use crate::error::Diagnostic;
+use crate::eval::State;
+use crate::model::{Model, Value};
+use crate::problem::{Named, Problem};
+use crate::progress::Progress;
+use crate::syntax::Span;
+
+/// The answer to a check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Everything that was asked holds.
+    Ok,
+    /// An ASSUME is false.
+    Assumption,
+    /// A reachable state has no successor.
+    Deadlock,
+    /// A reachable state breaks an invariant.
+    Invariant,
+    /// A behaviour breaks a PROPERTY.
+    Property,
+    /// An Assert fails in a reachable state.
+    Assertion,
+    /// An expression has no value in a reachable state.
+    EvaluationError,
+}
+
+#[derive(Clone)]
+pub struct Outcome {
+    pub model: String,
+    pub constants: Vec<(String, Value)>,
+    pub variables: Vec<String>,
+    pub engine: Engine,
+    /// Known once safety has been established.
+    pub states: Option<BigUint>,
+    /// Whether `states` counts the orbits of a SYMMETRY.
+    pub counts_orbits: bool,
+    pub depth: Option<u64>,
+    pub bdd: Option<BddSize>,
+    pub invariants: Vec<String>,
+    pub checks_deadlock: bool,
+    pub safety_properties: Vec<String>,
+    pub liveness_properties: Vec<String>,
+    pub violation: Option<Violation>,
+    pub never_enabled: Vec<String>,
+    pub counts: Vec<(String, BigUint)>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Copy)]
+pub struct BddSize {
+    pub state_bits: usize,
+    pub nodes: usize,
+    pub peak_nodes: usize,
+    /// States that had to be expanded one by one.
+    pub concrete_states: usize,
+}
+
+#[derive(Clone)]
+pub struct Violation {
+    pub verdict: Verdict,
+    /// The invariant or property.
+    pub name: Option<String>,
+    /// The part of the spec that is false or has no value.
+    pub cause: Option<Diagnostic>,
+    pub trace: Trace,
+}
+
+#[derive(Clone, Default)]
+pub struct Trace {
+    pub steps: Vec<TraceStep>,
+    /// For a lasso, the step that the last one leads back to; the last itself means stuttering.
+    pub loop_start: Option<usize>,
+    /// The action that leads back.
+    pub loop_action: Option<(String, Span)>,
+}
+
+#[derive(Clone)]
+pub struct TraceStep {
+    /// None for the first state.
+    pub action: Option<(String, Span)>,
+    pub state: State,
+    /// The variables by name, or the fields of the ALIAS.
+    pub shown: Vec<(String, Value)>,
+}
+
+impl TraceStep {
+    pub fn action_label(&self) -> &str {
+        self.action.as_ref().map_or("Init", |(label, _)| label)
+    }
+}
+
+fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
+    let mut seen = rustc_hash::FxHashSet::default();
+    names.filter(|name| seen.insert(*name)).map(String::from).collect()
+}
+
+impl Outcome {
+    pub(super) fn new(model: &Model, engine: Engine) -> Self {
+        Self {
+            model: model.name.clone(),
+            constants: model.constants.clone(),
+            variables: model.variables.iter().map(|name| name.text.clone()).collect(),
+            engine,
+            states: None,
+            counts_orbits: false,
+            depth: None,
+            bdd: None,
+            invariants: Vec::new(),
+            checks_deadlock: false,
+            safety_properties: Vec::new(),
+            liveness_properties: Vec::new(),
+            violation: None,
+            never_enabled: Vec::new(),
+            counts: Vec::new(),
+            warnings: model.warnings.clone(),
+        }
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        self.violation.as_ref().map_or(Verdict::Ok, |violation| violation.verdict)
+    }
+
+    pub(super) fn list_checks(&mut self, problem: &Problem) {
+        let config = &problem.model.config;
+        self.invariants = distinct(config.invariants.iter().map(|name| name.text.as_str()));
+        self.checks_deadlock = problem.check_deadlock && problem.init.is_some();
+        self.liveness_properties = distinct(problem.temporal.properties.iter().map(|property| property.name.as_str()));
+        let properties = config.properties.iter().map(|name| name.text.as_str());
+        self.safety_properties = distinct(properties.filter(|name| !self.liveness_properties.iter().any(|live| live == name)));
+        let is_about_more = |name: &String| problem.invariants.iter().chain(&problem.step_properties).any(|part| part.name == *name);
+        for Named { name, .. } in &problem.initial_properties {
+            let warning = format!("the property {name} is a state predicate, so it is checked in initial states only");
+            if self.safety_properties.contains(name) && !is_about_more(name) && !self.warnings.contains(&warning) {
+                self.warnings.push(warning);
+            }
+        }
+        if config.invariants.is_empty() && config.properties.is_empty() {
+            self.warnings.extend(match (problem.init.is_some(), self.checks_deadlock) {
+                (true, true) => Some("the cfg names no INVARIANT or PROPERTY, so nothing is checked but deadlock".into()),
+                (false, _) if !problem.model.assumptions.is_empty() => None,
+                _ => Some("the cfg names no INVARIANT or PROPERTY, so it checks nothing".into()),
+            });
+        }
+    }
+
+    /// Records that no reachable state or step has a fault. `enabled` has an entry for each action.
+    pub(super) fn establish_safety(&mut self, problem: &Problem, states: BigUint, enabled: &[bool], progress: &Progress) {
+        progress.establish(format!("safety holds in all {states} reachable states"));
+        self.states = Some(states);
+        let actions = || problem.actions.iter().zip(enabled);
+        let used = |key: fn(&crate::problem::Action) -> &str| -> rustc_hash::FxHashSet<&str> {
+            actions().filter(|(_, enabled)| **enabled).map(|(action, _)| key(action)).collect()
+        };
+        let (names, labels) = (used(|action| &action.name), used(|action| &action.label));
+        let unused = actions().filter(|(action, _)| !labels.contains(&*action.label));
+        self.never_enabled = distinct(unused.map(|(action, _)| if names.contains(&*action.name) { &*action.label } else { &*action.name }));
+    }
+}

@@ -1,0 +1,161 @@
+//! The reachable steps that satisfy a formula about one step, as sets and relations.
+
+use num_traits::ToPrimitive;
+use rustc_hash::FxHashMap;
+
+use super::space::Space;
+use crate::check::Stop;
+use crate::encode::{Bit, Clause};
+use crate::eval::Failure;
+use crate::model::Level;
+use crate::problem::Counterexample;
+use crate::problem::temporal::Formula;
+use crate::reach::{Bits, Kernel, Plan, Relation, Set};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Direction {
+    Forward,
+    Backward,
+}
+
+/// The steps by any of some relations from any of some states. Arrays are indexed by [`Direction`].
+#[derive(Clone)]
+pub(super) struct Steps {
+    pub sources: Set,
+    pub relations: [Vec<Relation>; 2],
+    pub plans: [Plan; 2],
+}
+
+pub(super) struct LabelledSteps<'p> {
+    pub space: Space<'p>,
+    /// For each atom that is a state predicate, the reachable states that satisfy it.
+    state_atoms: Vec<Option<Set>>,
+    /// Each relation, stuttering included, with its written bits and the atoms that are actions.
+    symbolic: Vec<(Bit, Vec<usize>, Vec<Option<Clause>>)>,
+    /// The steps of doubtful states, grouped by the truth of the atoms.
+    concrete: Vec<(Vec<bool>, Relation)>,
+    by_action: FxHashMap<Formula, Steps>,
+}
+
+impl<'p> LabelledSteps<'p> {
+    pub fn new(mut space: Space<'p>) -> Result<Self, Stop> {
+        let problem = space.context.problem;
+        let atoms = &problem.temporal.atoms;
+        let mut state_atoms = Vec::new();
+        for atom in atoms {
+            let states = (atom.level <= Level::State).then(|| space.states_where(atom)).transpose()?;
+            state_atoms.push(states.transpose().map_err(|(state, failure)| failed_at(&mut space, &state, failure))?);
+        }
+        let mut moves: Vec<_> = space.system.moves.iter().map(|step| (step.allowed.clone(), step.written.clone())).collect();
+        moves.push((Bit::True, Vec::new()));
+        let labels = space.system.encode_each(problem, &moves, |encoder, (_, written)| {
+            atoms.iter().map(|atom| (atom.level > Level::State).then(|| encoder.whole(atom, Some(written)))).collect::<Vec<_>>()
+        });
+        let symbolic = moves.into_iter().zip(labels).map(|((relation, written), labels)| (relation, written, labels)).collect();
+        let mut labelled = Self { space, state_atoms, symbolic, concrete: Vec::new(), by_action: FxHashMap::default() };
+        labelled.label_doubtful_states()?;
+        // Each obligation takes several fixed points, as the explicit engine takes several passes.
+        let states = labelled.space.system.kernel.count(&labelled.space.reached).to_f64().unwrap_or(f64::MAX);
+        let allowance = labelled.space.context.patience.allowance(states * (1 + problem.temporal.atoms.len()) as f64);
+        labelled.kernel().allow(allowance);
+        Ok(labelled)
+    }
+
+    pub fn kernel(&mut self) -> &mut Kernel {
+        &mut self.space.system.kernel
+    }
+
+    fn label_doubtful_states(&mut self) -> Result<(), Stop> {
+        let space = &mut self.space;
+        let doubts = self.symbolic.iter().flat_map(|(relation, _, labels)| labels.iter().flatten().map(|atom| relation.and(&atom.doubt).sources()));
+        let mut parts = space.system.sets(doubts);
+        parts.push(space.expanded_set.clone());
+        let doubtful = space.system.kernel.in_any(&space.reached, &parts);
+        let mut groups: std::collections::BTreeMap<Vec<bool>, Vec<(Bits, Bits)>> = Default::default();
+        for from in space.list_doubtful(&doubtful)? {
+            let state = space.system.frame.layout.decode(&from);
+            for next in space.stepper.allowed_successors(&state)?.iter().chain([&state]) {
+                space.stepper.evaluator.enter(&state, Some(next));
+                let atoms = space.context.problem.temporal.atoms.iter();
+                let truths = atoms.map(|atom| Ok(atom.level > Level::State && space.stepper.evaluator.holds(atom)?)).collect::<Result<_, _>>();
+                let to = space.system.frame.layout.encode(next).ok_or_else(|| crate::error::Error::internal("a reachable state is outside the layout"))?;
+                groups.entry(truths.map_err(|failure| failed_at(space, &from, failure))?).or_default().push((from.clone(), to));
+            }
+        }
+        let relation = |(truths, steps): (_, Vec<(Bits, Bits)>)| (truths, space.system.kernel.relation_of_steps(steps.iter().map(|(a, b)| (a, b))));
+        self.concrete = groups.into_iter().map(relation).collect();
+        Ok(())
+    }
+
+    /// The reachable states that satisfy a formula made of state predicates.
+    pub fn states_where(&mut self, formula: &Formula) -> Set {
+        let reached = self.space.reached.clone();
+        match formula {
+            Formula::Atom(atom, truth) => {
+                let states = self.state_atoms[atom.0].clone().unwrap_or_else(Set::empty);
+                if *truth { states } else { self.kernel().difference(&reached, &states) }
+            }
+            Formula::And(parts) => parts.iter().fold(reached, |all, part| {
+                let states = self.states_where(part);
+                self.kernel().intersection(&all, &states)
+            }),
+            _ => {
+                let others = self.states_where(&formula.negated());
+                self.kernel().difference(&reached, &others)
+            }
+        }
+    }
+
+    /// The steps that satisfy a formula about one step. State predicates stay out of the relations, which
+    /// would otherwise stop being local.
+    pub fn steps_where(&mut self, formula: &Formula) -> Vec<Steps> {
+        let cases = self.separate(formula).into_iter().map(|(state, action)| Steps {
+            sources: self.states_where(&Formula::all(state)),
+            ..self.action_steps(Formula::all(action))
+        });
+        cases.filter(|steps| !steps.sources.is_empty() && !steps.relations[0].is_empty()).collect()
+    }
+
+    /// A formula as a disjunction of pairs: conjuncts about the state, and conjuncts that are actions.
+    fn separate(&self, formula: &Formula) -> Vec<(Vec<Formula>, Vec<Formula>)> {
+        match formula {
+            _ if formula.is_made_of(&|atom| self.state_atoms[atom.0].is_some()) => vec![(vec![formula.clone()], Vec::new())],
+            Formula::Or(parts) if !formula.is_made_of(&|atom| self.state_atoms[atom.0].is_none()) => {
+                parts.iter().flat_map(|part| self.separate(part)).collect()
+            }
+            Formula::And(parts) => parts.iter().fold(vec![(Vec::new(), Vec::new())], |cases, part| {
+                let more = self.separate(part);
+                let joined = cases.iter().flat_map(|a| more.iter().map(move |b| ([&a.0[..], &b.0].concat(), [&a.1[..], &b.1].concat())));
+                joined.collect()
+            }),
+            _ => vec![(Vec::new(), vec![formula.clone()])],
+        }
+    }
+
+    fn action_steps(&mut self, action: Formula) -> Steps {
+        /// Where the formula surely holds. Steps in doubt are among the concrete ones.
+        fn surely(formula: &Formula, atoms: &[Option<Clause>], within: &Bit) -> Bit {
+            match formula {
+                Formula::Atom(atom, truth) => atoms[atom.0].as_ref().map_or(Bit::False, |clause| within.and(&if *truth { clause.holds() } else { clause.broken.clone() })),
+                Formula::And(parts) => parts.iter().fold(within.clone(), |all, part| surely(part, atoms, &all)),
+                Formula::Or(parts) => Bit::any(parts.iter().map(|part| surely(part, atoms, within))),
+                Formula::Always(_) | Formula::Eventually(_) => unreachable!("the tableau leaves only formulas about one step"),
+            }
+        }
+        if let Some(known) = self.by_action.get(&action) {
+            return known.clone();
+        }
+        let system = &mut self.space.system;
+        let symbolic = self.symbolic.iter().map(|(relation, written, atoms)| system.relation(&surely(&action, atoms, relation), written));
+        let concrete = self.concrete.iter().filter(|(truths, _)| action.holds(&|atom| truths[atom.0])).map(|(_, relation)| *relation);
+        let forward: Vec<Relation> = symbolic.chain(concrete).filter(|relation| *relation != Relation::EMPTY).collect();
+        let mut backward = system.reversed(&forward);
+        backward.reverse();
+        let plans = [&forward, &backward].map(|relations| system.kernel.plan(relations, true));
+        self.by_action.entry(action).or_insert(Steps { sources: Set::full(), relations: [forward, backward], plans }).clone()
+    }
+}
+
+fn failed_at(space: &mut Space, state: &Bits, failure: Box<Failure>) -> Stop {
+    space.path_to(state).map_or_else(|stop| stop, |states| Stop::Found(Counterexample { fault: failure.into(), states }))
+}

@@ -1,0 +1,168 @@
+//! Finds a layout that holds the reachable states, and an order in which they can be computed.
+
+use num_traits::ToPrimitive;
+use rayon::prelude::*;
+
+use super::space::{Context, Interruption, Space};
+use super::{Patience, too_slow};
+use crate::check::{Options, Stop, Strategy};
+use crate::eval::{Flow, State};
+use crate::layout::order::{self, Order};
+use crate::layout::{Layout, Sampler, Shape, type_bound};
+use crate::limits;
+use crate::problem::conjuncts::conjuncts;
+use crate::problem::{Named, Problem, Stepper};
+use crate::progress::Progress;
+
+/// Up to this many initial states are listed rather than encoded.
+const LISTED_INITIAL_STATES: usize = 2_000;
+/// Work for the provisional order, which settles small models; and for each order in the first heat.
+const SURVEY_WORK: u64 = 100_000;
+const TRIAL_WORK: u64 = 3_000_000;
+
+pub struct Search<'p> {
+    context: Context<'p>,
+    sampler: Sampler,
+    stepper: Stepper<'p>,
+    /// How often each variable's shape has grown.
+    widenings: Vec<usize>,
+    /// The candidate order that won the race, which is run only once.
+    winner: Option<usize>,
+}
+
+impl<'p> Search<'p> {
+    /// `hints` are predicates whose type conjuncts, such as `x \in 0..9`, suggest shapes.
+    pub(super) fn new(problem: &'p Problem<'p>, options: &'p Options, patience: Patience, progress: &'p Progress, hints: &[Named]) -> Result<Self, Stop> {
+        progress.enter("sampling");
+        let (mut stepper, mut initial) = (Stepper::new(problem), Vec::new());
+        let mut sampler = Sampler::new(problem.model.variables.len());
+        let mut listed = |state: State, inside| {
+            sampler.include(&state);
+            initial.push((state, inside));
+            if initial.len() > LISTED_INITIAL_STATES { Flow::Stop } else { Flow::Continue }
+        };
+        let all_listed = stepper.initial_states(&mut listed).map_err(Stop::Found)? == Flow::Continue;
+        let starts = initial.iter().filter(|(_, inside)| *inside).map(|(state, _)| state.clone()).collect();
+        let is_whole = sampler.explore(&mut stepper, starts) && all_listed;
+        let context = Context { problem, options, patience, progress, initial: all_listed.then(|| initial.into()) };
+        let mut search = Self { context, widenings: vec![0; sampler.shapes.len()], sampler, stepper, winner: None };
+        if !is_whole {
+            search.sampler.shapes.iter_mut().for_each(Shape::generalize);
+            let init = problem.init.iter().filter(|_| !all_listed).map(|expr| Named { name: String::new(), expr: expr.clone() });
+            hints.iter().cloned().chain(init).for_each(|hint| search.take_hint(&hint));
+        }
+        Ok(search)
+    }
+
+    /// Adopts the declared types, unless they are far larger than what the sample saw.
+    fn take_hint(&mut self, hint: &Named) {
+        let model = self.context.problem.model;
+        for instance in conjuncts(model, &hint.name, &hint.expr).iter().flat_map(|conjunct| &conjunct.instances) {
+            if let Some((variable, Some(declared))) = type_bound(&instance.expr, &model.definitions, &mut self.stepper.evaluator) {
+                let shape = &mut self.sampler.shapes[variable.0];
+                if declared.bits() <= 3 * shape.bits() + 32 {
+                    shape.join(&declared);
+                }
+            }
+        }
+    }
+
+    /// The space of all reachable states, if none has a fault.
+    pub(super) fn run(self) -> Result<Space<'p>, Stop> {
+        self.run_as_far_as_possible().and_then(|(space, is_complete)| if is_complete { Ok(space) } else { Err(too_slow()) })
+    }
+
+    /// As [`Self::run`], but when patience runs out, returns the states found so far and false.
+    pub(super) fn run_as_far_as_possible(mut self) -> Result<(Space<'p>, bool), Stop> {
+        let mut bits_encoded = 0;
+        loop {
+            let bits: usize = self.sampler.shapes.iter().map(Shape::bits).sum();
+            bits_encoded += bits;
+            if bits > limits::STATE_BITS || (bits_encoded > limits::STATE_BITS / 2 && self.context.patience != Patience::Unlimited) {
+                let largest = self.context.problem.model.variables.iter().zip(&self.sampler.shapes).max_by_key(|(_, shape)| shape.bits());
+                let name = largest.map_or("", |(name, _)| &name.text);
+                let hint = self.context.progress.growth_hint();
+                return Err(Stop::GiveUp(format!("a state needs {bits} bits, most of them for `{name}`, which is too many{hint}")));
+            }
+            let old = self.sampler.shapes.clone();
+            match self.search_layout(&Layout::new(&old)) {
+                Ok(searched) => return Ok(searched),
+                Err(Interruption::Stop(stop)) => return Err(stop),
+                Err(Interruption::Faulty) => self.sampler.saw_fault = true,
+                Err(Interruption::InitialShape(variable, shape)) => self.sampler.shapes[variable.0].join(&shape),
+                Err(Interruption::Escaped(states)) => self.widen(states, &old),
+            }
+        }
+    }
+
+    fn widen(&mut self, escaped: Vec<(State, bool)>, old: &[Shape]) {
+        self.context.progress.enter("sampling");
+        escaped.iter().for_each(|(state, _)| _ = self.sampler.include(state));
+        self.sampler.explore(&mut self.stepper, escaped.into_iter().filter(|(_, inside)| *inside).map(|(state, _)| state).collect());
+        let mut growing = Vec::new();
+        for (index, (shape, old)) in self.sampler.shapes.iter_mut().zip(old).enumerate().filter(|(_, (new, old))| *new != *old) {
+            shape.extrapolate(old);
+            shape.generalize();
+            self.widenings[index] += 1;
+            growing.extend((self.widenings[index] >= 2).then(|| self.context.problem.model.variables[index].text.clone()));
+        }
+        self.context.progress.set_growing(growing);
+    }
+
+    fn space(&self, layout: &Layout, order: &Order) -> Result<Space<'p>, Interruption> {
+        self.context.progress.enter("encoding");
+        Space::new(self.context.clone(), layout.reordered(order))
+    }
+
+    fn search_layout(&mut self, layout: &Layout) -> Result<(Space<'p>, bool), Interruption> {
+        let provisional = order::provisional(layout);
+        let mut space = self.space(layout, &provisional)?;
+        let saturates = self.context.options.strategy == Strategy::Saturation && !self.sampler.saw_fault;
+        if saturates && space.advance(SURVEY_WORK)? {
+            return Ok((space, true));
+        }
+        let orders = order::candidates(layout, space.usage());
+        let first = &orders[crate::reach::knob("ORD", self.winner.unwrap_or(0)).min(orders.len() - 1)];
+        if *first != provisional {
+            space = self.space(layout, first)?;
+        }
+        if self.sampler.saw_fault || self.context.options.strategy == Strategy::Bfs {
+            space.search_by_layers()?;
+            return if self.sampler.saw_fault { Err(Stop::from(crate::error::Error::internal("a fault was seen but not found again")).into()) } else { Ok((space, true)) };
+        }
+        let mut allowance = TRIAL_WORK;
+        while !space.advance(allowance)? {
+            if self.winner.is_none() && crate::reach::knob("ORD", 99) == 99 {
+                space = self.race(space, layout, &orders);
+            }
+            if space.system.kernel.work() > self.context.patience.allowance(self.context.progress.states()) {
+                return Ok((space, false));
+            }
+            let left = self.context.patience.allowance(self.context.progress.states()) - space.system.kernel.work();
+            allowance = (crate::reach::knob("GROW", 3) as u64 * space.system.kernel.work()).max(TRIAL_WORK).min(left.max(TRIAL_WORK));
+        }
+        Ok((space, true))
+    }
+
+    /// Gives every order the work that the first has had, and keeps the one that has found most states.
+    fn race(&mut self, leader: Space<'p>, layout: &Layout, orders: &[Order]) -> Space<'p> {
+        self.context.progress.enter("ordering");
+        let context = &self.context;
+        let rivals = orders.par_iter().enumerate().skip(1).filter_map(|(index, order)| {
+            let mut space = Space::new(context.clone(), layout.reordered(order)).ok()?;
+            let finished = space.saturate(TRIAL_WORK);
+            Some((index, finished, space))
+        });
+        let mut field: Vec<_> = rivals.collect();
+        field.insert(0, (0, false, leader));
+        let score = |(index, finished, space): &(usize, bool, Space)| {
+            let states = space.system.kernel.count(&space.reached);
+            if std::env::var("DBG").is_ok() { eprintln!("order {index} fin {finished} states {:e} work {} nodes {}", states.to_f64().unwrap(), space.system.kernel.work(), space.system.kernel.widths(&space.reached).iter().sum::<usize>()); }
+            (states, *finished, std::cmp::Reverse(*index))
+        };
+        let best = (0..field.len()).max_by_key(|at| score(&field[*at])).unwrap_or(0);
+        let (index, _, space) = field.swap_remove(best);
+        self.winner = Some(index);
+        space
+    }
+}

@@ -1,0 +1,137 @@
+//! The actions of a problem as relations, for one layout in one order.
+
+use rayon::prelude::*;
+
+use crate::encode::{Bit, Clause, EncodedAction, Encoder, Frame};
+use crate::layout::Layout;
+use crate::layout::order::Usage;
+use crate::problem::Problem;
+use crate::reach::{Kernel, Relation, Set, Transition};
+
+/// One relation of one action.
+pub struct Move {
+    pub action: usize,
+    pub written: Vec<usize>,
+    /// All of its steps.
+    pub any: Bit,
+    /// The steps that pass the constraints, from a state within them.
+    pub allowed: Bit,
+    pub relation: Relation,
+    /// The steps that do not pass.
+    pub rejected: Relation,
+}
+
+pub struct System {
+    pub frame: Frame,
+    pub kernel: Kernel,
+    /// Nodes that encoding one formula may cost.
+    pub budget: u64,
+    pub actions: Vec<EncodedAction>,
+    pub moves: Vec<Move>,
+    pub constraints: Vec<Clause>,
+    /// For each action, states from which it is not known whether a step passes the constraints.
+    pub constraint_doubts: Vec<(usize, Bit)>,
+    pub usage: Usage,
+    /// Whether some doubt stands for a limit of the encoder rather than for a failure.
+    pub is_inexact: bool,
+}
+
+pub fn touches(support: &[usize], written: &[usize]) -> bool {
+    written.iter().any(|bit| support.binary_search(bit).is_ok())
+}
+
+impl System {
+    /// With `escapes_within_constraints`, a step that leaves the layout and the constraints is ignored.
+    pub fn new(problem: &Problem, layout: Layout, budget: u64, memory: usize, escapes_within_constraints: bool) -> Self {
+        let mut system = Self {
+            kernel: Kernel::new(layout.bit_count(), memory),
+            frame: Frame::new(layout),
+            budget,
+            actions: Vec::new(),
+            moves: Vec::new(),
+            constraints: Vec::new(),
+            constraint_doubts: Vec::new(),
+            usage: Usage::default(),
+            is_inexact: false,
+        };
+        let primed = problem.constraints.iter().map(|expr| problem.model.definitions.node(crate::model::Op::Prime, [expr.clone()], expr.span));
+        let filters: Vec<_> = primed.chain(problem.action_constraints.iter().cloned()).filter(|_| escapes_within_constraints).collect();
+        system.actions = system.encode_each(problem, &problem.actions, |encoder, action| encoder.action(&action.expr, &filters));
+        system.constraints = system.encode_each(problem, &problem.constraints, |encoder, expr| encoder.clauses(expr)).concat();
+        let supports: Vec<_> = system.constraints.iter().map(|clause| clause.holds().support()).collect();
+        let steps: Vec<(usize, Bit, Vec<usize>)> = (system.actions.iter().enumerate())
+            .flat_map(|(index, action)| action.steps.iter().map(move |(bit, written)| (index, bit.clone(), written.clone())))
+            .collect();
+        let step_filters = system.encode_each(problem, &steps, |encoder, (_, _, written)| {
+            problem.action_constraints.iter().map(|expr| encoder.whole(expr, Some(written))).collect::<Vec<_>>()
+        });
+        for ((action, any, written), mut filters) in steps.into_iter().zip(step_filters) {
+            let affected = system.constraints.iter().zip(&supports).filter(|(clause, support)| clause.doubt.is_true() || touches(support, &written) || touches(&clause.doubt.support(), &written));
+            filters.extend(affected.map(|(clause, _)| Clause { broken: clause.broken.after(&written), doubt: clause.doubt.after(&written) }));
+            system.add_move(action, any, written, &filters);
+        }
+        system
+    }
+
+    fn add_move(&mut self, action: usize, any: Bit, written: Vec<usize>, filters: &[Clause]) {
+        let (mut allowed, mut rejected) = (any.clone(), Bit::False);
+        for filter in filters {
+            self.constraint_doubts.extend(Some((action, allowed.and(&filter.doubt).sources())).filter(|(_, doubt)| !doubt.is_false()));
+            rejected = rejected.or(&allowed.and(&filter.broken));
+            allowed = allowed.and(&filter.holds());
+        }
+        let (relation, rejected) = (self.relation(&allowed, &written), self.relation(&rejected, &written));
+        self.moves.push(Move { action, written, any, allowed, relation, rejected });
+    }
+
+    /// Encodes many things on all cores, with results that do not depend on how the work was shared.
+    pub fn encode_each<T: Sync, R: Send>(&mut self, problem: &Problem, items: &[T], encode: impl Fn(&mut Encoder, &T) -> R + Sync) -> Vec<R> {
+        let encoded: Vec<_> = (items.par_iter().with_min_len(1 + items.len() / 64))
+            .map_init(
+                || Encoder::new(problem.model, &self.frame, self.budget),
+                |encoder, item| (encode(encoder, item), std::mem::take(&mut encoder.usage), encoder.is_inexact),
+            )
+            .collect();
+        let absorb = |(result, usage, is_inexact): (R, Usage, bool)| {
+            self.usage.absorb(&usage);
+            self.is_inexact |= is_inexact;
+            result
+        };
+        encoded.into_iter().map(absorb).collect()
+    }
+
+    pub fn transition(&self, relation: &Bit, written: &[usize]) -> Transition {
+        Transition { relation: relation.to_bdd(self.frame.layout.bit_count()), written: written.to_vec() }
+    }
+
+    pub fn relation(&mut self, relation: &Bit, written: &[usize]) -> Relation {
+        self.kernel.relation(&self.transition(relation, written))
+    }
+
+    pub fn set(&mut self, states: &Bit) -> Set {
+        self.kernel.import(&states.to_bdd(self.frame.layout.bit_count()))
+    }
+
+    /// A union as a few sets. Parts are joined while that stays small, since each costs a pass over the
+    /// reachable states.
+    pub fn sets(&mut self, parts: impl IntoIterator<Item = Bit>) -> Vec<Set> {
+        let limit = crate::reach::knob("JOIN", 300);
+        let mut joined: Vec<Bit> = Vec::new();
+        for part in parts.into_iter().filter(|part| !part.is_false()) {
+            let is_small = |last: &&Bit| last.size().max(part.size()) <= limit;
+            match joined.last().filter(is_small).map(|last| last.or(&part)).filter(|both| both.size() <= limit) {
+                Some(both) => _ = joined.pop().map(|_| joined.push(both)),
+                None => joined.push(part),
+            }
+        }
+        joined.iter().map(|part| self.set(part)).collect()
+    }
+
+    pub fn relations(&self, pick: impl Fn(&Move) -> Relation) -> Vec<Relation> {
+        self.moves.iter().map(pick).filter(|relation| *relation != Relation::EMPTY).collect()
+    }
+
+    pub fn reversed(&mut self, relations: &[Relation]) -> Vec<Relation> {
+        relations.iter().map(|relation| self.kernel.reversed(*relation)).collect()
+    }
+}

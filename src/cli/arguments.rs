@@ -1,0 +1,294 @@
+//! The commands and their flags.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+
+use super::output::Format;
+use crate::bundled::{self, Bundled};
+use crate::check::{Engine, Strategy};
+use crate::input::{Input, Spec};
+use crate::limits;
+
+const EXAMPLES: &str = "\
+Examples:
+  symcheck Spec.tla                      check a spec with Spec.cfg, as TLC would
+  symcheck Spec.tla --const N=5          the same with one constant changed
+  symcheck --procs 3 --bound 4           check the bundled Bakery algorithm
+  symcheck induct Spec.tla --invariant Inv --implies Safety
+  symcheck strength --procs 2 --bound 2 --plot strength.svg
+  symcheck sweep --procs 2..3 --bound 1,2 --csv study.csv --plot study.svg
+  symcheck explain Spec.tla              see why a model is slow
+
+TLC's -config, -workers, -deadlock and -tool work too.";
+
+/// A symbolic model checker for TLA+. With no command, it runs `check`.
+#[derive(Parser)]
+#[command(name = "symcheck", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true, arg_required_else_help = true)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub check: Check,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Check invariants, deadlock and temporal properties
+    #[command(after_help = "Example:\n  symcheck check Spec.tla --config Small.cfg --trace-out trace.itf.json")]
+    Check(Check),
+    /// Decide whether a candidate invariant is inductive
+    #[command(after_help = "Example:\n  symcheck induct Spec.tla --invariant Inv --implies Safety")]
+    Induct(Induct),
+    /// Find which conjuncts of an invariant matter
+    #[command(after_help = "Example:\n  symcheck strength Spec.tla --invariant Inv --implies Safety --plot strength.svg")]
+    Strength(Strength),
+    /// Run a grid of constants on both engines, and write a CSV
+    #[command(after_help = "Example:\n  symcheck sweep Spec.tla --const N=2..6 --timeout 60 --csv study.csv --plot study.svg")]
+    Sweep(Sweep),
+    /// Show the shapes, the order of bits and the sizes of the BDDs
+    #[command(after_help = "Example:\n  symcheck explain Spec.tla")]
+    Explain(Common),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Model")]
+pub struct Files {
+    /// The spec; without it, a bundled model
+    #[arg(value_name = "SPEC.tla", conflicts_with = "model")]
+    pub path: Option<PathBuf>,
+    /// The cfg [default: the spec's name with .cfg]
+    #[arg(long, value_name = "FILE")]
+    pub config: Option<PathBuf>,
+    /// A bundled model [default: bakery]
+    #[arg(long, ignore_case = true)]
+    pub model: Option<Bundled>,
+    /// Use this temporal formula instead of the cfg's SPECIFICATION
+    #[arg(long = "spec", value_name = "NAME")]
+    pub specification: Option<String>,
+    /// Use these instead of the cfg's invariants; repeats
+    #[arg(long = "invariant", value_name = "NAME")]
+    pub invariants: Vec<String>,
+    /// Another directory to look in for modules; repeats
+    #[arg(long = "lib", value_name = "DIR")]
+    pub libraries: Vec<PathBuf>,
+}
+
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Resources")]
+pub struct Resources {
+    /// Threads [default: one per core]
+    #[arg(long, value_name = "N", value_parser = workers)]
+    pub workers: Option<usize>,
+    /// Stop after this long; in a sweep, for each cell [default: never; 60 in a sweep]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<f64>,
+    /// Stop at this much memory, such as 500M or 8G [default: 80% of the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    pub memory: Option<usize>,
+    /// Stop a search that goes deeper than this
+    #[arg(long, value_name = "STEPS", default_value_t = limits::SEARCH_DEPTH)]
+    pub max_depth: u64,
+}
+
+#[derive(Args)]
+pub struct Common {
+    /// Print one JSON object and nothing else
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub files: Files,
+    /// The number of processes (the constant N)
+    #[arg(long, value_name = "N", value_parser = positive)]
+    pub procs: Option<i32>,
+    /// The largest ticket (the constant Bound)
+    #[arg(long, value_name = "B", value_parser = natural)]
+    pub bound: Option<i32>,
+    /// Set or override a constant, written as in a cfg; repeats
+    #[arg(long = "const", value_name = "NAME=VALUE")]
+    pub constants: Vec<String>,
+    #[command(flatten)]
+    pub resources: Resources,
+}
+
+/// What to check beside invariants.
+#[derive(Args)]
+pub struct Checks {
+    /// Check these instead of the cfg's properties; repeats
+    #[arg(long = "property", value_name = "NAME")]
+    pub properties: Vec<String>,
+    /// Do not report deadlock
+    #[arg(long)]
+    pub no_deadlock: bool,
+    /// Also report the depth of the search, as TLC counts it
+    #[arg(long)]
+    pub depth: bool,
+}
+
+#[derive(Args)]
+pub struct Check {
+    #[command(flatten)]
+    pub checks: Checks,
+    /// How to search
+    #[arg(long, value_enum, default_value_t)]
+    pub engine: Engine,
+    /// How the symbolic engine reaches its fixed point
+    #[arg(long, value_enum, default_value_t)]
+    pub strategy: Strategy,
+    /// Count the reachable states that satisfy a definition; repeats
+    #[arg(long, value_name = "NAME")]
+    pub count_where: Vec<String>,
+    /// Write the counterexample as ITF JSON
+    #[arg(long, value_name = "FILE")]
+    pub trace_out: Option<PathBuf>,
+    /// Print TLC's framed messages, for editors
+    #[arg(long, conflicts_with = "json")]
+    pub tool: bool,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Candidate {
+    /// What the candidate should imply; repeats
+    #[arg(long, value_name = "NAME")]
+    pub implies: Vec<String>,
+    /// Add a definition to the candidate; repeats
+    #[arg(long, value_name = "NAME")]
+    pub add: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct Induct {
+    #[command(flatten)]
+    pub candidate: Candidate,
+    /// Also count the states that satisfy the candidate
+    #[arg(long)]
+    pub count: bool,
+    /// Write the first counterexample as ITF JSON
+    #[arg(long, value_name = "FILE")]
+    pub trace_out: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Strength {
+    #[command(flatten)]
+    pub candidate: Candidate,
+    /// Write the rows as CSV
+    #[arg(long, value_name = "FILE")]
+    pub csv: Option<PathBuf>,
+    /// Draw the heat maps as SVG
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
+    /// Millions of BDD operations for the counts of one row, and for the reachable set
+    #[arg(long, value_name = "MILLIONS", default_value_t = 50)]
+    pub budget: u32,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Sweep {
+    /// Write a row here as each cell finishes
+    #[arg(long, value_name = "FILE")]
+    pub csv: PathBuf,
+    /// Draw time and memory against size as SVG
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
+    /// The engines to compare [default: symbolic,explicit, and tlc with --tlc]
+    #[arg(long = "engine", value_name = "LIST", value_delimiter = ',', value_parser = ["symbolic", "explicit", "auto", "tlc"])]
+    pub engines: Vec<String>,
+    /// The strategies to compare in the symbolic engine
+    #[arg(long = "strategy", value_name = "LIST", value_delimiter = ',', default_value = "saturation")]
+    pub strategies: Vec<Strategy>,
+    /// Also run TLC, from this tla2tools.jar
+    #[arg(long, value_name = "JAR")]
+    pub tlc: Option<PathBuf>,
+    /// Keep the rows that the CSV already has, and run the rest
+    #[arg(long)]
+    pub resume: bool,
+    /// Run nothing, but print one command for each cell
+    #[arg(long, conflicts_with_all = ["merge", "json"])]
+    pub commands: bool,
+    /// Run nothing, but join the rows of these files
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    pub merge: Vec<PathBuf>,
+    /// Print one JSON object and nothing else
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub checks: Checks,
+    #[command(flatten)]
+    pub files: Files,
+    /// Numbers of processes, such as 2..4 or 2,3,5
+    #[arg(long, value_name = "VALUES")]
+    pub procs: Option<String>,
+    /// Largest tickets, such as 2,4,8
+    #[arg(long, value_name = "VALUES")]
+    pub bound: Option<String>,
+    /// The values of a constant, such as N=2..6; repeats
+    #[arg(long = "const", value_name = "NAME=VALUES")]
+    pub constants: Vec<String>,
+    #[command(flatten)]
+    pub resources: Resources,
+}
+
+impl Files {
+    pub fn input(&self, constants: Vec<String>) -> Input {
+        Input {
+            config: self.config.clone(),
+            constants,
+            specification: self.specification.clone(),
+            invariants: self.invariants.clone(),
+            libraries: self.libraries.clone(),
+            ..Input::new(self.path.clone().map_or(Spec::Bundled(self.model.unwrap_or_default()), Spec::File))
+        }
+    }
+}
+
+impl Checks {
+    pub fn applied_to(&self, input: Input) -> Input {
+        Input { properties: self.properties.clone(), ignores_deadlock: self.no_deadlock, ..input }
+    }
+}
+
+impl Common {
+    pub fn format(&self) -> Format {
+        if self.json { Format::Json } else { Format::Text }
+    }
+
+    pub fn input(&self) -> Input {
+        let sized = [(bundled::PROCS, self.procs), (bundled::BOUND, self.bound)].into_iter();
+        let sized = sized.filter_map(|(name, value)| Some(format!("{name}={}", value?)));
+        self.files.input(sized.chain(self.constants.iter().cloned()).collect())
+    }
+}
+
+pub fn natural(text: &str) -> Result<i32, String> {
+    text.parse().ok().filter(|number| *number >= 0).ok_or_else(|| "expected a whole number, 0 or more".into())
+}
+
+pub fn positive(text: &str) -> Result<i32, String> {
+    natural(text).ok().filter(|number| *number > 0).ok_or_else(|| "expected a whole number, 1 or more".into())
+}
+
+/// Zero stands for one per core.
+fn workers(text: &str) -> Result<usize, String> {
+    let count = if text == "auto" { Some(0) } else { text.parse().ok().filter(|count| (1..=1024).contains(count)) };
+    count.ok_or_else(|| "expected `auto` or a number from 1 to 1024".into())
+}
+
+fn seconds(text: &str) -> Result<f64, String> {
+    text.parse().ok().filter(|seconds: &f64| *seconds > 0.0 && seconds.is_finite()).ok_or_else(|| "expected a positive number of seconds".into())
+}
+
+fn size(text: &str) -> Result<usize, String> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let power = ["", "K", "M", "G", "T"].iter().position(|known| unit.to_uppercase().trim_end_matches('B').trim_end_matches('I') == *known);
+    let bytes = number.trim().parse::<f64>().ok().zip(power).map(|(number, power)| number * 1024f64.powi(power as i32));
+    bytes.filter(|bytes| *bytes >= f64::from(1 << 20)).map(|bytes| bytes as usize).ok_or_else(|| "expected a size of at least 1M, such as 500M or 8G".into())
+}

@@ -1,0 +1,98 @@
+//! The commands that run in this process.
+
+use super::arguments::{Candidate, Check, Common, Induct, Strength};
+use super::output::{Format, Reply, check_destinations};
+use super::supervisor::Run;
+use crate::bundled;
+use crate::check::induction::{self, Question};
+use crate::check::{self, Options, Verdict};
+use crate::error::{Diagnostic, Error, Result};
+use crate::input::{Input, named};
+use crate::model::Model;
+use crate::report::{self, Ending, itf, json};
+
+pub fn check(arguments: &Check, run: &mut Run) -> Result<Reply> {
+    check_destinations(&arguments.trace_out)?;
+    let model = arguments.checks.applied_to(arguments.common.input()).load(&mut run.sources)?;
+    let options = Options {
+        engine: arguments.engine,
+        strategy: arguments.strategy,
+        wants_depth: arguments.checks.depth,
+        count_where: named(&model, &mut run.sources, &arguments.count_where)?,
+        ..run.options
+    };
+    let outcome = check::check(&model, &options, &run.progress)?;
+    let text = || match run.format {
+        Format::Tool => report::tool::outcome(&outcome, &run.sources),
+        _ => report::check::render(&outcome, arguments.strategy, run.seconds(), &run.sources, run.style),
+    };
+    let mut reply = run.reply(Ending::of_verdict(outcome.verdict()), text, || json::check(&outcome, &run.sources));
+    let trace = outcome.violation.as_ref().map(|violation| &violation.trace).filter(|trace| !trace.steps.is_empty());
+    if let Some((path, trace)) = arguments.trace_out.clone().zip(trace) {
+        reply.files.push((path, itf::render(&model.name, &outcome.variables, &trace.steps, trace.loop_start)));
+    }
+    Ok(reply)
+}
+
+fn ask(common: &Common, candidate: &Candidate, run: &mut Run) -> Result<(Model, Question)> {
+    let or_bundled = |given: &[String], default: &str| if given.is_empty() && common.files.path.is_none() { vec![default.into()] } else { given.to_vec() };
+    let names = or_bundled(&common.files.invariants, bundled::CANDIDATE);
+    if names.is_empty() {
+        return Err(Error::usage("name the candidate with --invariant"));
+    }
+    let mut model = Input { invariants: Vec::new(), ..common.input() }.load(&mut run.sources)?;
+    // The cfg's properties play no part, so they need not be ones that can be checked.
+    model.config.properties.clear();
+    let goals = named(&model, &mut run.sources, &or_bundled(&candidate.implies, bundled::GOAL))?;
+    let candidate = named(&model, &mut run.sources, &[names, candidate.add.clone()].concat())?;
+    if let Some(part) = candidate.iter().chain(&goals).find(|part| part.expr.level > crate::model::Level::State) {
+        return Err(Error::config(part.expr.span, format!("`{}` is not a state predicate", part.name)));
+    }
+    Ok((model, Question { candidate, goals }))
+}
+
+fn broken_assumption(cause: &Diagnostic, run: &Run) -> Reply {
+    let text = || report::describe_error(&Error::Evaluation(cause.clone()), &run.sources, run.style);
+    run.reply(Ending::of_verdict(Verdict::Assumption), text, || json::message(cause, &run.sources))
+}
+
+pub fn induct(arguments: &Induct, run: &mut Run) -> Result<Reply> {
+    check_destinations(&arguments.trace_out)?;
+    let (model, question) = ask(&arguments.common, &arguments.candidate, run)?;
+    let induction = match induction::induct(&model, &question, arguments.count, &run.options, &run.progress)? {
+        Ok(induction) => induction,
+        Err(cause) => return Ok(broken_assumption(&cause, run)),
+    };
+    let ending = if report::induction::holds(&induction) { Ending::OK } else { Ending::NOT_INDUCTIVE };
+    let text = || report::induction::render(&induction, run.seconds(), &run.sources, run.style);
+    let mut reply = run.reply(ending, text, || json::induction(&induction, &run.sources));
+    if let Some((path, failure)) = arguments.trace_out.clone().zip(induction.failures.first()) {
+        let variables: Vec<String> = model.variables.iter().map(|name| name.text.clone()).collect();
+        reply.files.push((path, itf::render(&model.name, &variables, &failure.trace, None)));
+    }
+    Ok(reply)
+}
+
+pub fn strength(arguments: &Strength, run: &mut Run) -> Result<Reply> {
+    check_destinations(arguments.csv.iter().chain(&arguments.plot))?;
+    let (model, question) = ask(&arguments.common, &arguments.candidate, run)?;
+    let budget = u64::from(arguments.budget) * 1_000_000;
+    let strength = match induction::strength(&model, &question, budget, &run.options, &run.progress)? {
+        Ok(strength) => strength,
+        Err(cause) => return Ok(broken_assumption(&cause, run)),
+    };
+    let text = || report::strength::render(&strength, run.seconds(), &run.sources, run.style);
+    let mut reply = run.reply(Ending::OK, text, || json::strength(&strength, &run.sources));
+    reply.files.extend(arguments.csv.clone().map(|path| (path, report::strength::table(&strength).to_csv())));
+    if let Some(path) = &arguments.plot {
+        reply.files.push((path.clone(), report::heat_map::render(&strength)?));
+    }
+    Ok(reply)
+}
+
+pub fn explain(arguments: &Common, run: &mut Run) -> Result<Reply> {
+    let model = arguments.input().load(&mut run.sources)?;
+    let explanation = check::explain(&model, &run.options, &run.progress)?;
+    let text = || report::explain::render(&model, &explanation, &run.sources, run.style);
+    Ok(run.reply(Ending::OK, text, || json::explanation(&explanation)))
+}

@@ -1,0 +1,88 @@
+//! Delivers a finished report: to the two streams, and to files that are written whole or not at all.
+
+use std::io::{self, ErrorKind, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use crate::error::{Diagnostic, Error, Result};
+use crate::report::Ending;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Format {
+    Text,
+    Json,
+    Tool,
+}
+
+pub struct Reply {
+    pub stdout: String,
+    pub stderr: String,
+    pub files: Vec<(PathBuf, Vec<u8>)>,
+    pub exit_code: u8,
+}
+
+impl Reply {
+    pub fn plain(stdout: String, stderr: String, exit_code: u8) -> Self {
+        Self { stdout, stderr, files: Vec::new(), exit_code }
+    }
+
+    pub fn deliver(mut self) -> ExitCode {
+        let mut problems: Vec<String> = self.files.iter().filter_map(|(path, bytes)| Some(write_whole(path, bytes).err()?.diagnostic().message.clone())).collect();
+        match io::stdout().write_all(self.stdout.as_bytes()).and_then(|()| io::stdout().flush()) {
+            // The reader has all it wants, and the verdict stands.
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => problems.push(format!("cannot write the report: {error}")),
+            _ => {}
+        }
+        self.stderr.extend(problems.iter().map(|problem| format!("error: {problem}\n")));
+        note(&self.stderr);
+        ExitCode::from(if problems.is_empty() { self.exit_code } else { Ending::FAILED.exit_code })
+    }
+}
+
+/// Writes to standard error. If that fails there is nowhere left to say so.
+pub fn note(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+fn directory_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Refuses, before any work is done, output paths that cannot be written or would replace a source.
+pub fn check_destinations<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
+    let mut seen = Vec::new();
+    for path in paths {
+        let real = path.canonicalize().unwrap_or_else(|_| path.clone());
+        let problem = if real.extension().is_some_and(|extension| ["tla", "cfg", "jar"].iter().any(|source| extension.eq_ignore_ascii_case(source))) {
+            "that is the name of an input"
+        } else if seen.contains(&real) {
+            "it is named for two outputs"
+        } else if real.is_dir() {
+            "it is a directory"
+        } else if !directory_of(path).is_dir() {
+            "its directory does not exist"
+        } else {
+            seen.push(real);
+            continue;
+        };
+        return Err(Error::usage(format!("will not write {}: {problem}", path.display())));
+    }
+    Ok(())
+}
+
+pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
+    let replace = || -> io::Result<()> {
+        let existing = path.metadata().ok();
+        if existing.as_ref().is_some_and(|found| !found.is_file()) {
+            return std::fs::OpenOptions::new().write(true).open(path)?.write_all(bytes);
+        }
+        let target = path.canonicalize().unwrap_or_else(|_| path.into());
+        let permissions = existing.map_or(std::fs::Permissions::from_mode(0o666), |found| found.permissions());
+        let mut draft = tempfile::Builder::new().permissions(permissions).tempfile_in(directory_of(&target))?;
+        draft.write_all(bytes)?;
+        draft.as_file().sync_all()?;
+        draft.persist(target).map(drop).map_err(|failed| failed.error)
+    };
+    replace().map_err(|error| Error::Output(Diagnostic::new(format!("cannot write {}: {error}", path.display()))))
+}

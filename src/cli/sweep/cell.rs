@@ -1,0 +1,97 @@
+//! Measures one cell.
+
+use std::process::Command;
+
+use rustc_hash::FxHashMap;
+use serde_json::Value as Json;
+
+use super::grid::{Cell, Grid};
+use super::process::{self, Finished};
+use crate::error::Result;
+
+/// The columns after those that say which cell a row is for.
+#[rustfmt::skip]
+pub const MEASURED: [&str; 17] = [
+    "result", "states", "counted", "depth", "seconds", "peak_bytes", "state_bits", "bdd_nodes", "peak_nodes",
+    "reading_seconds", "sampling_seconds", "encoding_seconds", "search_seconds", "checking_seconds", "liveness_seconds",
+    "limit", "message",
+];
+
+/// A cell ends itself at its time limit; after this much longer it is killed.
+const GRACE_SECONDS: f64 = 5.0;
+
+/// Cells by column. Those not measured stay empty.
+#[derive(Default)]
+pub struct Measurement(FxHashMap<&'static str, String>);
+
+impl Measurement {
+    pub fn of(finished: &Finished) -> Self {
+        let mut measurement = Self::default();
+        measurement.set("seconds", format!("{:.4}", finished.seconds));
+        measurement.set("peak_bytes", finished.peak_bytes);
+        if finished.timed_out {
+            measurement.ran_out("timeout");
+        } else {
+            measurement.set("result", "error");
+            let ending = finished.exit_code.map_or("a signal".into(), |code| format!("exit code {code}"));
+            measurement.set("message", format!("ended by {ending} {}", finished.stderr.lines().next().unwrap_or_default()).trim_end());
+        }
+        measurement
+    }
+
+    pub fn set(&mut self, column: &'static str, value: impl ToString) {
+        self.0.insert(column, value.to_string());
+    }
+
+    pub fn ran_out(&mut self, limit: &str) {
+        self.set("result", "undecided");
+        self.set("limit", limit);
+        self.set("message", format!("{limit} limit reached"));
+    }
+
+    pub fn set_states(&mut self, states: &str, are_orbits: bool) {
+        self.set("states", states);
+        self.set("counted", if are_orbits { "orbits" } else { "states" });
+    }
+
+    pub fn into_cells(mut self) -> Vec<String> {
+        MEASURED.iter().map(|column| self.0.remove(column).unwrap_or_default()).collect()
+    }
+}
+
+fn phase_column(phase: &str) -> &'static str {
+    match phase {
+        "reading" | "assumptions" => "reading_seconds",
+        "sampling" => "sampling_seconds",
+        "encoding" => "encoding_seconds",
+        "checking" | "counting" => "checking_seconds",
+        "liveness" => "liveness_seconds",
+        _ => "search_seconds",
+    }
+}
+
+impl Grid<'_> {
+    pub fn measure(&self, cell: &Cell) -> Result<Measurement> {
+        if cell.engine == "tlc" {
+            return self.measure_tlc(cell);
+        }
+        let mut command = Command::new(process::this_program()?);
+        let finished = process::run(command.arg("check").args(self.flags(cell)).arg("--json"), self.timeout + GRACE_SECONDS)?;
+        let mut measurement = Measurement::of(&finished);
+        let Ok(report) = serde_json::from_str::<Json>(&finished.stdout) else { return Ok(measurement) };
+        for column in ["result", "depth", "peak_bytes", "state_bits", "bdd_nodes", "peak_nodes", "limit", "message"] {
+            measurement.set(column, match &report[column] {
+                Json::Null => String::new(),
+                Json::String(text) => text.clone(),
+                other => other.to_string(),
+            });
+        }
+        report["states"].as_str().into_iter().for_each(|states| measurement.set_states(states, report["orbits"] == true));
+        let mut totals: FxHashMap<&'static str, f64> = FxHashMap::default();
+        for (phase, seconds) in report["phases"].as_object().into_iter().flatten() {
+            *totals.entry(phase_column(phase)).or_default() += seconds.as_f64().unwrap_or(0.0);
+        }
+        totals.into_iter().for_each(|(column, seconds)| measurement.set(column, format!("{seconds:.4}")));
+        Ok(measurement)
+    }
+}

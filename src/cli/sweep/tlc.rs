@@ -1,0 +1,68 @@
+//! Runs TLC on one cell, in a scratch directory so that it leaves nothing beside the spec.
+
+use std::io;
+use std::path::Path;
+use std::process::Command;
+
+use super::cell::Measurement;
+use super::grid::{Cell, Grid, absolute};
+use super::process;
+use crate::check::Verdict;
+use crate::error::{Diagnostic, Error, Result};
+use crate::input::{Input, Spec};
+use crate::model::Model;
+use crate::report::Ending;
+use crate::syntax::Sources;
+
+fn stage(input: &Input, model: &Model, scratch: &Path) -> io::Result<()> {
+    for directory in input.directories().iter().rev() {
+        for entry in std::fs::read_dir(Path::new(".").join(directory))? {
+            let entry = entry?;
+            if entry.path().extension().is_some_and(|extension| extension == "tla") {
+                std::fs::write(scratch.join(entry.file_name()), std::fs::read(entry.path())?)?;
+            }
+        }
+    }
+    if let Spec::Bundled(bundled) = input.spec {
+        std::fs::write(scratch.join(format!("{}.tla", model.name)), bundled.files().1)?;
+    }
+    std::fs::write(scratch.join(format!("{}.cfg", model.name)), model.config.to_string())
+}
+
+/// The digits just before, or else just after, the last occurrence of a phrase.
+fn number_at(output: &str, phrase: &str) -> Option<String> {
+    let (before, after) = output.rsplit_once(phrase)?;
+    let word = if phrase.starts_with(' ') { before.split_whitespace().last() } else { after.split_whitespace().next() };
+    word.map(|word| word.chars().filter(char::is_ascii_digit).collect())
+}
+
+impl Grid<'_> {
+    pub(super) fn measure_tlc(&self, cell: &Cell) -> Result<Measurement> {
+        let input = self.input(cell);
+        let model = input.load(&mut Sources::default()).map_err(|error| Error::usage(error.diagnostic().message.clone()))?;
+        let scratch = tempfile::tempdir().and_then(|scratch| stage(&input, &model, scratch.path()).map(|()| scratch));
+        let scratch = scratch.map_err(|error| Error::Output(Diagnostic::new(format!("cannot prepare files for TLC: {error}"))))?;
+        let workers = self.arguments.resources.workers.filter(|count| *count > 0).map_or("auto".into(), |count| count.to_string());
+        let mut command = Command::new("java");
+        command.current_dir(scratch.path()).args(["-XX:+UseParallelGC", &format!("-Xmx{}m", self.memory >> 20), "-cp"]);
+        command.args(self.arguments.tlc.iter().map(|jar| absolute(jar))).args(["tlc2.TLC", "-workers", &workers]);
+        command.args((model.config.check_deadlock == Some(false)).then_some("-deadlock")).arg(&model.name);
+        let finished = process::run(&mut command, self.timeout)?;
+        let (mut measurement, output) = (Measurement::of(&finished), &finished.stdout);
+        let verdicts = [Verdict::Ok, Verdict::Assumption, Verdict::Deadlock, Verdict::Invariant, Verdict::Property, Verdict::Assertion];
+        let ending = verdicts.map(Ending::of_verdict).into_iter().find(|ending| Some(ending.exit_code.into()) == finished.exit_code);
+        if output.contains("OutOfMemoryError") || output.contains("ran out of memory") {
+            measurement.ran_out("memory");
+        } else if let Some(ending) = ending.filter(|ending| *ending != Ending::OK || output.contains("No error has been found")) {
+            measurement.set("result", ending.result);
+            measurement.set("message", "");
+            if ending == Ending::OK {
+                number_at(output, " distinct states found").iter().for_each(|states| measurement.set_states(states, self.has_symmetry));
+                measurement.set("depth", number_at(output, "state graph search is").unwrap_or_default());
+            }
+        } else if let Some(line) = output.lines().find(|line| line.starts_with("Error")).filter(|_| !finished.timed_out) {
+            measurement.set("message", line);
+        }
+        Ok(measurement)
+    }
+}

@@ -1,0 +1,41 @@
+//! In: closed expressions and a layout. Out: BDDs for predicates, and a relation for each part of an action.
+//!
+//! Every result comes with its *doubt*: the states in which evaluation fails, a value leaves the layout,
+//! or the encoding ran out of budget. Outside its doubt a result is exact. Inside it nothing is claimed,
+//! and a caller that reaches such a state must ask the concrete evaluator.
+
+mod action;
+mod arithmetic;
+mod bit;
+mod clauses;
+mod encoder;
+mod equality;
+mod functions;
+mod sequences;
+mod sets;
+mod slots;
+mod symbolic;
+mod transitions;
+mod word;
+
+pub use bit::Bit;
+pub use clauses::Clause;
+pub use encoder::Encoder;
+pub use slots::Frame;
+pub use transitions::{EncodedAction, Initial};
+
+use crate::layout::Shape;
+use crate::model::VarId;
+use crate::syntax::Span;
+
+/// Why an encoding stopped.
+enum Abort {
+    /// It is too large, or has no symbolic form.
+    GiveUp(Span),
+    /// This slot is used as an index; try again for each of its values.
+    Split(symbolic::Sym),
+    /// Init chooses from a set that the layout does not cover.
+    Widen(VarId, Box<Shape>),
+}
+
+type Encoded<T> = Result<T, Abort>;

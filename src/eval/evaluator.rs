@@ -1,0 +1,403 @@
+//! The value of an expression in a state, or in a step.
+
+use std::cell::{Ref, RefCell};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{Evaluated, Failure, FailureKind, arithmetic, expected, incomparable, refused, strict, undefined};
+use crate::limits;
+use crate::model::env::{self, Binding};
+use crate::model::{Expr, MappedId, Model, Op, Strict, Value, VarId};
+use crate::syntax::Span;
+
+pub(super) type Env<'a> = env::Env<'a, Value, Memo>;
+
+/// What is known of a lazy binding, and the circumstances in which it was worked out.
+pub(super) struct Memo {
+    remembered: Remembered,
+    context: Context,
+    /// Set if the value read a variable being assigned, and so lasts only until the next assignment.
+    epoch: Option<u64>,
+}
+
+pub(super) enum Remembered {
+    Whole(Value),
+    Points(Box<FxHashMap<Value, Value>>),
+}
+
+/// Which state an unadorned variable refers to.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Context {
+    /// Under a prime, and throughout Init, variables are read from the state being built.
+    pub primed: bool,
+    /// How many primed ENABLEDs have moved the current state one step on.
+    pub shifts: u16,
+}
+
+/// Evaluates by TLC's rules. Each thread has its own, so that threads share no reference counts.
+pub struct Evaluator<'m> {
+    pub(super) model: &'m Model,
+    pub(super) current: Vec<Option<Value>>,
+    /// The variables, then the mapped variables that an ENABLED may assign.
+    pub(super) next: Vec<Option<Value>>,
+    pub(super) assigned: usize,
+    pub(super) own: Arc<[MappedId]>,
+    pub(super) context: Context,
+    pub(super) epoch: u64,
+    volatile_reads: u64,
+    depth: u32,
+    stack_start: usize,
+    constants: Vec<Option<Value>>,
+    pub(super) constant_points: FxHashMap<(u32, Value), Value>,
+    prints: bool,
+}
+
+impl<'m> Evaluator<'m> {
+    pub fn new(model: &'m Model) -> Self {
+        Self {
+            model,
+            current: vec![None; model.variables.len()],
+            next: vec![None; model.variables.len() + model.mapped_count],
+            assigned: 0,
+            own: [].into(),
+            context: Context::default(),
+            epoch: 0,
+            volatile_reads: 0,
+            depth: 0,
+            stack_start: 0,
+            constants: Vec::new(),
+            constant_points: FxHashMap::default(),
+            prints: false,
+        }
+    }
+
+    /// Lets Print and PrintT write to standard error.
+    pub fn printing(self) -> Self {
+        Self { prints: true, ..self }
+    }
+
+    /// Sets the state, and the next state if there is one, for the evaluations that follow.
+    pub fn enter(&mut self, state: &[Value], next: Option<&[Value]>) {
+        for (slots, values) in [(&mut self.current, state), (&mut self.next, next.unwrap_or_default())] {
+            slots.iter_mut().enumerate().for_each(|(index, slot)| *slot = values.get(index).cloned());
+        }
+        self.assigned = next.map_or(0, <[Value]>::len);
+        self.epoch += 1;
+    }
+
+    /// The value of a closed expression.
+    pub fn value(&mut self, expr: &Expr) -> Evaluated<Value> {
+        self.eval(expr, &Env::Empty)
+    }
+
+    pub fn holds(&mut self, expr: &Expr) -> Evaluated<bool> {
+        self.test(expr, &Env::Empty)
+    }
+
+    /// `function[key]` for a closed function, which may be recursive or have an infinite domain.
+    pub fn value_at(&mut self, function: &Expr, key: &Value) -> Evaluated<Value> {
+        self.apply(function, &Env::Empty, key, function.span)
+    }
+
+    pub fn is_member(&mut self, value: &Value, set: &Expr) -> Evaluated<bool> {
+        self.member(value, set, &Env::Empty)
+    }
+
+    /// The elements of a closed set, unless it has more than `limit`.
+    pub fn few_elements(&mut self, set: &Expr, limit: usize) -> Evaluated<Option<Vec<Value>>> {
+        let elements = self.stream(set, &Env::Empty)?;
+        Ok((elements.size() <= limit as u128).then(|| elements.collect()))
+    }
+
+    #[inline]
+    pub(super) fn cached(&self, expr: &Expr) -> Option<&Value> {
+        self.constants.get(expr.cache_slot? as usize)?.as_ref()
+    }
+
+    #[inline]
+    pub(super) fn eval(&mut self, expr: &Expr, env: &Env) -> Evaluated<Value> {
+        match (&expr.op, expr.cache_slot) {
+            (Op::Const(value), None) => Ok(value.clone()),
+            (_, None) => self.compute(expr, env),
+            (_, Some(slot)) => match self.cached(expr) {
+                Some(value) => Ok(value.clone()),
+                None => self.compute_constant(expr, slot as usize),
+            },
+        }
+    }
+
+    #[cold]
+    fn compute_constant(&mut self, expr: &Expr, slot: usize) -> Evaluated<Value> {
+        let value = match &expr.op {
+            Op::Const(shared) => shared.rename(&Value::clone),
+            _ => self.compute(expr, &Env::Empty)?,
+        };
+        if self.constants.len() <= slot {
+            self.constants.resize(slot + 1, None);
+        }
+        Ok(self.constants[slot].insert(value).clone())
+    }
+
+    fn compute(&mut self, expr: &Expr, env: &Env) -> Evaluated<Value> {
+        let (args, span) = (&expr.args, expr.span);
+        match &expr.op {
+            Op::Const(value) => Ok(value.clone()),
+            Op::Var(variable) => self.variable(*variable, span).cloned(),
+            Op::Local(local) => match env.lookup(*local) {
+                Binding::Value(value) => Ok(value.clone()),
+                Binding::Lazy { expr, env, memo } => self.force(expr, env, memo),
+            },
+            Op::Apply => {
+                let key = self.eval(&args[1], env)?;
+                self.apply(&args[0], env, &key, span)
+            }
+            Op::Mapped(id) if self.context.primed && self.own.contains(id) => {
+                self.volatile_reads += 1;
+                let value = self.next[self.current.len() + id.0].clone();
+                value.ok_or_else(|| undefined(span, "this variable has no next value yet"))
+            }
+            Op::Call(_) | Op::Invoke | Op::Let(_) | Op::Label(_) | Op::Mapped(_) => self.unfold(expr, env, Self::eval),
+            Op::If | Op::Case => {
+                let chosen = self.branch(expr, env)?;
+                self.eval(chosen, env)
+            }
+            Op::Tuple => {
+                let items: SmallVec<[Value; 4]> = args.iter().map(|arg| self.eval(arg, env)).collect::<Evaluated<_>>()?;
+                Ok(Value::Tuple(items.into_iter().collect()))
+            }
+            Op::Prime => self.primed(span, |this| this.eval(&args[0], env)),
+            Op::And | Op::Or | Op::Not | Op::Implies | Op::Equivalent | Op::Equal | Op::NotEqual | Op::In
+            | Op::NotIn | Op::Subseteq | Op::Forall(_) | Op::Exists(_) | Op::Square | Op::Unchanged => {
+                self.logic(expr, env).map(Value::Bool)
+            }
+            _ => self.construct(expr, env),
+        }
+    }
+
+    /// The rarer operators, kept apart so that `compute` has a small stack frame.
+    #[inline(never)]
+    fn construct(&mut self, expr: &Expr, env: &Env) -> Evaluated<Value> {
+        let (args, span) = (&expr.args, expr.span);
+        match (&expr.op, &args[..]) {
+            (Op::Strict(Strict::Domain), [function]) => self.domain(function, env),
+            (Op::Strict(Strict::Cardinality), [set]) => {
+                let size = self.stream(set, env)?.size();
+                i32::try_from(size).map(Value::Int).map_err(|_| undefined(span, "integer overflow in Cardinality"))
+            }
+            (Op::Strict(operator), _) => {
+                let values: SmallVec<[Value; 3]> = args.iter().map(|arg| self.eval(arg, env)).collect::<Evaluated<_>>()?;
+                strict(*operator, &values, &self.model.symbols, span)
+            }
+            (Op::Record(fields), _) => {
+                let entries = fields.iter().zip(args).map(|(field, arg)| Ok((field.clone(), self.eval(arg, env)?)));
+                Ok(Value::Map(entries.collect::<Evaluated<SmallVec<[_; 6]>>>()?.into_iter().collect()))
+            }
+            (Op::Function(local), _) => self.function(*local, expr, env),
+            (Op::Except(old), [function, path @ .., _]) => {
+                let function = self.eval(function, env)?;
+                self.except(&function, path, *old, expr, env)
+            }
+            (Op::Choose(local), [set, condition]) => {
+                for element in self.stream(set, env)? {
+                    if self.test(condition, &env.bind(*local, &element))? {
+                        return Ok(element);
+                    }
+                }
+                Err(undefined(span, "no element satisfies this CHOOSE"))
+            }
+            (Op::IsFiniteSet, [set]) => Ok(Value::Bool(self.is_finite(set, env)? && self.stream(set, env).map(|_| true)?)),
+            (Op::Enabled(own), [action]) => self.enabled(own, action, env).map(Value::Bool),
+            (Op::Assert, [condition, message]) => {
+                if self.test(condition, env)? {
+                    return Ok(Value::Bool(true));
+                }
+                let message = format!("assertion failed: {}", self.eval(message, env)?);
+                Err(Box::new(Failure { kind: FailureKind::Assertion, message, span }))
+            }
+            (Op::Print, [shown, result]) => {
+                let shown = self.eval(shown, env)?;
+                if self.prints {
+                    use std::io::Write;
+                    // A closed stream must not stop the check.
+                    let _ = writeln!(std::io::stderr(), "{shown}");
+                }
+                self.eval(result, env)
+            }
+            (Op::Undefined(why), _) => Err(undefined(span, *why)),
+            (Op::Unsupported(what), _) => Err(refused(span, format!("{what} cannot be checked"))),
+            (Op::Lambda(_), _) => Err(undefined(span, "an operator is not a value")),
+            (Op::Always | Op::Eventually | Op::LeadsTo | Op::Fair { .. }, _) => {
+                Err(undefined(span, "a temporal formula has no value in a state"))
+            }
+            _ => self.build_set(expr, env),
+        }
+    }
+
+    #[inline]
+    pub(super) fn test(&mut self, expr: &Expr, env: &Env) -> Evaluated<bool> {
+        if expr.cache_slot.is_none() { self.logic(expr, env) } else { self.truth(expr, env) }
+    }
+
+    fn truth(&mut self, expr: &Expr, env: &Env) -> Evaluated<bool> {
+        match self.eval(expr, env)? {
+            Value::Bool(truth) => Ok(truth),
+            other => Err(expected(expr.span, "TRUE or FALSE", &other)),
+        }
+    }
+
+    fn logic(&mut self, expr: &Expr, env: &Env) -> Evaluated<bool> {
+        let args = &expr.args;
+        match &expr.op {
+            Op::And | Op::Or | Op::Square => {
+                let decisive = !matches!(expr.op, Op::And);
+                for arg in args {
+                    if self.test(arg, env)? == decisive {
+                        return Ok(decisive);
+                    }
+                }
+                Ok(!decisive)
+            }
+            Op::Forall(local) | Op::Exists(local) => {
+                let decisive = matches!(expr.op, Op::Exists(_));
+                for element in self.elements(&args[0], env)? {
+                    if self.test(&args[1], &env.bind(*local, &element))? == decisive {
+                        return Ok(decisive);
+                    }
+                }
+                Ok(!decisive)
+            }
+            Op::Not => Ok(!self.test(&args[0], env)?),
+            Op::Implies => Ok(!self.test(&args[0], env)? || self.test(&args[1], env)?),
+            Op::Equivalent => Ok(self.test(&args[0], env)? == self.test(&args[1], env)?),
+            Op::Equal | Op::NotEqual => {
+                let (left, right) = (self.eval(&args[0], env)?, self.eval(&args[1], env)?);
+                Ok(equal(&left, &right, expr.span)? == matches!(expr.op, Op::Equal))
+            }
+            Op::In | Op::NotIn => {
+                let value = self.eval(&args[0], env)?;
+                Ok(self.member(&value, &args[1], env)? == matches!(expr.op, Op::In))
+            }
+            Op::Subseteq => {
+                let elements = self.elements(&args[0], env)?;
+                self.subset(elements, &args[1], env)
+            }
+            Op::Unchanged => self.is_unchanged(&args[0], env),
+            Op::Strict(operator @ (Strict::Less | Strict::AtMost | Strict::Greater | Strict::AtLeast)) => {
+                let (left, right) = (self.eval(&args[0], env)?, self.eval(&args[1], env)?);
+                Ok(matches!(arithmetic::apply(*operator, &left, &right, expr.span)?, Value::Bool(true)))
+            }
+            Op::Call(_) | Op::Let(_) | Op::Label(_) => self.unfold(expr, env, Self::test),
+            _ => self.truth(expr, env),
+        }
+    }
+
+    pub(super) fn is_unchanged(&mut self, expr: &Expr, env: &Env) -> Evaluated<bool> {
+        let (before, after) = (self.eval(expr, env)?, self.primed(expr.span, |this| this.eval(expr, env))?);
+        // A variable may change its kind, which is a change and not an error.
+        Ok(before == after)
+    }
+
+    /// The arm of an IF or CASE that applies.
+    pub(super) fn branch<'e>(&mut self, expr: &'e Expr, env: &Env) -> Evaluated<&'e Expr> {
+        for arm in expr.args.chunks(2) {
+            if arm.len() == 1 || self.test(&arm[0], env)? {
+                return Ok(&arm[arm.len() - 1]);
+            }
+        }
+        Err(undefined(expr.span, "no arm of this CASE applies"))
+    }
+
+    #[inline]
+    pub(super) fn variable(&mut self, variable: VarId, span: Span) -> Evaluated<&Value> {
+        let state = if self.context.primed { &self.next } else { &self.current };
+        self.volatile_reads += u64::from(self.context != Context::default());
+        state[variable.0].as_ref().ok_or_else(|| {
+            undefined(span, format!("`{}` is read before it has been given a value", self.model.variables[variable.0].text))
+        })
+    }
+
+    fn primed<T>(&mut self, span: Span, evaluate: impl FnOnce(&mut Self) -> Evaluated<T>) -> Evaluated<T> {
+        if self.context.primed {
+            return Err(undefined(span, "a prime cannot be used in Init or under another prime"));
+        }
+        self.context.primed = true;
+        let result = evaluate(self);
+        self.context.primed = false;
+        result
+    }
+
+    #[inline]
+    pub(super) fn deeper<T>(&mut self, span: Span, evaluate: impl FnOnce(&mut Self) -> Evaluated<T>) -> Evaluated<T> {
+        let stack_position = std::ptr::from_ref(&span).addr();
+        if self.depth == 0 {
+            self.stack_start = stack_position;
+        }
+        if self.depth >= limits::RECURSION || self.stack_start.abs_diff(stack_position) > limits::STACK_BYTES / 2 {
+            return Err(refused(span, format!("recursion goes deeper than the limit of {}", limits::RECURSION)));
+        }
+        self.depth += 1;
+        let result = evaluate(self);
+        self.depth -= 1;
+        result
+    }
+
+    #[inline]
+    pub(super) fn unfold<T>(
+        &mut self,
+        expr: &Expr,
+        env: &Env,
+        mut then: impl FnMut(&mut Self, &Expr, &Env) -> Evaluated<T>,
+    ) -> Evaluated<T> {
+        let definitions = &self.model.definitions;
+        self.deeper(expr.span, |this| env::unfold(definitions, expr, env, &mut |inner, env| then(this, inner, env)))
+    }
+
+    pub(super) fn recall<'a>(&mut self, memo: &'a RefCell<Option<Memo>>) -> Option<Ref<'a, Remembered>> {
+        let is_valid = |memo: &&Memo| memo.context == self.context && memo.epoch.is_none_or(|epoch| epoch == self.epoch);
+        let memo = Ref::filter_map(memo.borrow(), |memo| memo.as_ref().filter(is_valid)).ok()?;
+        self.volatile_reads += u64::from(memo.epoch.is_some());
+        Some(Ref::map(memo, |memo| &memo.remembered))
+    }
+
+    pub(super) fn force(&mut self, expr: &Expr, env: &Env, memo: &RefCell<Option<Memo>>) -> Evaluated<Value> {
+        if let Some(Remembered::Whole(value)) = self.recall(memo).as_deref() {
+            return Ok(value.clone());
+        }
+        let reads = self.volatile_reads;
+        let value = self.deeper(expr.span, |this| this.eval(expr, env))?;
+        let epoch = (reads != self.volatile_reads).then_some(self.epoch);
+        memo.replace(Some(Memo { remembered: Remembered::Whole(value.clone()), context: self.context, epoch }));
+        Ok(value)
+    }
+
+    /// Evaluates a lazy function at one point and keeps the result, so that recursion is not exponential.
+    pub(super) fn remember_point(
+        &mut self,
+        memo: &RefCell<Option<Memo>>,
+        key: &Value,
+        span: Span,
+        evaluate: impl FnOnce(&mut Self) -> Evaluated<Value>,
+    ) -> Evaluated<Value> {
+        let reads = self.volatile_reads;
+        let value = self.deeper(span, evaluate)?;
+        let is_valid = self.recall(memo).is_some();
+        let mut points = match memo.take() {
+            Some(Memo { remembered: Remembered::Points(points), .. }) if is_valid => points,
+            _ => Box::default(),
+        };
+        points.insert(key.clone(), value.clone());
+        let epoch = (reads != self.volatile_reads).then_some(self.epoch);
+        memo.replace(Some(Memo { remembered: Remembered::Points(points), context: self.context, epoch }));
+        Ok(value)
+    }
+}
+
+#[inline]
+pub(super) fn equal(left: &Value, right: &Value, span: Span) -> Evaluated<bool> {
+    match (left, right) {
+        (Value::Str(a), Value::Str(b)) => Ok(a == b),
+        _ => left.compare(right).map(|ordering| ordering.is_eq()).map_err(|_| incomparable(span, left, right)),
+    }
+}

@@ -1,0 +1,129 @@
+//! Functions and records: making, applying and updating them.
+
+use super::evaluator::{Env, Evaluator, Remembered};
+use super::sets::{check_size, set_from};
+use super::{Evaluated, expected, undefined};
+use crate::model::env::Binding;
+use crate::model::{Expr, LocalId, Op, Value};
+use crate::syntax::Span;
+
+pub fn domain(function: &Value, span: Span) -> Evaluated<Value> {
+    function.domain_size().ok_or_else(|| expected(span, "a function", function))?;
+    Ok(Value::Set(function.entries().map(|(key, _)| key).collect()))
+}
+
+pub fn merge(left: &Value, right: &Value, span: Span) -> Evaluated<Value> {
+    if let Some(other) = [left, right].into_iter().find(|side| side.domain_size().is_none()) {
+        return Err(expected(span, "a function", other));
+    }
+    let mut entries: Vec<(Value, Value)> = left.entries().chain(right.entries()).map(|(k, v)| (k, v.clone())).collect();
+    entries.sort_by(|a, b| a.0.cmp(&b.0));
+    entries.dedup_by(|later, earlier| later.0 == earlier.0);
+    set_from(entries.iter().map(|(key, _)| key.clone()).collect(), span)?;
+    Ok(Value::function(entries))
+}
+
+pub fn permutations(elements: &[Value], span: Span) -> Evaluated<Value> {
+    check_size((1..=elements.len() as u128).fold(1, u128::saturating_mul), span)?;
+    let mut orders: Vec<Vec<Value>> = vec![Vec::new()];
+    for element in elements {
+        let inserted = |order: &Vec<Value>, at| [&order[..at], std::slice::from_ref(element), &order[at..]].concat();
+        orders = orders.iter().flat_map(|order| (0..=order.len()).map(move |at| inserted(order, at))).collect();
+    }
+    Ok(Value::set(orders.into_iter().map(|order| Value::function(elements.iter().cloned().zip(order).collect()))))
+}
+
+#[inline]
+fn value_at(function: &Value, key: &Value, span: Span) -> Evaluated<Value> {
+    function.get(key).cloned().ok_or_else(|| match function.domain_size() {
+        Some(_) => undefined(span, format!("{} is outside the domain of {}", key.brief(), function.brief())),
+        None => expected(span, "a function", function),
+    })
+}
+
+impl Evaluator<'_> {
+    pub(super) fn function(&mut self, local: LocalId, expr: &Expr, env: &Env) -> Evaluated<Value> {
+        let keys = self.set(&expr.args[0], env)?;
+        let mut entries = Vec::with_capacity(keys.len());
+        for key in keys.iter() {
+            entries.push((key.clone(), self.eval(&expr.args[1], &env.bind(local, key))?));
+        }
+        Ok(Value::function(entries))
+    }
+
+    /// `function[key]`. A function written out is evaluated at that point only, which is what lets it be
+    /// recursive or have an infinite domain.
+    pub(super) fn apply(&mut self, function: &Expr, env: &Env, key: &Value, span: Span) -> Evaluated<Value> {
+        match &function.op {
+            Op::Var(variable) => value_at(self.variable(*variable, function.span)?, key, span),
+            Op::Function(local) => {
+                let point = function.cache_slot.map(|slot| (slot, key.clone()));
+                if let Some(known) = point.as_ref().and_then(|point| self.constant_points.get(point)) {
+                    return Ok(known.clone());
+                }
+                if !self.member(key, &function.args[0], env)? {
+                    return Err(undefined(span, format!("{} is outside the function's domain", key.brief())));
+                }
+                let value = self.eval(&function.args[1], &env.bind(*local, key))?;
+                self.constant_points.extend(point.map(|point| (point, value.clone())));
+                Ok(value)
+            }
+            Op::Local(local) => match env.lookup(*local) {
+                Binding::Value(value) => value_at(value, key, span),
+                Binding::Lazy { expr, env, memo } => {
+                    match self.recall(memo).as_deref() {
+                        Some(Remembered::Whole(value)) => return value_at(value, key, span),
+                        Some(Remembered::Points(points)) if points.contains_key(key) => return Ok(points[key].clone()),
+                        _ => {}
+                    }
+                    match expr.op {
+                        Op::Function(_) => self.remember_point(memo, key, span, |this| this.apply(expr, env, key, span)),
+                        Op::Local(_) | Op::Var(_) => self.deeper(span, |this| this.apply(expr, env, key, span)),
+                        Op::Call(_) if expr.args.is_empty() => self.apply(expr, env, key, span),
+                        _ => value_at(&self.force(expr, env, memo)?, key, span),
+                    }
+                }
+            },
+            Op::Call(_) | Op::Let(_) | Op::Invoke => self.unfold(function, env, |this, inner, env| this.apply(inner, env, key, span)),
+            _ => value_at(&self.eval(function, env)?, key, span),
+        }
+    }
+
+    /// `DOMAIN function`, without evaluating a function that is written out.
+    pub(super) fn domain(&mut self, function: &Expr, env: &Env) -> Evaluated<Value> {
+        match &function.op {
+            Op::Function(_) => self.set(&function.args[0], env).map(Value::Set),
+            Op::Call(_) => self.unfold(function, env, Self::domain),
+            Op::Local(local) => match env.lookup(*local) {
+                Binding::Lazy { expr, env, .. } if matches!(expr.op, Op::Function(_)) => self.domain(expr, env),
+                _ => domain(&self.eval(function, env)?, function.span),
+            },
+            _ => domain(&self.eval(function, env)?, function.span),
+        }
+    }
+
+    /// Replaces the part of `function` that `path` leads to; outside the domain, changes nothing.
+    pub(super) fn except(&mut self, function: &Value, path: &[Expr], old: LocalId, expr: &Expr, env: &Env) -> Evaluated<Value> {
+        let [step, rest @ ..] = path else {
+            return self.eval(&expr.args[expr.args.len() - 1], &env.bind(old, function));
+        };
+        let key = self.eval(step, env)?;
+        match (function, &key) {
+            (Value::Tuple(items), Value::Int(index)) if function.get(&key).is_some() => {
+                let at = *index as usize - 1;
+                let new = self.except(&items[at], rest, old, expr, env)?;
+                let updated = items.iter().enumerate().map(|(i, item)| if i == at { &new } else { item });
+                Ok(Value::Tuple(updated.cloned().collect()))
+            }
+            (Value::Tuple(items), Value::Str(_)) if !items.is_empty() => Err(expected(step.span, "an index", &key)),
+            (Value::Tuple(_), _) => Ok(function.clone()),
+            (Value::Map(entries), _) => {
+                let Some(at) = Value::position(entries, &key) else { return Ok(function.clone()) };
+                let new = (key, self.except(&entries[at].1, rest, old, expr, env)?);
+                let updated = entries.iter().enumerate().map(|(i, entry)| if i == at { &new } else { entry });
+                Ok(Value::Map(updated.cloned().collect()))
+            }
+            _ => Err(expected(expr.span, "a function", function)),
+        }
+    }
+}

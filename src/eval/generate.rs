@@ -1,0 +1,208 @@
+//! Finds the states that Init or an action allows: left to right with backtracking, as TLC does.
+
+use std::sync::Arc;
+
+use super::evaluator::{Context, Env, Evaluator};
+use super::sets::Elements;
+use super::{Evaluated, State, undefined};
+use crate::model::{Expr, LocalId, MappedId, Op, Value};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Flow {
+    Continue,
+    Stop,
+}
+
+/// What to do with each way of satisfying the formula so far.
+type Then<'t, 'm> = &'t mut dyn FnMut(&mut Evaluator<'m>) -> Evaluated<Flow>;
+
+impl<'m> Evaluator<'m> {
+    /// Visits each state that satisfies `init`, perhaps more than once.
+    pub fn initial_states(&mut self, init: &Expr, visit: &mut dyn FnMut(State) -> Flow) -> Evaluated<Flow> {
+        self.enter(&[], None);
+        self.context.primed = true;
+        let flow = self.successors(init, visit);
+        self.context.primed = false;
+        flow
+    }
+
+    /// Visits each successor of the state last entered, perhaps more than once.
+    pub fn successors(&mut self, action: &Expr, visit: &mut dyn FnMut(State) -> Flow) -> Evaluated<Flow> {
+        self.generate(action, &Env::Empty, &mut |this| {
+            let mut state = Vec::with_capacity(this.current.len());
+            for (value, name) in this.next.iter().zip(&this.model.variables) {
+                let unassigned = || undefined(action.span, format!("this gives no value to the variable `{}`", name.text));
+                state.push(value.clone().ok_or_else(unassigned)?);
+            }
+            Ok(visit(state))
+        })
+    }
+
+    pub(super) fn enabled(&mut self, own: &Arc<[MappedId]>, action: &Expr, env: &Env) -> Evaluated<bool> {
+        let blank = vec![None; self.next.len()];
+        let (next, context) = (std::mem::replace(&mut self.next, blank), self.context);
+        let (assigned, own) = (std::mem::take(&mut self.assigned), std::mem::replace(&mut self.own, own.clone()));
+        let current = context.primed.then(|| {
+            self.context = Context { primed: false, shifts: context.shifts + 1 };
+            let moved_on = next[..self.current.len()].to_vec();
+            std::mem::replace(&mut self.current, moved_on)
+        });
+        self.epoch += 1;
+        let flow = self.generate(action, env, &mut |_| Ok(Flow::Stop));
+        self.epoch += 1;
+        (self.next, self.context, self.assigned, self.own) = (next, context, assigned, own);
+        if let Some(current) = current {
+            self.current = current;
+        }
+        Ok(flow? == Flow::Stop)
+    }
+
+    fn generate(&mut self, expr: &Expr, env: &Env, then: Then<'_, 'm>) -> Evaluated<Flow> {
+        let args = &expr.args;
+        let all_assigned = self.assigned == self.current.len() && self.own.is_empty();
+        match &expr.op {
+            _ if all_assigned || expr.cache_slot.is_some() => {}
+            Op::And => return self.conjunction(args, env, then),
+            Op::Or | Op::Square => {
+                return self.alternatives(args.iter(), then, |this, arg, then| this.generate(arg, env, then));
+            }
+            Op::Exists(local) => {
+                let elements = self.elements(&args[0], env)?;
+                return self.alternatives(elements, then, |this, element, then| {
+                    this.generate(&args[1], &env.bind(*local, &element), then)
+                });
+            }
+            Op::Forall(local) => {
+                let elements = self.set(&args[0], env)?;
+                return self.for_all(*local, &elements, &args[1], env, then);
+            }
+            Op::If | Op::Case => {
+                let chosen = self.branch(expr, env)?;
+                return self.generate(chosen, env, then);
+            }
+            Op::Implies => return if self.test(&args[0], env)? { self.generate(&args[1], env, then) } else { then(self) },
+            Op::Unchanged if !self.context.primed => return self.keep(std::slice::from_ref(&args[0]), env, then),
+            Op::Equal | Op::In | Op::Subseteq => {
+                if let Some(slot) = self.unassigned(&args[0], env, self.context.primed)? {
+                    return match expr.op {
+                        Op::Equal => self.eval(&args[1], env).and_then(|value| self.assign(slot, value, then)),
+                        Op::In => self.assign_each(slot, &args[1], env, then),
+                        _ => {
+                            let subsets = Elements::Subsets { base: self.set(&args[1], env)?, chosen: Some(Vec::new()) };
+                            self.alternatives(subsets, then, |this, subset, then| this.assign(slot, subset, then))
+                        }
+                    };
+                }
+            }
+            Op::Mapped(_) => {}
+            _ if env.can_unfold(expr) => return self.unfold(expr, env, |this, inner, env| this.generate(inner, env, then)),
+            _ => {}
+        }
+        if self.test(expr, env)? { then(self) } else { Ok(Flow::Continue) }
+    }
+
+    fn conjunction(&mut self, conjuncts: &[Expr], env: &Env, then: Then<'_, 'm>) -> Evaluated<Flow> {
+        match conjuncts {
+            [] => then(self),
+            [last] => self.generate(last, env, then),
+            [first, rest @ ..] => self.generate(first, env, &mut |this| this.conjunction(rest, env, then)),
+        }
+    }
+
+    fn for_all(&mut self, local: LocalId, mut elements: &[Value], body: &Expr, env: &Env, then: Then<'_, 'm>) -> Evaluated<Flow> {
+        // Instances that assign nothing are taken in a loop, so that a large set needs no deep stack.
+        while let [first, rest @ ..] = elements {
+            let (before, mut holds_as_is) = (self.assigned, false);
+            let flow = self.generate(body, &env.bind(local, first), &mut |this| {
+                holds_as_is |= this.assigned == before;
+                if this.assigned == before { Ok(Flow::Continue) } else { this.for_all(local, rest, body, env, then) }
+            })?;
+            if flow == Flow::Stop || !holds_as_is {
+                return Ok(flow);
+            }
+            elements = rest;
+        }
+        then(self)
+    }
+
+    /// Tries every option. Those that assign nothing would all continue alike, so only the first does.
+    fn alternatives<T>(
+        &mut self,
+        options: impl Iterator<Item = T>,
+        then: Then<'_, 'm>,
+        mut attempt: impl FnMut(&mut Self, T, Then<'_, 'm>) -> Evaluated<Flow>,
+    ) -> Evaluated<Flow> {
+        let (before, mut continued_as_is) = (self.assigned, false);
+        let mut once = |this: &mut Self| match this.assigned == before && std::mem::replace(&mut continued_as_is, true) {
+            true => Ok(Flow::Continue),
+            false => then(this),
+        };
+        for option in options {
+            if attempt(self, option, &mut once)? == Flow::Stop {
+                return Ok(Flow::Stop);
+            }
+        }
+        Ok(Flow::Continue)
+    }
+
+    /// Where in the next state `expr` is, if it is a bare variable there that has no value yet.
+    #[inline]
+    fn unassigned(&mut self, expr: &Expr, env: &Env, primed: bool) -> Evaluated<Option<usize>> {
+        let slot = match &expr.op {
+            Op::Var(variable) if primed => variable.0,
+            Op::Mapped(id) if primed && self.own.contains(id) => self.current.len() + id.0,
+            Op::Prime if !primed => return self.unassigned(&expr.args[0], env, true),
+            _ if expr.cache_slot.is_none() && env.can_unfold(expr) => {
+                return self.unfold(expr, env, |this, inner, env| this.unassigned(inner, env, primed));
+            }
+            _ => return Ok(None),
+        };
+        Ok(self.next[slot].is_none().then_some(slot))
+    }
+
+    #[inline]
+    fn assign(&mut self, slot: usize, value: Value, then: Then<'_, 'm>) -> Evaluated<Flow> {
+        (self.next[slot], self.assigned, self.epoch) = (Some(value), self.assigned + 1, self.epoch + 1);
+        let flow = then(self);
+        (self.next[slot], self.assigned, self.epoch) = (None, self.assigned - 1, self.epoch + 1);
+        flow
+    }
+
+    /// Assigns each element in turn. The set is streamed, since there can be very many initial states.
+    fn assign_each(&mut self, slot: usize, set: &Expr, env: &Env, then: Then<'_, 'm>) -> Evaluated<Flow> {
+        match set.op {
+            Op::Filter(local) if self.context.primed => {
+                let elements = self.stream(&set.args[0], env)?;
+                self.alternatives(elements, then, |this, element, then| {
+                    match this.test(&set.args[1], &env.bind(local, &element))? {
+                        true => this.assign(slot, element, then),
+                        false => Ok(Flow::Continue),
+                    }
+                })
+            }
+            Op::Call(_) if self.context.primed => self.unfold(set, env, |this, set, env| this.assign_each(slot, set, env, then)),
+            _ => {
+                let elements = self.stream(set, env)?;
+                self.alternatives(elements, then, |this, element, then| this.assign(slot, element, then))
+            }
+        }
+    }
+
+    /// UNCHANGED, for each of `parts`.
+    fn keep(&mut self, parts: &[Expr], env: &Env, then: Then<'_, 'm>) -> Evaluated<Flow> {
+        let [first, rest @ ..] = parts else { return then(self) };
+        let then: Then<'_, 'm> = &mut |this| this.keep(rest, env, then);
+        let is_own = matches!(&first.op, Op::Mapped(id) if self.own.contains(id));
+        match &first.op {
+            Op::Tuple => self.keep(&first.args, env, then),
+            _ if !is_own && env.can_unfold(first) => {
+                self.unfold(first, env, |this, inner, env| this.keep(std::slice::from_ref(inner), env, then))
+            }
+            _ => match self.unassigned(first, env, true)? {
+                Some(slot) => self.eval(first, env).and_then(|value| self.assign(slot, value, then)),
+                None if self.is_unchanged(first, env)? => then(self),
+                None => Ok(Flow::Continue),
+            },
+        }
+    }
+}

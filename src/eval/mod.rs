@@ -1,0 +1,84 @@
+//! In: expressions and concrete states. Out: values and successor states, by TLC's rules.
+
+mod arithmetic;
+mod evaluator;
+mod functions;
+mod generate;
+mod sequences;
+mod sets;
+
+pub use evaluator::Evaluator;
+pub use generate::Flow;
+
+use crate::error::{Diagnostic, Error};
+use crate::model::{Strict, Symbols, Value};
+use crate::syntax::Span;
+
+/// A value for each variable, in declared order.
+pub type State = Vec<Value>;
+
+/// Why an expression has no value.
+#[derive(Clone, Debug)]
+pub struct Failure {
+    pub kind: FailureKind,
+    pub message: String,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FailureKind {
+    /// TLC stops here too.
+    Undefined,
+    Assertion,
+    /// The expression may well have a value, but symcheck cannot compute it.
+    Refused,
+}
+
+pub type Evaluated<T> = Result<T, Box<Failure>>;
+
+impl From<Box<Failure>> for Error {
+    fn from(failure: Box<Failure>) -> Self {
+        let diagnostic = Diagnostic::at(failure.span, failure.message);
+        match failure.kind {
+            FailureKind::Refused => Self::Undecided(diagnostic),
+            _ => Self::Evaluation(diagnostic),
+        }
+    }
+}
+
+#[cold]
+fn undefined(span: Span, message: impl Into<String>) -> Box<Failure> {
+    Box::new(Failure { kind: FailureKind::Undefined, message: message.into(), span })
+}
+
+#[cold]
+fn refused(span: Span, message: impl Into<String>) -> Box<Failure> {
+    Box::new(Failure { kind: FailureKind::Refused, message: message.into(), span })
+}
+
+#[cold]
+fn expected(span: Span, kind: &str, found: &Value) -> Box<Failure> {
+    undefined(span, format!("expected {kind}, found {}", found.brief()))
+}
+
+#[cold]
+fn incomparable(span: Span, left: &Value, right: &Value) -> Box<Failure> {
+    undefined(span, format!("cannot compare {} with {}", left.brief(), right.brief()))
+}
+
+/// Applies a strict operator to values.
+pub fn strict(operator: Strict, args: &[Value], symbols: &Symbols, span: Span) -> Evaluated<Value> {
+    use Strict::*;
+    match operator {
+        Add | Subtract | Negate | Multiply | Divide | Modulo | Power | Less | AtMost | Greater | AtLeast
+        | BitAnd | BitOr | BitXor => arithmetic::apply(operator, &args[0], &args[args.len() - 1], span),
+        Cardinality => Ok(Value::Int(sets::elements_of(&args[0], span)?.len() as i32)),
+        SetToSeq => Ok(Value::Tuple(sets::elements_of(&args[0], span)?.clone())),
+        Permutations => functions::permutations(sets::elements_of(&args[0], span)?, span),
+        Domain => functions::domain(&args[0], span),
+        Singleton => Ok(Value::function(vec![(args[0].clone(), args[1].clone())])),
+        Merge => functions::merge(&args[0], &args[1], span),
+        ToString => Ok(Value::Str(symbols.computed(&args[0].to_string()))),
+        Len | Append | Concat | Head | Tail | SubSeq | Component { .. } => sequences::apply(operator, args, symbols, span),
+    }
+}

@@ -1,0 +1,234 @@
+//! Fair cycles, by strongly connected components of the graph's product with an automaton.
+
+use std::collections::VecDeque;
+
+use bitvec::vec::BitVec;
+use rustc_hash::FxHashMap;
+
+use super::graph::Graph;
+use super::store::StateId;
+use crate::error::{Error, Result};
+use crate::problem::tableau::Obligation;
+use crate::problem::temporal::Lasso;
+
+/// A state of the graph and a state of the automaton: `state * automaton states + automaton state`.
+type Node = usize;
+
+#[derive(Clone, Copy)]
+struct Link {
+    from: Node,
+    to: Node,
+    graph_edge: usize,
+    label: usize,
+    automaton_edge: usize,
+}
+
+/// Something that one link of a cycle must do.
+#[derive(Clone, Copy)]
+enum Need<'a> {
+    Exist,
+    Label(&'a BitVec),
+    Mark(usize),
+}
+
+/// Formulas appear as the sets of labels on which they hold.
+struct Product<'a> {
+    graph: &'a Graph<'a>,
+    obligation: &'a Obligation,
+    /// For each automaton state, its edges with their guards.
+    outgoing: Vec<Vec<(usize, BitVec)>>,
+    persistent: BitVec,
+    recurrent: Vec<BitVec>,
+    strong: Vec<(BitVec, BitVec)>,
+}
+
+impl Graph<'_> {
+    /// A behaviour that meets the obligation, if there is one.
+    pub fn find_lasso(&mut self, obligation: &Obligation) -> Result<Option<Lasso>> {
+        let Some((links, loop_start)) = Product::new(self, obligation).fair_lasso()? else { return Ok(None) };
+        let steps = links.iter().map(|link| self.step(StateId((link.from / obligation.state_count) as u32), link.graph_edge));
+        Ok(Some(Lasso { steps: steps.collect::<Result<_>>()?, loop_start }))
+    }
+}
+
+impl<'a> Product<'a> {
+    fn new(graph: &'a Graph<'a>, obligation: &'a Obligation) -> Self {
+        let mut outgoing = vec![Vec::new(); obligation.state_count];
+        for (index, edge) in obligation.edges.iter().enumerate() {
+            outgoing[edge.from].push((index, graph.labels_where(&edge.guard)));
+        }
+        Self {
+            graph,
+            obligation,
+            outgoing,
+            persistent: graph.labels_where(&obligation.persistent),
+            recurrent: obligation.recurrent.iter().map(|formula| graph.labels_where(formula)).collect(),
+            strong: obligation.strong.iter().map(|(a, b)| (graph.labels_where(a), graph.labels_where(b))).collect(),
+        }
+    }
+
+    fn links(&self, from: Node) -> impl Iterator<Item = Link> {
+        let width = self.obligation.state_count;
+        self.graph.edges_from(from / width).flat_map(move |graph_edge| {
+            let (target, label) = self.graph.edges[graph_edge];
+            let label = label.0 as usize;
+            self.outgoing[from % width].iter().filter(move |(_, guard)| guard[label]).map(move |&(automaton_edge, _)| {
+                let to = target.index() * width + self.obligation.edges[automaton_edge].to;
+                Link { from, to, graph_edge, label, automaton_edge }
+            })
+        })
+    }
+
+    /// The links that a cycle within `inside` may use.
+    fn cycle_links(&self, from: Node, inside: &BitVec) -> impl Iterator<Item = Link> {
+        self.links(from).filter(|link| inside[link.to] && self.persistent[link.label])
+    }
+
+    fn meets(&self, link: &Link, need: Need) -> bool {
+        match need {
+            Need::Exist => true,
+            Need::Label(labels) => labels[link.label],
+            Need::Mark(mark) => !self.obligation.edges[link.automaton_edge].postponed.contains(&mark),
+        }
+    }
+
+    fn initial_nodes(&self) -> Vec<Node> {
+        (0..self.graph.search.initial_count).map(|state| state * self.obligation.state_count).collect()
+    }
+
+    fn fair_lasso(&self) -> Result<Option<(Vec<Link>, usize)>> {
+        let size = self.graph.search.state_count() * self.obligation.state_count;
+        let (mut reached, mut nodes) = (BitVec::<usize>::repeat(false, size), self.initial_nodes());
+        nodes.iter().for_each(|node| reached.set(*node, true));
+        let mut done = 0;
+        while let Some(&node) = nodes.get(done) {
+            nodes.extend(self.links(node).map(|link| link.to).filter(|to| !reached.replace(*to, true)));
+            done += 1;
+        }
+        let mut tarjan = Tarjan { inside: BitVec::repeat(false, size), order: vec![0; size] };
+        let (mut pending, mut fair) = (vec![nodes], Vec::new());
+        while let Some(nodes) = pending.pop() {
+            for component in tarjan.components(self, &nodes) {
+                component.iter().for_each(|node| tarjan.inside.set(*node, true));
+                let verdict = self.judge(&component, &tarjan.inside);
+                component.iter().for_each(|node| tarjan.inside.set(*node, false));
+                match verdict {
+                    Ok(needs) => fair.push((component, needs)),
+                    Err(remainder) => pending.extend((!remainder.is_empty()).then_some(remainder)),
+                }
+            }
+        }
+        // States are numbered breadth first, so the least node is among the nearest.
+        let Some((component, needs)) = fair.into_iter().min_by_key(|(nodes, _)| nodes.iter().min().copied()) else { return Ok(None) };
+        component.iter().for_each(|node| tarjan.inside.set(*node, true));
+        self.lasso(&tarjan.inside, &needs).map(Some).ok_or_else(|| Error::internal("a fair component has no cycle"))
+    }
+
+    /// What a fair cycle through a component must do; or else the nodes that may still hold one.
+    fn judge(&self, component: &[Node], inside: &BitVec) -> std::result::Result<Vec<Need<'_>>, Vec<Node>> {
+        let links = || component.iter().flat_map(|node| self.cycle_links(*node, inside));
+        let is_met = |need: Need| links().any(|link| self.meets(&link, need));
+        let mut needs: Vec<Need> = self.recurrent.iter().map(Need::Label).collect();
+        needs.extend((0..self.obligation.mark_count).map(Need::Mark).chain([Need::Exist]));
+        if !needs.iter().all(|need| is_met(*need)) {
+            return Err(Vec::new());
+        }
+        for (trigger, response) in self.strong.iter().filter(|(trigger, _)| is_met(Need::Label(trigger))) {
+            if !is_met(Need::Label(response)) {
+                let is_quiet = |node: &Node| !self.cycle_links(*node, inside).any(|link| trigger[link.label]);
+                return Err(component.iter().copied().filter(is_quiet).collect());
+            }
+            needs.push(Need::Label(response));
+        }
+        Ok(needs)
+    }
+
+    fn lasso(&self, inside: &BitVec, needs: &[Need]) -> Option<(Vec<Link>, usize)> {
+        let initial = self.initial_nodes();
+        let (mut links, start) = match initial.iter().find(|node| inside[**node]) {
+            Some(node) => (Vec::new(), *node),
+            None => {
+                let stem = shortest_path(&initial, |node| self.links(node), |link| inside[link.to])?;
+                let start = stem.last()?.to;
+                (stem, start)
+            }
+        };
+        let (loop_start, mut at) = (links.len(), start);
+        for need in needs {
+            if !links[loop_start..].iter().any(|link| self.meets(link, *need)) {
+                links.extend(shortest_path(&[at], |node| self.cycle_links(node, inside), |link| self.meets(link, *need))?);
+                at = links.last()?.to;
+            }
+        }
+        if at != start {
+            links.extend(shortest_path(&[at], |node| self.cycle_links(node, inside), |link| link.to == start)?);
+        }
+        Some((links, loop_start))
+    }
+}
+
+/// A shortest path from one of `starts` that ends with a link that `is_goal`.
+fn shortest_path<I: Iterator<Item = Link>>(starts: &[Node], links: impl Fn(Node) -> I, is_goal: impl Fn(&Link) -> bool) -> Option<Vec<Link>> {
+    let mut came_by: FxHashMap<Node, Option<Link>> = starts.iter().map(|node| (*node, None)).collect();
+    let mut queue: VecDeque<Node> = starts.iter().copied().collect();
+    while let Some(node) = queue.pop_front() {
+        for link in links(node) {
+            if is_goal(&link) {
+                let mut path: Vec<Link> = std::iter::successors(Some(link), |link| came_by[&link.from]).collect();
+                path.reverse();
+                return Some(path);
+            }
+            came_by.entry(link.to).or_insert_with(|| {
+                queue.push_back(link.to);
+                Some(link)
+            });
+        }
+    }
+    None
+}
+
+/// Tarjan's algorithm without recursion. Between runs no node is inside.
+struct Tarjan {
+    inside: BitVec,
+    /// When each node was first met, from 1; 0 before that, and `FINISHED` once in a component.
+    order: Vec<usize>,
+}
+
+impl Tarjan {
+    const FINISHED: usize = usize::MAX;
+
+    fn components(&mut self, product: &Product, nodes: &[Node]) -> Vec<Vec<Node>> {
+        for node in nodes {
+            self.inside.set(*node, true);
+            self.order[*node] = 0;
+        }
+        let (mut components, mut open, mut met) = (Vec::new(), Vec::new(), 0);
+        // Each frame has a node, the earliest node it is known to reach, and where its successors start.
+        let (mut frames, mut successors): (Vec<(Node, usize, usize)>, Vec<Node>) = (Vec::new(), nodes.to_vec());
+        loop {
+            if successors.len() > frames.last().map_or(0, |frame| frame.2) {
+                let Some(node) = successors.pop() else { break };
+                if self.order[node] == 0 {
+                    met += 1;
+                    self.order[node] = met;
+                    open.push(node);
+                    frames.push((node, met, successors.len()));
+                    successors.extend(product.cycle_links(node, &self.inside).map(|link| link.to));
+                } else if let Some(frame) = frames.last_mut() {
+                    frame.1 = frame.1.min(self.order[node]);
+                }
+                continue;
+            }
+            let Some((node, earliest, _)) = frames.pop() else { break };
+            if earliest == self.order[node] {
+                let component = open.split_off(open.iter().rposition(|member| *member == node).unwrap_or(0));
+                component.iter().for_each(|member| self.order[*member] = Self::FINISHED);
+                components.push(component);
+            } else if let Some(frame) = frames.last_mut() {
+                frame.1 = frame.1.min(earliest);
+            }
+        }
+        nodes.iter().for_each(|node| self.inside.set(*node, false));
+        components
+    }
+}

@@ -1,0 +1,13 @@
+//! In: a problem. Out: its reachable states, found one at a time, breadth first; or a counterexample.
+//!
+//! States are stored whole, so no two can be mistaken for one. They are numbered in the order in which
+//! TLC with one worker meets them, however many threads there are.
+
+mod components;
+mod graph;
+mod packing;
+mod search;
+mod store;
+
+pub use graph::Graph;
+pub use search::Search;

@@ -1,0 +1,124 @@
+//! Which files to read, and what to change in their cfg, to get a model.
+
+use std::path::{Path, PathBuf};
+
+use crate::bundled::Bundled;
+use crate::error::{Diagnostic, Error, Result};
+use crate::model::Model;
+use crate::problem::Named;
+use crate::syntax::ast::Name;
+use crate::syntax::cfg::{self, Config, Setting};
+use crate::syntax::{FileId, Sources, Span, read_text};
+
+#[derive(Clone, Debug)]
+pub enum Spec {
+    File(PathBuf),
+    Bundled(Bundled),
+}
+
+#[derive(Clone, Debug)]
+pub struct Input {
+    pub spec: Spec,
+    pub config: Option<PathBuf>,
+    /// Each as `NAME=VALUE`.
+    pub constants: Vec<String>,
+    /// Each of these three, if not empty, replaces what the cfg says.
+    pub specification: Option<String>,
+    pub invariants: Vec<String>,
+    pub properties: Vec<String>,
+    pub ignores_deadlock: bool,
+    pub libraries: Vec<PathBuf>,
+}
+
+/// `path`, or `path` with an extension if it has none and that is what exists.
+pub fn with_extension(path: &Path, extension: &str) -> PathBuf {
+    let mut extended = path.as_os_str().to_owned();
+    extended.push(format!(".{extension}"));
+    if !path.is_file() && (path.extension().is_none() || Path::new(&extended).is_file()) { extended.into() } else { path.into() }
+}
+
+/// A name that was given outside any file.
+fn argument(sources: &mut Sources, text: &str) -> Name {
+    Name { text: text.into(), span: Span::new(sources.add("<argument>", text), 0, text.len()) }
+}
+
+pub fn named(model: &Model, sources: &mut Sources, names: &[String]) -> Result<Vec<Named>> {
+    names.iter().map(|name| Ok(Named { name: name.clone(), expr: model.named(&argument(sources, name))? })).collect()
+}
+
+fn setting(sources: &mut Sources, text: &str) -> Result<Setting> {
+    let file = sources.add("<argument>", text);
+    cfg::parse_setting(file, text).map_err(|error| Error::usage(format!("--const {text}: {}", error.diagnostic().message)))
+}
+
+impl Input {
+    pub fn new(spec: Spec) -> Self {
+        let (config, constants, specification, invariants, properties, libraries) = Default::default();
+        Self { spec, config, constants, specification, invariants, properties, ignores_deadlock: false, libraries }
+    }
+
+    /// Where modules are looked for, in order.
+    pub fn directories(&self) -> Vec<PathBuf> {
+        let beside = if let Spec::File(path) = &self.spec { path.parent().map(PathBuf::from) } else { None };
+        beside.into_iter().chain(self.libraries.iter().cloned()).collect()
+    }
+
+    pub fn load(&self, sources: &mut Sources) -> Result<Model> {
+        let settings = self.constants.iter().map(|text| setting(sources, text)).collect::<Result<Vec<_>>>()?;
+        if let Some(missing) = self.libraries.iter().find(|directory| !directory.is_dir()) {
+            return Err(Error::usage(format!("--lib {}: no such directory", missing.display())));
+        }
+        let root = match &self.spec {
+            Spec::Bundled(bundled) => sources.add(format!("{}.tla", bundled.files().0), bundled.files().1),
+            Spec::File(path) if path.extension().is_some_and(|extension| extension == "cfg") => {
+                return Err(Error::usage(format!("{} is a cfg; name the .tla file, and this with --config", path.display())));
+            }
+            Spec::File(path) => {
+                let path = with_extension(path, "tla");
+                let text = read_text(&path).map_err(|message| Error::Spec(Diagnostic::new(message)))?;
+                sources.add(path.display().to_string(), text)
+            }
+        };
+        // A fault in the spec comes before one in the cfg, as in TLC.
+        let mut config = self.read_config(sources, root).or_else(|error| crate::syntax::parse_modules(root, sources.text(root)).and(Err(error)))?;
+        config.settings.extend(settings);
+        if let Some(name) = &self.specification {
+            (config.specification, config.init, config.next) = (Some(argument(sources, name)), None, None);
+        }
+        for (given, listed) in [(&self.invariants, &mut config.invariants), (&self.properties, &mut config.properties)] {
+            if !given.is_empty() {
+                *listed = given.iter().map(|name| argument(sources, name)).collect();
+            }
+        }
+        if self.ignores_deadlock {
+            config.check_deadlock = Some(false);
+        }
+        Model::load(sources, root, &self.directories(), config)
+    }
+
+    fn read_config(&self, sources: &mut Sources, root: FileId) -> Result<Config> {
+        let read = |sources: &mut Sources, path: &Path| {
+            let text = read_text(path).map_err(|message| Error::Config(Diagnostic::new(message)))?;
+            Ok::<_, Error>(sources.add(path.display().to_string(), text))
+        };
+        let (file, is_embedded) = match (&self.config, &self.spec) {
+            (Some(path), _) => {
+                // TLC looks for a relative cfg beside the spec too.
+                let beside = self.directories().into_iter().map(|directory| with_extension(&directory.join(path), "cfg"));
+                let given = with_extension(path, "cfg");
+                let path = std::iter::once(given.clone()).chain(beside).find(|path| path.is_file()).unwrap_or(given);
+                (read(sources, &path)?, path.extension().is_some_and(|extension| extension == "tla"))
+            }
+            (None, Spec::Bundled(bundled)) => (sources.add(format!("{}.cfg", bundled.files().0), bundled.files().2), false),
+            (None, Spec::File(path)) => match with_extension(path, "tla").with_extension("cfg") {
+                path if !path.exists() && cfg::embedded_range(sources.text(root)).is_some() => (root, true),
+                path if !path.exists() && self.specification.is_some() => return Ok(Config::default()),
+                path => (read(sources, &path)?, false),
+            },
+        };
+        let text = sources.text(file);
+        let range = if is_embedded { cfg::embedded_range(text) } else { Some(0..text.len()) };
+        let missing = || Error::Config(Diagnostic::new(format!("{} has no `---- CONFIG Name ----` section", sources.name(file))));
+        cfg::parse_config(file, text, range.ok_or_else(missing)?)
+    }
+}

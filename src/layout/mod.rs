@@ -1,0 +1,13 @@
+//! In: sampled states and type conjuncts. Out: a finite [`Shape`] for each variable, and a [`Layout`]
+//! that gives each of its parts some bits, in an order.
+
+mod bounds;
+pub mod order;
+mod placement;
+mod sample;
+mod shape;
+
+pub use bounds::{hull, type_bound};
+pub use placement::{Layout, Place, Role, Slot, SlotId};
+pub use sample::Sampler;
+pub use shape::Shape;

@@ -1,0 +1,48 @@
+//! A symbolic model checker for TLA+. It reads the `.tla` and `.cfg` files that TLC reads, and gives
+//! TLC's answers by computing all reachable states at once, as a binary decision diagram.
+//!
+//! ```
+//! use symcheck::{Checker, Verdict};
+//!
+//! let report = Checker::new("models/Bakery.tla").constant("N", "2").constant("Bound", "2").run()?;
+//! assert_eq!(report.verdict(), Verdict::Ok);
+//! assert_eq!(report.states().as_deref(), Some("2303"));
+//! # Ok::<(), symcheck::CheckError>(())
+//! ```
+#![warn(missing_docs)]
+
+// In the order in which a spec travels: each folder uses only those above it.
+mod syntax;
+
+mod model;
+
+mod eval;
+
+mod problem;
+
+mod explicit;
+
+mod reach;
+
+mod layout;
+
+mod encode;
+
+mod check;
+
+mod report;
+
+mod cli;
+
+mod api;
+mod bundled;
+mod error;
+mod input;
+mod limits;
+mod machine;
+mod progress;
+
+pub use api::{CheckError, Checker, Report, Step};
+pub use check::{Engine, Verdict};
+#[doc(hidden)]
+pub use cli::main as run_command_line;

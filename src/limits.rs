@@ -1,0 +1,27 @@
+//! The fixed limits past which symcheck refuses. `docs/limits.md` lists them for users.
+
+pub const FILE_BYTES: u64 = 16 << 20;
+/// Levels of expressions within expressions, and of modules within modules.
+pub const NESTING: usize = 2_000;
+/// Levels of bulleted lists and proofs, which the parser keeps in a buffer of fixed size.
+pub const BULLET_NESTING: usize = 100;
+/// Nested calls of operators and recursive functions.
+pub const RECURSION: u32 = 50_000;
+/// Elements of a set or function that is built in memory; TLC's `-maxSetSize`.
+pub const SET_SIZE: usize = 1_000_000;
+/// Elements of a set that is walked through without being built.
+pub const ENUMERATION: u64 = 1 << 32;
+/// Actions after splitting `Next`, and instances of a formula after splitting `\A`.
+pub const INSTANCES: usize = 100_000;
+/// Bits of a symbolic state. A bit and its next-state copy must both fit a 16-bit BDD variable.
+pub const STATE_BITS: usize = 32_000;
+/// Bytes of a packed state.
+pub const STATE_BYTES: usize = 32 << 10;
+/// Levels of values within values in a state.
+pub const VALUE_NESTING: usize = 1_000;
+/// The default for `--max-depth`.
+pub const SEARCH_DEPTH: u64 = 4_000_000;
+/// States of the automaton for one temporal formula.
+pub const TABLEAU_STATES: usize = 4_096;
+/// Stack of every working thread: address space that holds [`RECURSION`] calls, touched only if used.
+pub const STACK_BYTES: usize = 1 << 30;

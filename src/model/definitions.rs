@@ -1,0 +1,200 @@
+//! The table of definitions, and the making and rewriting of expressions over it.
+
+use std::ops::{Index, IndexMut};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use smallvec::SmallVec;
+
+use super::expr::Node;
+use super::{Expr, Level, LocalId, Op, Value};
+use crate::error::{Error, Result};
+use crate::syntax::Span;
+use crate::syntax::ast::Name;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct DefId(u32);
+
+/// A module's definition as one instance sees it, or a declared constant.
+pub struct Definition {
+    pub name: Name,
+    /// First the locals that were in scope at the INSTANCE, then the written parameters.
+    pub parameters: Arc<[LocalId]>,
+    /// How many arguments each written parameter takes.
+    pub arities: Vec<usize>,
+    pub body: Expr,
+    pub origin: Origin,
+    pub(super) level: Level,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    /// Declared by CONSTANT, and not yet given a value.
+    Constant,
+    /// Declared by RECURSIVE, and not yet defined.
+    Forward,
+    /// One built-in operator applied to the parameters.
+    Primitive,
+    Written,
+}
+
+#[derive(Default)]
+pub struct Definitions {
+    table: Vec<Definition>,
+    cache_slots: AtomicU32,
+}
+
+impl Index<DefId> for Definitions {
+    type Output = Definition;
+
+    fn index(&self, id: DefId) -> &Definition {
+        &self.table[id.0 as usize]
+    }
+}
+
+impl IndexMut<DefId> for Definitions {
+    fn index_mut(&mut self, id: DefId) -> &mut Definition {
+        &mut self.table[id.0 as usize]
+    }
+}
+
+impl Definitions {
+    pub(super) fn add(&mut self, definition: Definition) -> DefId {
+        self.table.push(definition);
+        DefId(self.table.len() as u32 - 1)
+    }
+
+    pub(super) fn ids(&self) -> impl Iterator<Item = DefId> + use<> {
+        (0..self.table.len() as u32).map(DefId)
+    }
+
+    pub fn node(&self, op: Op, args: impl Into<Box<[Expr]>>, span: Span) -> Expr {
+        let args: Box<[Expr]> = args.into();
+        let mut free: SmallVec<[LocalId; 4]> = args.iter().flat_map(|arg| arg.free.iter().copied()).collect();
+        if let Op::Local(local) = op {
+            free.push(local);
+        }
+        free.retain(|local| !op.bound_locals().contains(local));
+        free.sort_unstable();
+        free.dedup();
+        let level = self.level(&op, args.iter().map(|arg| arg.level));
+        let is_scalar = matches!(&op, Op::Const(value) if !matches!(value, Value::Set(_) | Value::Tuple(_) | Value::Map(_)));
+        let cached = level == Level::Constant && free.is_empty() && !is_scalar;
+        let cache_slot = cached.then(|| self.cache_slots.fetch_add(1, Ordering::Relaxed));
+        Arc::new(Node { op, args, span, level, free, cache_slot })
+    }
+
+    pub fn constant(&self, value: Value, span: Span) -> Expr {
+        self.node(Op::Const(value), [], span)
+    }
+
+    fn level(&self, op: &Op, operands: impl Iterator<Item = Level>) -> Level {
+        let own = match op {
+            Op::Enabled(_) => return Level::State,
+            Op::Var(_) | Op::Mapped(_) => Level::State,
+            Op::Call(id) => self[*id].level,
+            Op::Prime | Op::Unchanged => Level::Action,
+            Op::Always | Op::Eventually | Op::LeadsTo | Op::Fair { .. } => Level::Temporal,
+            _ => Level::Constant,
+        };
+        operands.fold(own, Level::max)
+    }
+
+    /// Replaces free locals by closed expressions.
+    pub fn substitute(&self, expr: &Expr, bindings: &[(LocalId, Expr)]) -> Expr {
+        let free: Vec<_> = bindings.iter().filter(|(local, _)| expr.free.contains(local)).cloned().collect();
+        match (&expr.op, &free[..]) {
+            (_, []) => expr.clone(),
+            (Op::Local(_), [(_, replacement)]) => replacement.clone(),
+            (op, _) => {
+                let args: Vec<Expr> = expr.args.iter().map(|arg| self.substitute(arg, &free)).collect();
+                self.node(op.clone(), args, expr.span)
+            }
+        }
+    }
+
+    /// `body` under those definitions of a LET that it needs.
+    pub fn under_let(&self, locals: &[LocalId], values: &[Expr], body: &Expr) -> Expr {
+        let mut needed = vec![false; locals.len()];
+        let mut pending = vec![body];
+        while let Some(expr) = pending.pop() {
+            for (index, local) in locals.iter().enumerate() {
+                if !needed[index] && expr.free.contains(local) {
+                    needed[index] = true;
+                    pending.push(&values[index]);
+                }
+            }
+        }
+        let kept = (0..locals.len()).filter(|index| needed[*index]);
+        let (locals, mut args): (Vec<_>, Vec<_>) = kept.map(|index| (locals[index], values[index].clone())).unzip();
+        if locals.is_empty() {
+            return body.clone();
+        }
+        args.push(body.clone());
+        self.node(Op::Let(locals.into()), args, body.span)
+    }
+
+    /// One step towards the operator at the head of a closed expression; the result is closed too.
+    pub fn open(&self, expr: &Expr) -> Option<Expr> {
+        let apply = |parameters: &[LocalId], args: &[Expr], body| {
+            let bindings: Vec<_> = parameters.iter().copied().zip(args.iter().cloned()).collect();
+            self.substitute(body, &bindings)
+        };
+        match (&expr.op, &expr.args[..]) {
+            (Op::Call(id), args) => Some(apply(&self[*id].parameters, args, &self[*id].body)),
+            (Op::Label(_), [body]) => Some(body.clone()),
+            (Op::Invoke, [operator, args @ ..]) => Some(match &operator.op {
+                Op::Lambda(parameters) => apply(parameters, args, &operator.args[0]),
+                _ => self.node(Op::Invoke, [&[self.open(operator)?], args].concat(), expr.span),
+            }),
+            (Op::Let(locals), [values @ .., body]) => Some(match &body.op {
+                Op::Local(local) => {
+                    self.under_let(locals, values, &values[locals.iter().position(|l| l == local)?])
+                }
+                op => {
+                    let args: Vec<Expr> = body.args.iter().map(|arg| self.under_let(locals, values, arg)).collect();
+                    self.node(op.clone(), args, body.span)
+                }
+            }),
+            _ => None,
+        }
+    }
+
+    /// Settles levels, now that the cfg has replaced what it will, and inlines built-in operators.
+    pub(super) fn link(&mut self) -> Result<()> {
+        if let Some(missing) = self.table.iter().find(|definition| definition.origin == Origin::Constant) {
+            let name = &missing.name.text;
+            let message = format!("the constant `{name}` has no value; give it one in the cfg, or with --const {name}=VALUE");
+            return Err(Error::config(missing.name.span, message));
+        }
+        let mut settled = false;
+        while !settled {
+            settled = true;
+            for id in self.ids() {
+                let level = self.current_level(&self[id].body);
+                settled &= std::mem::replace(&mut self[id].level, level) == level;
+            }
+        }
+        for id in self.ids() {
+            self[id].body = self.relink(&self[id].body);
+        }
+        Ok(())
+    }
+
+    fn current_level(&self, expr: &Expr) -> Level {
+        self.level(&expr.op, expr.args.iter().map(|arg| self.current_level(arg)))
+    }
+
+    pub(super) fn relink(&self, expr: &Expr) -> Expr {
+        let mut args: Vec<Expr> = expr.args.iter().map(|arg| self.relink(arg)).collect();
+        let op = match &expr.op {
+            Op::Call(id) if self[*id].origin == Origin::Primitive => &self[*id].body.op,
+            Op::Call(id) if args.is_empty() && matches!(self[*id].body.op, Op::Const(Value::Int(_) | Value::Str(_) | Value::Model(_))) => {
+                &self[*id].body.op
+            }
+            Op::And | Op::Or if args.len() == 1 => return args.remove(0),
+            op => op,
+        };
+        self.node(op.clone(), args, expr.span)
+    }
+}

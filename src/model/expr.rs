@@ -1,0 +1,158 @@
+//! Resolved expressions: an operator and its operands.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::{DefId, Strict, Value};
+use crate::syntax::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct VarId(pub usize);
+
+/// A bound variable, a parameter or a LET definition. No two places in the source share one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct LocalId(pub u32);
+
+/// A variable of an instantiated module that stands for an expression.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct MappedId(pub usize);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    Constant,
+    State,
+    Action,
+    Temporal,
+}
+
+pub type Expr = Arc<Node>;
+
+#[derive(Debug)]
+pub struct Node {
+    pub op: Op,
+    pub args: Box<[Expr]>,
+    pub span: Span,
+    /// An upper bound that counts the locals in `free` as constants.
+    pub level: Level,
+    /// The locals bound outside this expression, sorted.
+    pub free: SmallVec<[LocalId; 4]>,
+    /// For a constant that takes work to evaluate, where an evaluator keeps its value.
+    pub cache_slot: Option<u32>,
+}
+
+impl Node {
+    pub fn is_constant(&self) -> bool {
+        self.level == Level::Constant && self.free.is_empty()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Infinite {
+    Nat,
+    Int,
+    Strings,
+    /// TLC's `Any`.
+    Everything,
+}
+
+/// An operator that binds a local has two operands: the set, then the body.
+#[derive(Clone, Debug)]
+pub enum Op {
+    Const(Value),
+    Var(VarId),
+    Mapped(MappedId),
+    Local(LocalId),
+    Call(DefId),
+    /// Applies its first operand, an operator, to the others.
+    Invoke,
+    Lambda(Arc<[LocalId]>),
+    /// The definitions, which may refer to one another, then the body.
+    Let(Arc<[LocalId]>),
+    Label(Arc<str>),
+
+    And,
+    Or,
+    Not,
+    Implies,
+    Equivalent,
+    If,
+    /// Guards and values in turn, then the value of OTHER if there is one.
+    Case,
+    Equal,
+    NotEqual,
+    Forall(LocalId),
+    Exists(LocalId),
+    Choose(LocalId),
+
+    In,
+    NotIn,
+    Subseteq,
+    SetOf,
+    Filter(LocalId),
+    Map(LocalId),
+    Cup,
+    Cap,
+    Minus,
+    Union,
+    Powerset,
+    Range,
+    Product,
+    FunctionSet,
+    /// With sorted field names.
+    RecordSet(Arc<[Value]>),
+    SeqSet,
+    Infinite(Infinite),
+    IsFiniteSet,
+
+    Function(LocalId),
+    Tuple,
+    /// With sorted field names.
+    Record(Arc<[Value]>),
+    Apply,
+    /// The function, the keys of one path, and the new value, in which the local is `@`.
+    Except(LocalId),
+    /// An operator that needs the value of each operand and nothing else.
+    Strict(Strict),
+    Assert,
+    /// Prints its first operand and yields its last.
+    Print,
+
+    Prime,
+    Unchanged,
+    /// With the mapped variables that the action may assign as its own.
+    Enabled(Arc<[MappedId]>),
+    /// `[A]_v`, as `A` and `UNCHANGED v`.
+    Square,
+    Always,
+    Eventually,
+    LeadsTo,
+    /// `ENABLED <<A>>_v`, then `<<A>>_v`.
+    Fair { strong: bool },
+
+    /// Has no value, for the given reason.
+    Undefined(&'static str),
+    /// Has a meaning that symcheck cannot check.
+    Unsupported(&'static str),
+}
+
+impl Op {
+    pub fn bound_locals(&self) -> &[LocalId] {
+        match self {
+            Self::Lambda(locals) | Self::Let(locals) => locals,
+            Self::Forall(local)
+            | Self::Exists(local)
+            | Self::Choose(local)
+            | Self::Filter(local)
+            | Self::Map(local)
+            | Self::Function(local)
+            | Self::Except(local) => std::slice::from_ref(local),
+            _ => &[],
+        }
+    }
+
+    /// Whether this only names another expression; see [`super::env::unfold`].
+    pub fn is_indirect(&self) -> bool {
+        matches!(self, Self::Local(_) | Self::Call(_) | Self::Invoke | Self::Let(_) | Self::Label(_) | Self::Mapped(_))
+    }
+}

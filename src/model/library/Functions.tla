@@ -1,0 +1,33 @@
+---- MODULE Functions ----
+LOCAL INSTANCE Integers
+
+Range(fun) == {fun[key] : key \in DOMAIN fun}
+Restrict(fun, keys) == [key \in keys |-> fun[key]]
+RestrictDomain(fun, Keep(_)) == Restrict(fun, {key \in DOMAIN fun : Keep(key)})
+RestrictValues(fun, Keep(_)) == Restrict(fun, {key \in DOMAIN fun : Keep(fun[key])})
+IsRestriction(small, large) ==
+  DOMAIN small \subseteq DOMAIN large /\ \A key \in DOMAIN small : small[key] = large[key]
+Pointwise(left, right, Combine(_, _)) == [key \in DOMAIN left |-> Combine(left[key], right[key])]
+
+Inverse(fun, from, to) == [value \in to |-> CHOOSE key \in from : value \in Range(fun) => fun[key] = value]
+AntiFunction(fun) == Inverse(fun, DOMAIN fun, Range(fun))
+
+IsInjective(fun) == \A j, k \in DOMAIN fun : j # k => fun[j] # fun[k]
+Injection(from, to) == {fun \in [from -> to] : IsInjective(fun)}
+Surjection(from, to) == {fun \in [from -> to] : to \subseteq Range(fun)}
+Bijection(from, to) == {fun \in Injection(from, to) : to \subseteq Range(fun)}
+ExistsInjection(from, to) == \E fun \in Injection(from, to) : TRUE
+ExistsSurjection(from, to) == \E fun \in Surjection(from, to) : TRUE
+ExistsBijection(from, to) == \E fun \in Bijection(from, to) : TRUE
+
+\* Combines in ascending order of keys, as TLC does.
+FoldFunctionOnSet(Combine(_, _), start, fun, keys) ==
+  LET RECURSIVE Over(_, _)
+      Over(rest, sofar) == IF rest = {} THEN sofar
+                           ELSE LET key == CHOOSE any \in rest : TRUE
+                                IN  Over(rest \ {key}, Combine(fun[key], sofar))
+  IN  Over(keys, start)
+FoldFunction(Combine(_, _), start, fun) == FoldFunctionOnSet(Combine, start, fun, DOMAIN fun)
+SumFunctionOnSet(fun, keys) == FoldFunctionOnSet(+, 0, fun, keys)
+SumFunction(fun) == SumFunctionOnSet(fun, DOMAIN fun)
+====

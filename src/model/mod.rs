@@ -1,0 +1,97 @@
+//! In: a root module and its cfg. Out: a [`Model`], in which every name is resolved, every instance is
+//! expanded and every constant has its value.
+
+mod builtin;
+mod definitions;
+pub mod env;
+mod expr;
+mod load;
+mod namespace;
+mod resolve;
+mod settings;
+mod subexpression;
+mod symbol;
+mod units;
+mod value;
+
+use std::path::PathBuf;
+
+use rustc_hash::FxHashMap;
+
+pub use builtin::Strict;
+pub use definitions::{DefId, Definitions};
+pub use expr::{Expr, Infinite, Level, LocalId, MappedId, Op, VarId};
+pub use symbol::{Symbol, Symbols};
+pub use value::Value;
+
+use crate::error::{Error, Result, did_you_mean};
+use crate::syntax::ast::Name;
+use crate::syntax::cfg::{Config, keyword_hint};
+use crate::syntax::{FileId, Sources, Span};
+use namespace::{Meaning, Namespace};
+
+pub struct Model {
+    pub name: String,
+    pub variables: Vec<Name>,
+    /// The declared constants that the cfg gives a plain value.
+    pub constants: Vec<(String, Value)>,
+    pub assumptions: Vec<Expr>,
+    pub definitions: Definitions,
+    pub symbols: Symbols,
+    pub config: Config,
+    /// How many variables of instantiated modules stand for expressions.
+    pub mapped_count: usize,
+    pub warnings: Vec<String>,
+    names: Namespace,
+    bound_names: FxHashMap<LocalId, String>,
+}
+
+impl Model {
+    /// Resolves the first module of `root`, looking for the others in `directories`.
+    pub fn load(sources: &mut Sources, root: FileId, directories: &[PathBuf], config: Config) -> Result<Self> {
+        let modules = load::Modules::load(sources, root, directories)?;
+        let symbols = Symbols::default();
+        settings::rank_literals(&config, &symbols);
+        modules.rank_names(&symbols);
+        let mut resolver = resolve::Resolver::new(&modules, &symbols);
+        let exports = resolver.root()?;
+        let applied = settings::apply(&mut resolver, &exports.names, &config)?;
+        let resolve::Resolver { mut definitions, variables, mapped_count, bound_names, .. } = resolver;
+        definitions.link()?;
+        Ok(Self {
+            name: modules.root.name.text.clone(),
+            variables,
+            constants: applied.constants,
+            assumptions: exports.assumptions.iter().map(|assumption| definitions.relink(assumption)).collect(),
+            definitions,
+            symbols,
+            config,
+            mapped_count,
+            warnings: applied.warnings,
+            names: exports.names.clone(),
+            bound_names,
+        })
+    }
+
+    /// The name of a quantified variable.
+    pub fn local_name(&self, local: LocalId) -> &str {
+        self.bound_names.get(&local).map_or("_", String::as_str)
+    }
+
+    /// The expression that a name in the cfg or on the command line stands for.
+    pub fn named(&self, name: &Name) -> Result<Expr> {
+        match self.names.find(&name.text) {
+            Some(Meaning::Definition(id)) if self.definitions[*id].parameters.is_empty() => {
+                Ok(self.definitions.node(Op::Call(*id), [], self.definitions[*id].name.span))
+            }
+            Some(Meaning::Substitute { expr, arity: 0 }) => Ok(expr.clone()),
+            Some(_) => Err(Error::config(name.span, format!("`{}` takes arguments, so it cannot be used here", name.text))),
+            None => Err(unknown_in_config(&self.names, &name.text, name.span)),
+        }
+    }
+}
+
+fn unknown_in_config(names: &Namespace, name: &str, span: Span) -> Error {
+    let hint = Some(did_you_mean(name, names.keys())).filter(|hint| !hint.is_empty());
+    Error::config(span, format!("the spec does not define `{name}`{}", hint.unwrap_or_else(|| keyword_hint(name))))
+}

@@ -1,0 +1,177 @@
+//! In: a model. Out: a [`Problem`], the formulas that the cfg names taken apart into Init, actions,
+//! invariants, fairness and properties; and what each of them means in one concrete step.
+
+pub mod conjuncts;
+mod split;
+mod stepper;
+mod symmetry;
+pub mod tableau;
+pub mod temporal;
+
+pub use split::Action;
+pub use stepper::{Counterexample, Fault, Stepper};
+pub use symmetry::Symmetry;
+
+use crate::error::{Diagnostic, Error, Result};
+use crate::eval::Evaluator;
+use crate::model::{Expr, Level, Model, Op};
+use crate::syntax::ast::Name;
+use split::Splitter;
+use temporal::{Formula, Temporal};
+
+#[derive(Clone, Debug)]
+pub struct Named {
+    pub name: String,
+    pub expr: Expr,
+}
+
+pub struct Problem<'m> {
+    pub model: &'m Model,
+    /// None for a spec with only assumptions.
+    pub init: Option<Expr>,
+    pub actions: Vec<Action>,
+    pub constraints: Vec<Expr>,
+    pub action_constraints: Vec<Expr>,
+    /// With the `[]P` parts of properties.
+    pub invariants: Vec<Named>,
+    pub initial_properties: Vec<Named>,
+    pub step_properties: Vec<Named>,
+    pub temporal: Temporal,
+    pub check_deadlock: bool,
+    pub symmetry: Option<Symmetry>,
+    pub view: Option<Expr>,
+    pub alias: Option<Expr>,
+}
+
+impl<'m> Problem<'m> {
+    pub fn new(model: &'m Model) -> Result<Self> {
+        let config = &model.config;
+        if let Some(name) = config.postconditions.first() {
+            return Err(Error::refused(name.span, "a POSTCONDITION reads the statistics of TLC's search and cannot be checked"));
+        }
+        let mut splitter = Splitter::new(model);
+        let all = |names: &[Name], level| names.iter().map(|name| of_level(model, name, level)).collect::<Result<Vec<_>>>();
+        let optional = |name: &Option<Name>, level| name.as_ref().map(|name| of_level(model, name, level)).transpose();
+        let symmetry = optional(&config.symmetry, Level::Constant)?;
+        let mut problem = Self {
+            model,
+            init: None,
+            actions: Vec::new(),
+            constraints: all(&config.constraints, Level::Action)?,
+            action_constraints: all(&config.action_constraints, Level::Action)?,
+            invariants: Vec::new(),
+            initial_properties: Vec::new(),
+            step_properties: Vec::new(),
+            temporal: Temporal::default(),
+            check_deadlock: config.check_deadlock.unwrap_or(true),
+            symmetry: symmetry.map(|set| Symmetry::new(&set, &mut splitter.evaluator)).transpose()?,
+            view: optional(&config.view, Level::State)?,
+            alias: optional(&config.alias, Level::Action)?,
+        };
+        for (name, expr) in config.invariants.iter().zip(all(&config.invariants, Level::Action)?) {
+            problem.invariants.push(Named { name: name.text.clone(), expr });
+        }
+        let fairness = problem.read_behaviour(&mut splitter)?;
+        for name in &config.properties {
+            problem.read_property(name, &mut splitter)?;
+        }
+        if !problem.temporal.properties.is_empty() {
+            let parts = fairness.iter().map(|part| problem.temporal.translate(part, &mut splitter));
+            problem.temporal.fairness = Formula::all(parts.collect::<Result<Vec<_>>>()?);
+        }
+        Ok(problem)
+    }
+
+    /// Sets Init and the actions, and returns the fairness conditions.
+    fn read_behaviour(&mut self, splitter: &mut Splitter) -> Result<Vec<Expr>> {
+        let (model, config) = (self.model, &self.model.config);
+        let (mut init, mut next, mut fairness) = (Vec::new(), None, Vec::new());
+        let origin = match (&config.specification, &config.init, &config.next) {
+            (None, None, None) if model.variables.is_empty() => return Ok(fairness),
+            (None, Some(init_name), Some(next_name)) => {
+                init.push(of_level(model, init_name, Level::Action)?);
+                next = Some(of_level(model, next_name, Level::Action)?);
+                init_name
+            }
+            (Some(name), None, None) => {
+                for part in splitter.temporal_conjuncts(&model.named(name)?)? {
+                    match (splitter.classify(&part), &next) {
+                        (Part::Initial, _) => init.push(part),
+                        (Part::Step(square), None) => next = Some(square.args[0].clone()),
+                        (Part::Step(_), _) => return Err(Error::config(part.span, "a SPECIFICATION may have only one `[][A]_v`")),
+                        (Part::Liveness, _) => fairness.push(part),
+                        _ => return Err(Error::config(part.span, "a SPECIFICATION has the form `Init /\\ [][Next]_v /\\ fairness`")),
+                    }
+                }
+                name
+            }
+            (Some(name), ..) => return Err(Error::config(name.span, "give either SPECIFICATION or INIT and NEXT, not both")),
+            (None, Some(name), _) | (None, _, Some(name)) => return Err(Error::config(name.span, "INIT and NEXT go together")),
+            _ => return Err(Error::Config(Diagnostic::new("the cfg needs a SPECIFICATION, or INIT and NEXT"))),
+        };
+        let (Some(first), Some(next)) = (init.first(), next) else {
+            return Err(Error::config(origin.span, "this needs an initial predicate and a `[][Next]_v`"));
+        };
+        let span = first.span;
+        self.init = Some(model.definitions.node(Op::And, init, span));
+        self.actions = splitter.actions(&next)?;
+        Ok(fairness)
+    }
+
+    fn read_property(&mut self, name: &Name, splitter: &mut Splitter) -> Result<()> {
+        let named = |expr| Named { name: name.text.clone(), expr };
+        for part in splitter.temporal_conjuncts(&self.model.named(name)?)? {
+            match splitter.classify(&part) {
+                Part::Initial => self.initial_properties.push(named(part)),
+                Part::Invariant(predicate) => self.invariants.push(named(predicate)),
+                Part::Step(square) => self.step_properties.push(named(square)),
+                Part::BareAction => return Err(Error::config(part.span, "an action is not a property; write `[][A]_v`")),
+                Part::Liveness => self.temporal.add_property(&name.text, &part, splitter)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// The same behaviours with nothing to check of them, and the invariants that were dropped.
+    pub fn without_checks(self) -> (Self, Vec<Named>) {
+        let (initial_properties, step_properties, temporal) = Default::default();
+        (Self { invariants: Vec::new(), initial_properties, step_properties, temporal, check_deadlock: false, ..self }, self.invariants)
+    }
+
+    /// The first assumption that is false or has no value.
+    pub fn broken_assumption(model: &Model) -> Result<Option<Diagnostic>> {
+        let mut evaluator = Evaluator::new(model).printing();
+        for assumption in &model.assumptions {
+            match evaluator.holds(assumption).map_err(Error::from) {
+                Ok(true) => {}
+                Ok(false) => return Ok(Some(Diagnostic::at(assumption.span, "this assumption is false"))),
+                Err(Error::Evaluation(mut cause)) => {
+                    cause.message = format!("an assumption cannot be evaluated: {}", cause.message);
+                    return Ok(Some(cause));
+                }
+                Err(other) => return Err(other),
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// What one conjunct of a temporal formula asks.
+enum Part {
+    Initial,
+    Invariant(Expr),
+    Step(Expr),
+    BareAction,
+    Liveness,
+}
+
+fn of_level(model: &Model, name: &Name, highest: Level) -> Result<Expr> {
+    let expr = model.named(name)?;
+    let kind = match expr.level {
+        level if level <= highest => return Ok(expr),
+        Level::Temporal => "a temporal formula, which belongs under PROPERTY or SPECIFICATION",
+        Level::Action => "an action, which cannot be used here",
+        _ => "not a constant, as it must be here",
+    };
+    Err(Error::config(name.span, format!("`{}` is {kind}", name.text)))
+}

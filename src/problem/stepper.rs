@@ -1,0 +1,156 @@
+//! What TLC checks of one concrete state and its successors, in TLC's order.
+
+use super::{Named, Problem};
+use crate::eval::{Evaluated, Evaluator, Failure, Flow, State};
+use crate::model::{Expr, Value};
+
+#[derive(Clone, Debug)]
+pub enum Fault {
+    Deadlock,
+    Invariant(Named),
+    InitialProperty(Named),
+    StepProperty(Named),
+    Failure(Box<Failure>),
+}
+
+impl From<Box<Failure>> for Fault {
+    fn from(failure: Box<Failure>) -> Self {
+        Self::Failure(failure)
+    }
+}
+
+/// A fault, and a behaviour from an initial state to the state that has it.
+#[derive(Debug)]
+pub struct Counterexample {
+    pub fault: Fault,
+    pub states: Vec<State>,
+}
+
+pub struct Stepper<'p> {
+    pub problem: &'p Problem<'p>,
+    pub evaluator: Evaluator<'p>,
+    /// Evaluates predicates while `evaluator` is in the middle of generating states.
+    judge: Evaluator<'p>,
+}
+
+impl<'p> Stepper<'p> {
+    pub fn new(problem: &'p Problem<'p>) -> Self {
+        Self { problem, evaluator: Evaluator::new(problem.model), judge: Evaluator::new(problem.model) }
+    }
+
+    pub fn printing(self) -> Self {
+        Self { evaluator: self.evaluator.printing(), judge: self.judge.printing(), ..self }
+    }
+
+    /// Visits the initial states, each with whether it is within the constraints, until one has a fault.
+    pub fn initial_states(&mut self, visit: &mut dyn FnMut(State, bool) -> Flow) -> Result<Flow, Counterexample> {
+        let Self { problem, evaluator, judge } = self;
+        let Some(init) = &problem.init else { return Ok(Flow::Continue) };
+        let mut found = None;
+        let flow = evaluator.initial_states(init, &mut |state| match examine_initial(problem, judge, &state) {
+            Ok(inside) => visit(state, inside),
+            Err(fault) => {
+                found = Some(Counterexample { fault, states: vec![state] });
+                Flow::Stop
+            }
+        });
+        found.map_or(flow.map_err(|failure| Counterexample { fault: failure.into(), states: Vec::new() }), Err)
+    }
+
+    /// Whether an initial state is within the constraints, unless it has a fault.
+    pub fn examine_initial(&mut self, state: &[Value]) -> Result<bool, Fault> {
+        examine_initial(self.problem, &mut self.judge, state)
+    }
+
+    /// Adds the successors to `out`, each with its action's index. Those before a failure are kept.
+    pub fn successors(&mut self, state: &[Value], out: &mut Vec<(usize, State)>) -> Evaluated<()> {
+        self.evaluator.enter(state, None);
+        for (index, action) in self.problem.actions.iter().enumerate() {
+            self.evaluator.successors(&action.expr, &mut |next| {
+                out.push((index, next));
+                Flow::Continue
+            })?;
+        }
+        Ok(())
+    }
+
+    /// The successors that the constraints allow.
+    pub fn allowed_successors(&mut self, state: &[Value]) -> Evaluated<Vec<State>> {
+        let (mut all, mut allowed) = (Vec::new(), Vec::new());
+        self.successors(state, &mut all)?;
+        for (_, next) in all {
+            if self.allows(state, &next)? {
+                allowed.push(next);
+            }
+        }
+        Ok(allowed)
+    }
+
+    /// Whether a step passes CONSTRAINT and ACTION_CONSTRAINT.
+    pub fn allows(&mut self, state: &[Value], next: &[Value]) -> Evaluated<bool> {
+        let problem = self.problem;
+        Ok(first_false(&mut self.judge, &problem.constraints, |expr| expr, next, None)?.is_none()
+            && first_false(&mut self.judge, &problem.action_constraints, |expr| expr, state, Some(next))?.is_none())
+    }
+
+    pub fn check_state(&mut self, state: &[Value]) -> Result<(), Fault> {
+        check(&mut self.judge, &self.problem.invariants, state, None, Fault::Invariant)
+    }
+
+    pub fn check_step(&mut self, state: &[Value], next: &[Value]) -> Result<(), Fault> {
+        check(&mut self.judge, &self.problem.step_properties, state, Some(next), Fault::StepProperty)
+    }
+
+    /// The first fault met when the last state of `path` is expanded.
+    pub fn expansion_fault(&mut self, path: &[State]) -> Option<Counterexample> {
+        let state = path.last()?;
+        let mut successors = Vec::new();
+        let generated = self.successors(state, &mut successors);
+        let is_stuck = successors.is_empty() && self.problem.check_deadlock;
+        for (_, next) in successors {
+            let allowed = self.allows(state, &next).map_err(Fault::from);
+            if let Err(fault) = allowed.and_then(|_| self.check_state(&next)).and_then(|()| self.check_step(state, &next)) {
+                return Some(Counterexample { fault, states: [path, &[next]].concat() });
+            }
+        }
+        let fault = generated.err().map(Fault::from).or(is_stuck.then_some(Fault::Deadlock))?;
+        Some(Counterexample { fault, states: path.to_vec() })
+    }
+
+    /// The state that stands for this one when states are counted: its view, of its least image.
+    pub fn identity(&mut self, state: &[Value], use_symmetry: bool) -> Evaluated<Option<State>> {
+        let least = self.problem.symmetry.as_ref().filter(|_| use_symmetry).map(|symmetry| symmetry.least(state));
+        let Some(view) = &self.problem.view else { return Ok(least) };
+        self.judge.enter(least.as_deref().unwrap_or(state), None);
+        Ok(Some(vec![self.judge.value(view)?]))
+    }
+}
+
+fn examine_initial(problem: &Problem, judge: &mut Evaluator, state: &[Value]) -> Result<bool, Fault> {
+    let inside = first_false(judge, &problem.constraints, |expr| expr, state, None)?.is_none();
+    check(judge, &problem.invariants, state, None, Fault::Invariant)?;
+    check(judge, &problem.initial_properties, state, None, Fault::InitialProperty)?;
+    Ok(inside)
+}
+
+fn check(judge: &mut Evaluator, all: &[Named], state: &[Value], next: Option<&[Value]>, fault: fn(Named) -> Fault) -> Result<(), Fault> {
+    first_false(judge, all, |named| &named.expr, state, next)?.map_or(Ok(()), |named| Err(fault(named.clone())))
+}
+
+fn first_false<'a, T>(
+    judge: &mut Evaluator,
+    predicates: &'a [T],
+    expr: impl Fn(&T) -> &Expr,
+    state: &[Value],
+    next: Option<&[Value]>,
+) -> Evaluated<Option<&'a T>> {
+    if !predicates.is_empty() {
+        judge.enter(state, next);
+    }
+    for predicate in predicates {
+        if !judge.holds(expr(predicate))? {
+            return Ok(Some(predicate));
+        }
+    }
+    Ok(None)
+}

@@ -1,0 +1,70 @@
+//! The group of permutations of model values that SYMMETRY names.
+
+use rustc_hash::FxHashSet;
+
+use crate::error::{Error, Result};
+use crate::eval::{Evaluator, State};
+use crate::limits;
+use crate::model::{Expr, Value};
+
+pub struct Symmetry {
+    /// Functions on the model values that move, closed under composition.
+    permutations: Vec<Value>,
+}
+
+impl Symmetry {
+    pub fn new(set: &Expr, evaluator: &mut Evaluator) -> Result<Self> {
+        let is_permutation = |function: &Value| {
+            let images = Value::set(function.entries().map(|(_, image)| image.clone()));
+            function.domain_size().is_some()
+                && function.entries().all(|(key, _)| matches!(key, Value::Model(_)))
+                && images == Value::set(function.entries().map(|(key, _)| key))
+        };
+        let generators = match evaluator.value(set)? {
+            Value::Set(generators) if generators.iter().all(is_permutation) => generators,
+            _ => return Err(Error::config(set.span, "SYMMETRY must be a set of permutations of model values")),
+        };
+        let mut moved: Vec<Value> = generators.iter().flat_map(Value::entries).map(|(key, _)| key).collect();
+        moved.sort();
+        moved.dedup();
+        let mut permutations = vec![Value::function(moved.iter().cloned().zip(moved.clone()).collect())];
+        let mut known: FxHashSet<Value> = permutations.iter().cloned().collect();
+        let mut needed: Vec<&Value> = Vec::new();
+        // Most generators are already in the group of those before, and cost one lookup.
+        for generator in generators.iter() {
+            if known.contains(&compose(generator, &permutations[0])) {
+                continue;
+            }
+            needed.push(generator);
+            let mut done = 0;
+            while let Some(permutation) = permutations.get(done).cloned() {
+                let products = needed.iter().map(|generator| compose(generator, &permutation));
+                permutations.extend(products.filter(|product| known.insert(product.clone())));
+                done += 1;
+                if permutations.len() > limits::SET_SIZE {
+                    return Err(Error::refused(set.span, format!("this group has more than {} permutations", limits::SET_SIZE)));
+                }
+            }
+        }
+        Ok(Self { permutations })
+    }
+
+    /// The least image of a state, which is the same for its whole orbit.
+    pub fn least(&self, state: &[Value]) -> State {
+        let mut least = state.to_vec();
+        for permutation in &self.permutations[1..] {
+            let image = |value: &Value| value.rename(&|model| permutation.get(model).unwrap_or(model).clone());
+            let mut images = state.iter().map(image).enumerate();
+            if let Some((at, first)) = images.find(|(at, value)| *value != least[*at]).filter(|(at, value)| *value < least[*at]) {
+                least.truncate(at);
+                least.push(first);
+                least.extend(images.map(|(_, value)| value));
+            }
+        }
+        least
+    }
+}
+
+fn compose(outer: &Value, inner: &Value) -> Value {
+    Value::function(inner.entries().map(|(key, image)| (key, outer.get(image).unwrap_or(image).clone())).collect())
+}

@@ -1,0 +1,84 @@
+//! What is known while a run is under way, for a progress line or for a run that is cut short.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use crate::error::Error;
+
+#[derive(Default)]
+pub struct Progress {
+    /// The bits of an `f64`: at least this many states are reachable.
+    states: AtomicU64,
+    details: Mutex<Details>,
+}
+
+#[derive(Default)]
+struct Details {
+    phase: Option<(&'static str, Instant)>,
+    seconds_by_phase: Vec<(&'static str, f64)>,
+    growing: Vec<String>,
+    established: Vec<String>,
+}
+
+impl Progress {
+    fn details(&self) -> MutexGuard<'_, Details> {
+        self.details.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn enter(&self, phase: &'static str) {
+        let mut details = self.details();
+        let Some((ended, since)) = details.phase.replace((phase, Instant::now())) else { return };
+        let seconds = since.elapsed().as_secs_f64();
+        match details.seconds_by_phase.iter_mut().find(|(name, _)| *name == ended) {
+            Some((_, total)) => *total += seconds,
+            None => details.seconds_by_phase.push((ended, seconds)),
+        }
+    }
+
+    pub fn phase(&self) -> &'static str {
+        self.details().phase.map_or("starting", |(phase, _)| phase)
+    }
+
+    pub fn seconds_by_phase(&self) -> Vec<(&'static str, f64)> {
+        self.enter(self.phase());
+        self.details().seconds_by_phase.clone()
+    }
+
+    pub fn set_states(&self, count: f64) {
+        // Non-negative floats sort as their bits do.
+        self.states.fetch_max(count.to_bits(), Ordering::Relaxed);
+    }
+
+    pub fn states(&self) -> f64 {
+        f64::from_bits(self.states.load(Ordering::Relaxed))
+    }
+
+    pub fn set_growing(&self, variables: Vec<String>) {
+        if !variables.is_empty() {
+            self.details().growing = variables;
+        }
+    }
+
+    /// Names the variables that seem to have no bound; empty if there are none.
+    pub fn growth_hint(&self) -> String {
+        match &self.details().growing[..] {
+            [] => String::new(),
+            [one] => format!("; `{one}` keeps growing, so the model may need a CONSTRAINT"),
+            many => format!("; `{}` keep growing, so the model may need a CONSTRAINT", many.join("`, `")),
+        }
+    }
+
+    /// Records a result that stands even if the run goes no further.
+    pub fn establish(&self, result: String) {
+        self.details().established.push(result);
+    }
+
+    pub fn established(&self) -> Vec<String> {
+        self.details().established.clone()
+    }
+
+    pub fn too_deep(&self, limit: u64) -> Error {
+        Error::undecided(format!("the search is more than {limit} steps deep (raise --max-depth){}", self.growth_hint()))
+    }
+}

@@ -1,0 +1,65 @@
+//! In: sets of states and relations, as BDDs. Out: images and fixed points. Nothing here knows TLA+.
+//!
+//! State bit `b` is BDD variable `2b`, and its next-state copy is `2b + 1`. Small BDDs are biodivine's
+//! plain values; large sets live in the [`Kernel`], which shares nodes and has saturation.
+
+mod arena;
+mod cache;
+mod chaining;
+mod convert;
+mod kernel;
+mod pages;
+mod relation;
+mod saturation;
+mod states;
+#[cfg(test)]
+mod tests;
+
+use biodivine_lib_bdd::{Bdd, BddVariable};
+
+pub use chaining::chain;
+pub use kernel::{Kernel, Set};
+pub use relation::Relation;
+pub use saturation::Plan;
+
+/// One state: the value of each bit.
+pub type Bits = bitvec::vec::BitVec;
+
+/// A relation that mentions only the bits it reads or writes. Every other bit keeps its value.
+#[derive(Clone, Debug)]
+pub struct Transition {
+    pub relation: Bdd,
+    /// Sorted.
+    pub written: Vec<usize>,
+}
+
+pub fn current_variable(bit: usize) -> BddVariable {
+    BddVariable::from_index(2 * bit)
+}
+
+pub fn next_variable(bit: usize) -> BddVariable {
+    BddVariable::from_index(2 * bit + 1)
+}
+
+pub fn is_next(variable: BddVariable) -> bool {
+    variable.to_index() % 2 == 1
+}
+
+/// The same BDD over other variables, which must come in the same order.
+pub fn rename(bdd: &Bdd, replace: impl Fn(BddVariable) -> BddVariable) -> Bdd {
+    let mut nodes = bdd.clone().to_nodes();
+    nodes.iter_mut().skip(2).for_each(|node| node.var = replace(node.var));
+    Bdd::from_nodes(&nodes).expect("renaming keeps the order of variables")
+}
+
+/// The state bits that a BDD depends on, in either copy, sorted.
+pub fn support(bdd: &Bdd) -> Vec<usize> {
+    let mut bits: Vec<usize> = bdd.pointers().skip(2).map(|node| bdd.var_of(node).to_index() / 2).collect();
+    bits.sort_unstable();
+    bits.dedup();
+    bits
+}
+
+pub fn knob(name: &str, default: usize) -> usize {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}

@@ -1,0 +1,40 @@
+//! Counterexamples in the Informal Trace Format (Apalache's ADR-015).
+
+use serde_json::{Map, Value as Json, json};
+
+use super::json::joined;
+use crate::check::TraceStep;
+use crate::model::Value;
+
+fn value(value: &Value) -> Json {
+    let all = |items: &[Value]| items.iter().map(self::value).collect::<Json>();
+    match value {
+        Value::Bool(truth) => (*truth).into(),
+        Value::Int(number) => json!({ "#bigint": number.to_string() }),
+        // ITF has no model values.
+        Value::Str(text) | Value::Model(text) => text.text().into(),
+        Value::Set(elements) => json!({ "#set": all(elements) }),
+        Value::Tuple(items) => all(items),
+        Value::Map(entries) => {
+            let fields = entries.iter().map(|(key, part)| Some((key.field_name()?.to_string(), self::value(part))));
+            fields.collect::<Option<Map<_, _>>>().map_or_else(
+                || json!({ "#map": entries.iter().map(|(key, part)| json!([self::value(key), self::value(part)])).collect::<Json>() }),
+                Json::from,
+            )
+        }
+    }
+}
+
+pub fn render(model: &str, variables: &[String], steps: &[TraceStep], loop_start: Option<usize>) -> Vec<u8> {
+    let state = |(index, step): (usize, &TraceStep)| {
+        let meta = ("#meta".to_string(), json!({ "index": index, "action": step.action_label() }));
+        Json::from(std::iter::once(meta).chain(variables.iter().cloned().zip(step.state.iter().map(value))).collect::<Map<_, _>>())
+    };
+    let trace = joined([json!({
+        "#meta": { "format": "ITF", "source": format!("{model}.tla") },
+        "vars": variables,
+        "states": steps.iter().enumerate().map(state).collect::<Json>(),
+        "loop": loop_start,
+    })]);
+    format!("{trace:#}\n").into_bytes()
+}

@@ -1,0 +1,142 @@
+//! Results as JSON objects. Counts are decimal strings, because they outgrow every number type.
+
+use serde_json::{Map, Value as Json, json};
+
+use super::check::engine_name;
+use super::diagnostic::with_place;
+use super::induction::UNSATISFIABLE;
+use super::strength::ratio;
+use crate::check::induction::{Failure, FailureKind, Induction, Preservation, Row, Strength, Subject, Subset};
+use crate::check::{Explanation, Outcome, TraceStep};
+use crate::error::Diagnostic;
+use crate::model::Value;
+use crate::syntax::Sources;
+
+fn as_text(pairs: &[(String, Value)]) -> Json {
+    pairs.iter().map(|(name, value)| (name.clone(), Json::from(value.to_string()))).collect::<Map<_, _>>().into()
+}
+
+fn trace(steps: &[TraceStep]) -> Json {
+    steps.iter().map(|step| json!({ "action": step.action_label(), "state": as_text(&step.shown) })).collect()
+}
+
+fn decimal(count: &Option<impl ToString>) -> Json {
+    count.as_ref().map(ToString::to_string).into()
+}
+
+/// Joins objects, leaving out the fields that have no value.
+pub fn joined(objects: impl IntoIterator<Item = Json>) -> Json {
+    let fields = objects.into_iter().flat_map(|object| if let Json::Object(fields) = object { fields } else { Map::new() });
+    fields.filter(|(_, value)| !value.is_null()).collect::<Map<_, _>>().into()
+}
+
+pub fn message(diagnostic: &Diagnostic, sources: &Sources) -> Json {
+    json!({ "message": with_place(diagnostic, sources), "warnings": [] })
+}
+
+pub fn check(outcome: &Outcome, sources: &Sources) -> Json {
+    let counts: Map<_, _> = outcome.counts.iter().map(|(name, count)| (name.clone(), count.to_string().into())).collect();
+    let general = json!({
+        "model": outcome.model,
+        "constants": as_text(&outcome.constants),
+        "engine": engine_name(outcome.engine),
+        "states": decimal(&outcome.states),
+        "orbits": outcome.counts_orbits.then_some(true),
+        "depth": outcome.depth,
+        "count_where": (!counts.is_empty()).then_some(counts),
+        "never_enabled": outcome.states.as_ref().map(|_| &outcome.never_enabled),
+        "warnings": outcome.warnings,
+    });
+    let bdd = outcome.bdd.map(|bdd| {
+        json!({ "state_bits": bdd.state_bits, "bdd_nodes": bdd.nodes, "peak_nodes": bdd.peak_nodes, "concrete_states": bdd.concrete_states })
+    });
+    let violation = outcome.violation.as_ref().map(|violation| {
+        json!({
+            "violated": violation.name,
+            "message": violation.cause.as_ref().map(|cause| with_place(cause, sources)),
+            "trace": trace(&violation.trace.steps),
+            "loop": violation.trace.loop_start,
+        })
+    });
+    joined([general].into_iter().chain(bdd).chain(violation))
+}
+
+fn subject(subject: &Subject, sources: &Sources) -> Json {
+    let conjuncts = subject.conjuncts.iter().map(|conjunct| {
+        joined([json!({ "name": conjunct.name, "type": conjunct.is_type, "source": conjunct.text.map(|span| sources.excerpt(span, 200)) })])
+    });
+    json!({ "model": subject.model, "constants": as_text(&subject.constants), "conjuncts": conjuncts.collect::<Json>(), "warnings": subject.warnings })
+}
+
+pub fn induction(induction: &Induction, sources: &Sources) -> Json {
+    let failure = |failure: &Failure| {
+        let kind = match failure.kind {
+            FailureKind::Initial => "initial",
+            FailureKind::Step => "step",
+            FailureKind::Implies => "implies",
+        };
+        json!({
+            "kind": kind,
+            "conjunct": failure.conjunct,
+            "action": failure.trace.get(1).map(TraceStep::action_label),
+            "message": with_place(&failure.cause, sources),
+            "trace": trace(&failure.trace),
+        })
+    };
+    let own = json!({
+        "satisfiable": induction.is_satisfiable,
+        "message": (!induction.is_satisfiable).then_some(UNSATISFIABLE),
+        "states": decimal(&induction.states),
+        "failures": induction.failures.iter().map(failure).collect::<Json>(),
+    });
+    joined([subject(&induction.subject, sources), own])
+}
+
+pub fn strength(strength: &Strength, sources: &Sources) -> Json {
+    let actions_where = |flags: &mut dyn Iterator<Item = bool>| -> Json {
+        strength.actions.iter().zip(flags).filter(|(_, flag)| *flag).map(|(action, _)| action.as_str()).collect()
+    };
+    let row = |row: &Row| {
+        json!({
+            "dropped": row.dropped.as_slice(),
+            "states": decimal(&row.states),
+            "ctis": decimal(&row.counterexamples),
+            "inductive": row.is_inductive,
+            "implies": row.implies,
+            "times_reachable": ratio(strength, row),
+            "broken_by": actions_where(&mut row.breaks.iter().copied()),
+        })
+    };
+    let subset = |subset: &Subset| json!({ "kept": subset.kept, "dropped": subset.dropped });
+    let conjuncts = strength.subject.conjuncts.iter().zip(&strength.preservation).zip(&strength.leans_on);
+    let matrix = conjuncts.map(|((conjunct, cells), leans_on)| {
+        let with = |wanted| actions_where(&mut cells.iter().map(|cell| *cell == wanted));
+        json!({ "conjunct": conjunct.name, "broken_by": with(Preservation::Broken), "needs_others_for": with(Preservation::WithOthers), "leans_on": leans_on })
+    });
+    let largest = strength.largest_inductive.as_ref().map(|(kept, implies)| joined([subset(kept), json!({ "implies": implies })]));
+    let own = json!({
+        "rows": strength.rows.iter().map(row).collect::<Json>(),
+        "minimal": strength.minimal.iter().map(subset).collect::<Json>(),
+        "minimal_is_complete": strength.minimal_is_complete,
+        "largest_inductive": largest,
+        "actions": strength.actions,
+        "matrix": matrix.collect::<Json>(),
+    });
+    let mut all = joined([subject(&strength.subject, sources), own]);
+    all["reachable"] = decimal(&strength.reachable);
+    all
+}
+
+pub fn explanation(explanation: &Explanation) -> Json {
+    let variables = explanation.variables.iter().map(|row| json!({ "name": row.name, "shape": row.shape, "bits": row.bits, "nodes": row.nodes, "width": row.widest }));
+    let order = explanation.order.iter().map(|row| json!({ "slots": row.slots, "bits": row.bits, "width": row.widest }));
+    let actions = explanation.actions.iter().map(|row| {
+        json!({ "action": row.label, "relations": row.relations, "nodes": row.nodes, "bits": row.bits, "encoded": row.unencoded.is_none() })
+    });
+    json!({
+        "states": explanation.is_complete.then(|| explanation.states.to_string()),
+        "variables": variables.collect::<Json>(),
+        "order": order.collect::<Json>(),
+        "actions": actions.collect::<Json>(),
+    })
+}

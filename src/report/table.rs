@@ -1,0 +1,48 @@
+//! Tables as CSV.
+
+#[derive(Clone, Default)]
+pub struct Table {
+    pub header: Vec<String>,
+    pub rows: Vec<Vec<String>>,
+}
+
+/// Whether a spreadsheet would run the cell as a formula, or strip the quote that prevents that.
+fn needs_guard(cell: &str) -> bool {
+    cell.starts_with(['=', '+', '-', '@', '\t', '\r', '\'']) && cell.parse::<i64>().is_err()
+}
+
+impl Table {
+    /// The cell of a row under a heading; empty if there is no such column.
+    pub fn cell<'a>(&self, row: &'a [String], heading: &str) -> &'a str {
+        self.header.iter().position(|name| name == heading).and_then(|column| row.get(column)).map_or("", String::as_str)
+    }
+
+    pub fn to_csv(&self) -> Vec<u8> {
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        for row in std::iter::once(&self.header).chain(&self.rows) {
+            let guarded = row.iter().map(|cell| if needs_guard(cell) { format!("'{cell}") } else { cell.clone() });
+            writer.write_record(guarded).expect("rows are as long as the header, and memory takes any write");
+        }
+        writer.into_inner().unwrap_or_default()
+    }
+
+    pub fn from_csv(text: &str) -> Result<Self, csv::Error> {
+        let cells = |record: csv::StringRecord| record.iter().map(|cell| cell.strip_prefix('\'').unwrap_or(cell).into()).collect();
+        let mut reader = csv::ReaderBuilder::new().has_headers(false).from_reader(text.as_bytes());
+        let mut rows = reader.records().map(|record| record.map(cells)).collect::<Result<Vec<Vec<String>>, _>>()?.into_iter();
+        Ok(Self { header: rows.next().unwrap_or_default(), rows: rows.collect() })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Table;
+
+    #[test]
+    fn text_that_looks_like_a_formula_is_guarded_and_read_back() {
+        let row = ["=1+1", "-3", "'quoted", "a,\"b\""].map(String::from).to_vec();
+        let csv = String::from_utf8(Table { header: row.clone(), rows: vec![row.clone()] }.to_csv()).unwrap();
+        assert!(csv.starts_with("'=1+1,-3,''quoted,\"a,\"\"b\"\"\"\n"));
+        assert_eq!(Table::from_csv(&csv).unwrap().rows, [row]);
+    }
+}

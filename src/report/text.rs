@@ -1,0 +1,89 @@
+//! Colour, numbers and columns for a person to read.
+
+use std::fmt::Display;
+use std::io::IsTerminal;
+
+use crate::model::Value;
+
+#[derive(Clone, Copy)]
+pub struct Style {
+    coloured: bool,
+}
+
+impl Style {
+    pub const PLAIN: Self = Self { coloured: false };
+
+    pub fn of(stream: &impl IsTerminal) -> Self {
+        let is_refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+        Self { coloured: stream.is_terminal() && !is_refused && std::env::var_os("TERM").is_none_or(|term| term != "dumb") }
+    }
+
+    fn paint(self, code: &str, text: impl Display) -> String {
+        if self.coloured { format!("\x1b[{code}m{text}\x1b[0m") } else { text.to_string() }
+    }
+
+    pub fn bold(self, text: impl Display) -> String {
+        self.paint("1", text)
+    }
+
+    pub fn faint(self, text: impl Display) -> String {
+        self.paint("2", text)
+    }
+
+    pub fn good(self, text: impl Display) -> String {
+        self.paint("1;32", text)
+    }
+
+    pub fn bad(self, text: impl Display) -> String {
+        self.paint("1;31", text)
+    }
+
+    /// One line of a list of checks.
+    pub fn judged(self, holds: bool, what: impl Display) -> String {
+        format!("  {}  {what}\n", if holds { self.good("ok  ") } else { self.bad("FAIL") })
+    }
+
+    pub fn warnings(self, warnings: &[String]) -> String {
+        let lines: String = warnings.iter().map(|warning| format!("{} {warning}\n", self.paint("1;33", "warning:"))).collect();
+        if lines.is_empty() { lines } else { format!("\n{lines}") }
+    }
+
+    pub fn title(self, model: &str, constants: &[(String, Value)]) -> String {
+        format!("{}{}\n", self.bold(model), with_constants(" with ", constants))
+    }
+}
+
+/// `prefix` and the constants, leaving out model values that only name themselves; empty if none are left.
+pub fn with_constants(prefix: &str, constants: &[(String, Value)]) -> String {
+    let shown = constants.iter().filter(|(name, value)| !matches!(value, Value::Model(symbol) if symbol.text() == name));
+    let pairs: Vec<String> = shown.map(|(name, value)| format!("{name} = {}", value.brief())).collect();
+    if pairs.is_empty() { String::new() } else { format!("{prefix}{}", pairs.join(", ")) }
+}
+
+/// A whole number with commas.
+pub fn grouped(number: impl Display) -> String {
+    let digits = number.to_string();
+    let comma = |at: usize| (at > 0 && (digits.len() - at).is_multiple_of(3)).then_some(',');
+    digits.char_indices().flat_map(|(at, digit)| comma(at).into_iter().chain([digit])).collect()
+}
+
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+}
+
+pub fn bytes(count: usize) -> String {
+    if count >= 1 << 30 { format!("{:.1} GB", count as f64 / f64::from(1 << 30)) } else { format!("{} MB", count >> 20) }
+}
+
+/// Aligns cells in columns. `alignment` has `<` or `>` for each; the first row is the heading.
+pub fn columns(style: Style, alignment: &str, rows: &[Vec<String>]) -> String {
+    let width = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..alignment.len()).map(width).collect();
+    let line = |(index, row): (usize, &Vec<String>)| {
+        let cells = row.iter().zip(&widths).zip(alignment.chars());
+        let padded = cells.map(|((cell, width), side)| if side == '<' { format!("  {cell:<width$}") } else { format!("  {cell:>width$}") });
+        let text = padded.collect::<String>().trim_end().to_string();
+        if index == 0 { style.faint(text) + "\n" } else { text + "\n" }
+    };
+    rows.iter().enumerate().map(line).collect()
+}

@@ -1,0 +1,122 @@
+//! Source files: decoding them, and naming places in them.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::limits;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FileId(u32);
+
+/// A range of bytes in a decoded file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Span {
+    pub file: FileId,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn new(file: FileId, start: usize, end: usize) -> Self {
+        Self { file, start: start as u32, end: end as u32 }
+    }
+}
+
+struct Source {
+    name: String,
+    text: String,
+}
+
+/// Every file of a run, kept so that messages can quote it.
+#[derive(Default)]
+pub struct Sources {
+    files: Vec<Source>,
+}
+
+impl Sources {
+    pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
+        self.files.push(Source { name: name.into(), text: text.into() });
+        FileId(self.files.len() as u32 - 1)
+    }
+
+    pub fn name(&self, file: FileId) -> &str {
+        &self.files[file.0 as usize].name
+    }
+
+    pub fn text(&self, file: FileId) -> &str {
+        &self.files[file.0 as usize].text
+    }
+
+    /// The line and column of a byte, both from 1.
+    pub fn position(&self, file: FileId, offset: u32) -> (usize, usize) {
+        let before = &self.text(file)[..offset as usize];
+        let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
+        (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
+    }
+
+    /// `file:line:column`.
+    pub fn place(&self, span: Span) -> String {
+        let (line, column) = self.position(span.file, span.start);
+        format!("{}:{line}:{column}", self.name(span.file))
+    }
+
+    /// The text of a span on one line, cut to about `width` characters.
+    pub fn excerpt(&self, span: Span, width: usize) -> String {
+        let text = &self.text(span.file)[span.start as usize..span.end as usize];
+        let code = text.lines().map(|line| line.split("\\*").next().unwrap_or(line));
+        let line = code.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ");
+        match line.char_indices().nth(width) {
+            Some((cut, _)) => format!("{}...", line[..cut].trim_end()),
+            None => line,
+        }
+    }
+}
+
+/// Reads a text file in whatever encoding and line ending it was saved with.
+pub fn read_text(path: &Path) -> Result<String, String> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+    if bytes.len() as u64 > limits::FILE_BYTES {
+        return Err(format!("{} is larger than the limit of {} MB", path.display(), limits::FILE_BYTES >> 20));
+    }
+    let text = decode(&bytes);
+    if text.contains('\0') {
+        return Err(format!("{} is not text in UTF-8, UTF-16 or Windows-1252", path.display()));
+    }
+    Ok(text)
+}
+
+fn decode(bytes: &[u8]) -> String {
+    let zeros_at = |parity| bytes.iter().skip(parity).step_by(2).filter(|byte| **byte == 0).count();
+    let text = if let Some((encoding, _)) = Encoding::for_bom(bytes) {
+        encoding.decode(bytes).0
+    } else if zeros_at(1) > bytes.len() / 4 {
+        UTF_16LE.decode(bytes).0
+    } else if zeros_at(0) > bytes.len() / 4 {
+        UTF_16BE.decode(bytes).0
+    } else {
+        std::str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode(bytes).0, Into::into)
+    };
+    // Ctrl-Z ends a file saved by old DOS tools.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    text.replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// Names a character that word processors and web pages put in place of a plain one.
+pub(super) fn pasted_character(character: char) -> Option<String> {
+    let (name, plain) = match character {
+        '\u{201c}' | '\u{201d}' | '\u{201e}' => ("a curly quote", "\""),
+        '\u{2018}' | '\u{2019}' | '\u{2032}' => ("a curly quote", "'"),
+        '\u{a0}' | '\u{202f}' | '\u{2007}' => ("a no-break space", "a plain space"),
+        '\u{2002}'..='\u{200a}' | '\u{3000}' => ("a typographic space", "a plain space"),
+        '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{ad}' => ("an invisible character", "nothing"),
+        '\u{2010}'..='\u{2014}' | '\u{2212}' => ("a typographic dash", "-"),
+        _ => return None,
+    };
+    Some(format!("this is {name} (U+{:04X}); replace it with {plain}", character as u32))
+}
