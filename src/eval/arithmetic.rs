@@ -12,13 +12,21 @@ pub fn integer(value: &Value, span: Span) -> Evaluated<i32> {
     }
 }
 
+#[inline]
+pub fn compare(operator: Strict, left: &Value, right: &Value, span: Span) -> Evaluated<bool> {
+    let (a, b) = (integer(left, span)?, integer(right, span)?);
+    Ok(match operator {
+        Strict::Less => a < b,
+        Strict::AtMost => a <= b,
+        Strict::Greater => a > b,
+        _ => a >= b,
+    })
+}
+
 pub fn apply(operator: Strict, left: &Value, right: &Value, span: Span) -> Evaluated<Value> {
     let (a, b) = (i64::from(integer(left, span)?), i64::from(integer(right, span)?));
     let exact = match operator {
-        Strict::Less => return Ok(Value::Bool(a < b)),
-        Strict::AtMost => return Ok(Value::Bool(a <= b)),
-        Strict::Greater => return Ok(Value::Bool(a > b)),
-        Strict::AtLeast => return Ok(Value::Bool(a >= b)),
+        Strict::Less | Strict::AtMost | Strict::Greater | Strict::AtLeast => return compare(operator, left, right, span).map(Value::Bool),
         Strict::Add => a + b,
         Strict::Subtract => a - b,
         Strict::Negate => -a,

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::sets::contains;
 use super::{Evaluated, Failure, FailureKind, arithmetic, expected, incomparable, refused, strict, undefined};
 use crate::limits;
 use crate::model::env::{self, Binding};
@@ -28,12 +29,16 @@ pub(super) enum Remembered {
 }
 
 /// Which state an unadorned variable refers to.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Context {
     /// Under a prime, and throughout Init, variables are read from the state being built.
     pub primed: bool,
     /// How many primed ENABLEDs have moved the current state one step on.
     pub shifts: u16,
+}
+
+impl Context {
+    const PLAIN: Self = Self { primed: false, shifts: 0 };
 }
 
 /// Evaluates by TLC's rules. Each thread has its own, so that threads share no reference counts.
@@ -62,7 +67,7 @@ impl<'m> Evaluator<'m> {
             next: vec![None; model.variables.len() + model.mapped_count],
             assigned: 0,
             own: [].into(),
-            context: Context::default(),
+            context: Context::PLAIN,
             epoch: 0,
             volatile_reads: 0,
             depth: 0,
@@ -116,28 +121,65 @@ impl<'m> Evaluator<'m> {
         self.constants.get(expr.cache_slot? as usize)?.as_ref()
     }
 
-    #[inline]
-    pub(super) fn eval(&mut self, expr: &Expr, env: &Env) -> Evaluated<Value> {
-        match (&expr.op, expr.cache_slot) {
-            (Op::Const(value), None) => Ok(value.clone()),
-            (_, None) => self.compute(expr, env),
-            (_, Some(slot)) => match self.cached(expr) {
-                Some(value) => Ok(value.clone()),
-                None => self.compute_constant(expr, slot as usize),
-            },
+    /// The value of `expr` if it is already in memory, as that of `pc[p]` is. Most operands are, and
+    /// borrowing them spares a copy and a reference count.
+    #[inline(always)]
+    pub(super) fn peek<'a>(&'a self, expr: &'a Expr, env: &'a Env) -> Option<&'a Value> {
+        match &expr.op {
+            Op::Apply if expr.cache_slot.is_none() => self.peek_applied(expr, env),
+            _ => self.peek_leaf(expr, env),
         }
     }
 
-    #[cold]
-    fn compute_constant(&mut self, expr: &Expr, slot: usize) -> Evaluated<Value> {
-        let value = match &expr.op {
-            Op::Const(shared) => shared.rename(&Value::clone),
-            _ => self.compute(expr, &Env::Empty)?,
-        };
-        if self.constants.len() <= slot {
-            self.constants.resize(slot + 1, None);
+    fn peek_applied<'a>(&'a self, expr: &'a Expr, env: &'a Env) -> Option<&'a Value> {
+        self.peek(&expr.args[0], env)?.get(self.peek(&expr.args[1], env)?)
+    }
+
+    #[inline(always)]
+    fn peek_leaf<'a>(&'a self, expr: &'a Expr, env: &'a Env) -> Option<&'a Value> {
+        match &expr.op {
+            _ if expr.cache_slot.is_some() => self.cached(expr),
+            Op::Const(value) => Some(value),
+            Op::Var(variable) if self.context == Context::PLAIN => self.current[variable.0].as_ref(),
+            Op::Local(local) => match env.lookup(*local) {
+                Binding::Value(value) => Some(value),
+                Binding::Lazy { .. } => None,
+            },
+            _ => None,
         }
-        Ok(self.constants[slot].insert(value).clone())
+    }
+
+    #[inline]
+    pub(super) fn eval(&mut self, expr: &Expr, env: &Env) -> Evaluated<Value> {
+        match (self.peek(expr, env), expr.cache_slot) {
+            (Some(value), _) => Ok(value.clone()),
+            (_, None) => self.compute(expr, env),
+            (_, Some(slot)) => self.compute_constant(expr, slot),
+        }
+    }
+
+    /// Applies `test` to the values of both operands.
+    #[inline(always)]
+    fn relate(&mut self, expr: &Expr, env: &Env, test: impl Fn(&Value, &Value) -> Evaluated<bool>) -> Evaluated<bool> {
+        if let Some(left) = self.peek(&expr.args[0], env) && let Some(right) = self.peek(&expr.args[1], env) {
+            return test(left, right);
+        }
+        let (left, right) = (self.eval(&expr.args[0], env)?, self.eval(&expr.args[1], env)?);
+        test(&left, &right)
+    }
+
+    #[cold]
+    fn compute_constant(&mut self, expr: &Expr, slot: u32) -> Evaluated<Value> {
+        let shared = &self.model.constant_values;
+        let value = match (shared.get(slot), &expr.op) {
+            (Some(value), _) => value,
+            (_, Op::Const(value)) => value.rename(&Value::clone),
+            _ => self.compute(expr, &Env::Empty).inspect(|value| shared.offer(slot, value))?,
+        };
+        if self.constants.len() <= slot as usize {
+            self.constants.resize(slot as usize + 1, None);
+        }
+        Ok(self.constants[slot as usize].insert(value).clone())
     }
 
     fn compute(&mut self, expr: &Expr, env: &Env) -> Evaluated<Value> {
@@ -271,13 +313,15 @@ impl<'m> Evaluator<'m> {
             Op::Not => Ok(!self.test(&args[0], env)?),
             Op::Implies => Ok(!self.test(&args[0], env)? || self.test(&args[1], env)?),
             Op::Equivalent => Ok(self.test(&args[0], env)? == self.test(&args[1], env)?),
-            Op::Equal | Op::NotEqual => {
-                let (left, right) = (self.eval(&args[0], env)?, self.eval(&args[1], env)?);
-                Ok(equal(&left, &right, expr.span)? == matches!(expr.op, Op::Equal))
-            }
+            Op::Equal => self.relate(expr, env, |left, right| equal(left, right, expr.span)),
+            Op::NotEqual => self.relate(expr, env, |left, right| Ok(!equal(left, right, expr.span)?)),
             Op::In | Op::NotIn => {
-                let value = self.eval(&args[0], env)?;
-                Ok(self.member(&value, &args[1], env)? == matches!(expr.op, Op::In))
+                let is_listed = matches!(args[1].op, Op::SetOf | Op::Var(_) | Op::Apply | Op::Local(_));
+                let is_in = match is_listed.then(|| self.peek(&args[0], env).zip(self.peek(&args[1], env))).flatten() {
+                    Some((value, Value::Set(elements))) => contains(elements, value, args[1].span)?,
+                    _ => self.eval(&args[0], env).and_then(|value| self.member(&value, &args[1], env))?,
+                };
+                Ok(is_in == matches!(expr.op, Op::In))
             }
             Op::Subseteq => {
                 let elements = self.elements(&args[0], env)?;
@@ -285,8 +329,7 @@ impl<'m> Evaluator<'m> {
             }
             Op::Unchanged => self.is_unchanged(&args[0], env),
             Op::Strict(operator @ (Strict::Less | Strict::AtMost | Strict::Greater | Strict::AtLeast)) => {
-                let (left, right) = (self.eval(&args[0], env)?, self.eval(&args[1], env)?);
-                Ok(matches!(arithmetic::apply(*operator, &left, &right, expr.span)?, Value::Bool(true)))
+                self.relate(expr, env, |left, right| arithmetic::compare(*operator, left, right, expr.span))
             }
             Op::Call(_) | Op::Let(_) | Op::Label(_) => self.unfold(expr, env, Self::test),
             _ => self.truth(expr, env),
@@ -312,7 +355,7 @@ impl<'m> Evaluator<'m> {
     #[inline]
     pub(super) fn variable(&mut self, variable: VarId, span: Span) -> Evaluated<&Value> {
         let state = if self.context.primed { &self.next } else { &self.current };
-        self.volatile_reads += u64::from(self.context != Context::default());
+        self.volatile_reads += u64::from(self.context != Context::PLAIN);
         state[variable.0].as_ref().ok_or_else(|| {
             undefined(span, format!("`{}` is read before it has been given a value", self.model.variables[variable.0].text))
         })

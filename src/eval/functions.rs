@@ -1,5 +1,7 @@
 //! Functions and records: making, applying and updating them.
 
+use std::sync::Arc;
+
 use super::evaluator::{Env, Evaluator, Remembered};
 use super::sets::{check_size, set_from};
 use super::{Evaluated, expected, undefined};
@@ -31,6 +33,12 @@ pub fn permutations(elements: &[Value], span: Span) -> Evaluated<Value> {
         orders = orders.iter().flat_map(|order| (0..=order.len()).map(move |at| inserted(order, at))).collect();
     }
     Ok(Value::set(orders.into_iter().map(|order| Value::function(elements.iter().cloned().zip(order).collect()))))
+}
+
+fn replaced<T: Clone>(items: &[T], at: usize, new: T) -> Arc<[T]> {
+    let mut copy: Arc<[T]> = items.into();
+    Arc::make_mut(&mut copy)[at] = new;
+    copy
 }
 
 #[inline]
@@ -112,16 +120,14 @@ impl Evaluator<'_> {
             (Value::Tuple(items), Value::Int(index)) if function.get(&key).is_some() => {
                 let at = *index as usize - 1;
                 let new = self.except(&items[at], rest, old, expr, env)?;
-                let updated = items.iter().enumerate().map(|(i, item)| if i == at { &new } else { item });
-                Ok(Value::Tuple(updated.cloned().collect()))
+                Ok(Value::Tuple(replaced(items, at, new)))
             }
             (Value::Tuple(items), Value::Str(_)) if !items.is_empty() => Err(expected(step.span, "an index", &key)),
             (Value::Tuple(_), _) => Ok(function.clone()),
             (Value::Map(entries), _) => {
                 let Some(at) = Value::position(entries, &key) else { return Ok(function.clone()) };
                 let new = (key, self.except(&entries[at].1, rest, old, expr, env)?);
-                let updated = entries.iter().enumerate().map(|(i, entry)| if i == at { &new } else { entry });
-                Ok(Value::Map(updated.cloned().collect()))
+                Ok(Value::Map(replaced(entries, at, new)))
             }
             _ => Err(expected(expr.span, "a function", function)),
         }

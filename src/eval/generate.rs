@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::evaluator::{Context, Env, Evaluator};
 use super::sets::Elements;
 use super::{Evaluated, State, undefined};
-use crate::model::{Expr, LocalId, MappedId, Op, Value};
+use crate::model::{Expr, Level, LocalId, MappedId, Op, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Flow {
@@ -101,12 +101,22 @@ impl<'m> Evaluator<'m> {
         if self.test(expr, env)? { then(self) } else { Ok(Flow::Continue) }
     }
 
-    fn conjunction(&mut self, conjuncts: &[Expr], env: &Env, then: Then<'_, 'm>) -> Evaluated<Flow> {
-        match conjuncts {
-            [] => then(self),
-            [last] => self.generate(last, env, then),
-            [first, rest @ ..] => self.generate(first, env, &mut |this| this.conjunction(rest, env, then)),
+    fn conjunction(&mut self, mut conjuncts: &[Expr], env: &Env, then: Then<'_, 'm>) -> Evaluated<Flow> {
+        while let [first, rest @ ..] = conjuncts {
+            let is_guard = first.level <= Level::State && first.free.is_empty() && !self.context.primed;
+            match first.op {
+                // Most attempts end at a guard, which can neither assign nor branch.
+                Op::Equal | Op::NotEqual | Op::In | Op::NotIn | Op::Not | Op::Strict(_) if is_guard => {
+                    if !self.test(first, env)? {
+                        return Ok(Flow::Continue);
+                    }
+                }
+                _ if rest.is_empty() => return self.generate(first, env, then),
+                _ => return self.generate(first, env, &mut |this| this.conjunction(rest, env, then)),
+            }
+            conjuncts = rest;
         }
+        then(self)
     }
 
     fn for_all(&mut self, local: LocalId, mut elements: &[Value], body: &Expr, env: &Env, then: Then<'_, 'm>) -> Evaluated<Flow> {
@@ -151,7 +161,10 @@ impl<'m> Evaluator<'m> {
         let slot = match &expr.op {
             Op::Var(variable) if primed => variable.0,
             Op::Mapped(id) if primed && self.own.contains(id) => self.current.len() + id.0,
-            Op::Prime if !primed => return self.unassigned(&expr.args[0], env, true),
+            Op::Prime if !primed => match expr.args[0].op {
+                Op::Var(variable) => variable.0,
+                _ => return self.unassigned(&expr.args[0], env, true),
+            },
             _ if expr.cache_slot.is_none() && env.can_unfold(expr) => {
                 return self.unfold(expr, env, |this, inner, env| this.unassigned(inner, env, primed));
             }
@@ -160,7 +173,7 @@ impl<'m> Evaluator<'m> {
         Ok(self.next[slot].is_none().then_some(slot))
     }
 
-    #[inline]
+    #[inline(always)]
     fn assign(&mut self, slot: usize, value: Value, then: Then<'_, 'm>) -> Evaluated<Flow> {
         (self.next[slot], self.assigned, self.epoch) = (Some(value), self.assigned + 1, self.epoch + 1);
         let flow = then(self);
@@ -191,6 +204,9 @@ impl<'m> Evaluator<'m> {
     /// UNCHANGED, for each of `parts`.
     fn keep(&mut self, parts: &[Expr], env: &Env, then: Then<'_, 'm>) -> Evaluated<Flow> {
         let [first, rest @ ..] = parts else { return then(self) };
+        if let Op::Var(variable) = first.op && self.next[variable.0].is_none() && let Some(value) = self.peek(first, env).cloned() {
+            return self.assign(variable.0, value, &mut |this| this.keep(rest, env, then));
+        }
         let then: Then<'_, 'm> = &mut |this| this.keep(rest, env, then);
         let is_own = matches!(&first.op, Op::Mapped(id) if self.own.contains(id));
         match &first.op {

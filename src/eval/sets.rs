@@ -34,7 +34,18 @@ pub fn set_from(mut elements: Vec<Value>, span: Span) -> Evaluated<Value> {
     }
 }
 
-fn contains(elements: &[Value], value: &Value, span: Span) -> Evaluated<bool> {
+#[inline]
+pub fn contains(elements: &[Value], value: &Value, span: Span) -> Evaluated<bool> {
+    match (value, elements) {
+        // In a few strings it is quicker to look for the same one than to order them.
+        (Value::Str(wanted), [Value::Str(_), ..]) if elements.len() <= 12 && matches!(elements[elements.len() - 1], Value::Str(_)) => {
+            Ok(elements.iter().any(|element| matches!(element, Value::Str(text) if text == wanted)))
+        }
+        _ => search(elements, value, span),
+    }
+}
+
+fn search(elements: &[Value], value: &Value, span: Span) -> Evaluated<bool> {
     let (mut low, mut high) = (0, elements.len());
     while low < high {
         let middle = (low + high) / 2;
@@ -139,6 +150,9 @@ impl Evaluator<'_> {
     }
 
     fn bounds(&mut self, range: &Expr, env: &Env) -> Evaluated<std::ops::RangeInclusive<i32>> {
+        if let (Some(Value::Int(low)), Some(Value::Int(high))) = (self.peek(&range.args[0], env), self.peek(&range.args[1], env)) {
+            return Ok(*low..=*high);
+        }
         let (low, high) = (self.eval(&range.args[0], env)?, self.eval(&range.args[1], env)?);
         Ok(integer(&low, range.span)?..=integer(&high, range.span)?)
     }

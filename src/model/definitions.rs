@@ -16,6 +16,7 @@ use crate::syntax::ast::Name;
 pub struct DefId(u32);
 
 /// A module's definition as one instance sees it, or a declared constant.
+#[derive(Clone)]
 pub struct Definition {
     pub name: Name,
     /// First the locals that were in scope at the INSTANCE, then the written parameters.
@@ -24,6 +25,7 @@ pub struct Definition {
     pub arities: Vec<usize>,
     pub body: Expr,
     pub origin: Origin,
+    pub(super) owner: Owner,
     pub(super) level: Level,
 }
 
@@ -36,6 +38,17 @@ pub enum Origin {
     /// One built-in operator applied to the parameters.
     Primitive,
     Written,
+}
+
+/// Which uses a definition serves. As in TLC, that decides what a replacement in the cfg reaches.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Owner {
+    /// The root module, or one with no constants or variables.
+    Shared,
+    /// Uses inside an instantiated module.
+    Instance,
+    /// Uses from outside it, such as `I!D`.
+    Importer,
 }
 
 #[derive(Default)]

@@ -5,6 +5,7 @@ mod builtin;
 mod definitions;
 pub mod env;
 mod expr;
+mod large_constants;
 mod load;
 mod namespace;
 mod resolve;
@@ -28,6 +29,7 @@ use crate::error::{Error, Result, did_you_mean};
 use crate::syntax::ast::Name;
 use crate::syntax::cfg::{Config, keyword_hint};
 use crate::syntax::{FileId, Sources, Span};
+use large_constants::LargeConstants;
 use namespace::{Meaning, Namespace};
 
 pub struct Model {
@@ -38,6 +40,7 @@ pub struct Model {
     pub assumptions: Vec<Expr>,
     pub definitions: Definitions,
     pub symbols: Symbols,
+    pub constant_values: LargeConstants,
     pub config: Config,
     /// How many variables of instantiated modules stand for expressions.
     pub mapped_count: usize,
@@ -65,6 +68,7 @@ impl Model {
             assumptions: exports.assumptions.iter().map(|assumption| definitions.relink(assumption)).collect(),
             definitions,
             symbols,
+            constant_values: LargeConstants::default(),
             config,
             mapped_count,
             warnings: applied.warnings,

@@ -1,6 +1,6 @@
 //! Applies the CONSTANTS of a cfg: values for constants, and replacements for definitions.
 
-use super::definitions::Origin;
+use super::definitions::{Origin, Owner};
 use super::namespace::{Meaning, Namespace, Visibility};
 use super::resolve::Resolver;
 use super::{DefId, Expr, Op, Symbols, Value, unknown_in_config};
@@ -74,7 +74,7 @@ pub fn apply(resolver: &mut Resolver, names: &Namespace, config: &Config) -> Res
     Ok(applied)
 }
 
-/// The definitions that a setting replaces: the named one, in every instance of its module.
+/// The definitions that a setting replaces: the named one, and its copies in instances of its module.
 fn targets(resolver: &Resolver, names: &Namespace, setting: &Setting) -> Vec<DefId> {
     let scopes: Vec<&Namespace> = match &setting.module {
         Some(module) => {
@@ -87,12 +87,13 @@ fn targets(resolver: &Resolver, names: &Namespace, setting: &Setting) -> Vec<Def
         _ => None,
     });
     let Some(named) = named else { return Vec::new() };
-    if setting.target.text.contains('!') {
+    let is_imported = |id: DefId| setting.module.is_none() && resolver.definitions[id].owner == Owner::Importer;
+    if is_imported(named) {
         return vec![named];
     }
     let name = &resolver.definitions[named].name;
     let is_copy = |other: &Name| other.span == name.span && other.text == name.text;
-    resolver.definitions.ids().filter(|id| is_copy(&resolver.definitions[*id].name)).collect()
+    resolver.definitions.ids().filter(|id| is_copy(&resolver.definitions[*id].name) && !is_imported(*id)).collect()
 }
 
 fn written_parameters(resolver: &Resolver, id: DefId, name: &Name) -> Vec<Expr> {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::definitions::{Definition, Origin};
+use super::definitions::{Definition, Origin, Owner};
 use super::namespace::{Entry, Meaning, Namespace, Visibility};
 use super::resolve::Resolver;
 use super::{DefId, Expr, Level, LocalId, MappedId, Op, VarId, builtin};
@@ -167,7 +167,8 @@ impl Resolver<'_> {
         let written: Vec<LocalId> = arities.iter().map(|_| self.fresh_local()).collect();
         let parameters = [&self.instantiation.captured[..], &written].concat().into();
         let body = self.definitions.node(Op::Undefined("this has no definition"), [], name.span);
-        self.definitions.add(Definition { name: name.clone(), parameters, arities, body, origin, level: Level::Constant })
+        let owner = if self.instantiation.substitutions.is_some() { Owner::Instance } else { Owner::Shared };
+        self.definitions.add(Definition { name: name.clone(), parameters, arities, body, origin, owner, level: Level::Constant })
     }
 
     fn primitives(&mut self, module: &Name) -> Result<()> {
@@ -284,7 +285,13 @@ impl Resolver<'_> {
         let exports = self.extended(&instance.module)?;
         self.instantiation = outer;
         let arities = instance.parameters.iter().map(|parameter| parameter.arity);
-        Ok((Arc::new(exports.names.public()), locals.into_iter().zip(arities).collect()))
+        let mut names = exports.names.public();
+        for entry in names.entries.values_mut() {
+            if let Meaning::Definition(id) = &mut entry.meaning && self.definitions[*id].owner == Owner::Instance {
+                *id = self.definitions.add(Definition { owner: Owner::Importer, ..self.definitions[*id].clone() });
+            }
+        }
+        Ok((Arc::new(names), locals.into_iter().zip(arities).collect()))
     }
 
     fn substitutions(&mut self, instance: &Instance) -> Result<Instantiation> {

@@ -61,6 +61,7 @@ impl Value {
         (1..).map(Self::Int).zip(items).chain(entries.iter().map(|(key, value)| (key.clone(), value)))
     }
 
+    #[inline]
     pub fn get(&self, key: &Value) -> Option<&Value> {
         match (self, key) {
             (Self::Tuple(items), Self::Int(index)) => items.get((*index as usize).wrapping_sub(1)),

@@ -2,6 +2,7 @@
 //! invariants, fairness and properties; and what each of them means in one concrete step.
 
 pub mod conjuncts;
+mod specialize;
 mod split;
 mod stepper;
 mod symmetry;
@@ -16,8 +17,12 @@ use crate::error::{Diagnostic, Error, Result};
 use crate::eval::Evaluator;
 use crate::model::{Expr, Level, Model, Op};
 use crate::syntax::ast::Name;
+use specialize::specialize;
 use split::Splitter;
 use temporal::{Formula, Temporal};
+
+/// With more actions than this, rewriting each would cost more than it is likely to save.
+const SPECIALIZED_ACTIONS: usize = 2_000;
 
 #[derive(Clone, Debug)]
 pub struct Named {
@@ -41,6 +46,9 @@ pub struct Problem<'m> {
     pub symmetry: Option<Symmetry>,
     pub view: Option<Expr>,
     pub alias: Option<Expr>,
+    /// The actions and the invariants again, rewritten for the concrete evaluator.
+    fast_actions: Vec<Expr>,
+    fast_invariants: Vec<Expr>,
 }
 
 impl<'m> Problem<'m> {
@@ -67,6 +75,8 @@ impl<'m> Problem<'m> {
             symmetry: symmetry.map(|set| Symmetry::new(&set, &mut splitter.evaluator)).transpose()?,
             view: optional(&config.view, Level::State)?,
             alias: optional(&config.alias, Level::Action)?,
+            fast_actions: Vec::new(),
+            fast_invariants: Vec::new(),
         };
         for (name, expr) in config.invariants.iter().zip(all(&config.invariants, Level::Action)?) {
             problem.invariants.push(Named { name: name.text.clone(), expr });
@@ -79,6 +89,10 @@ impl<'m> Problem<'m> {
             let parts = fairness.iter().map(|part| problem.temporal.translate(part, &mut splitter));
             problem.temporal.fairness = Formula::all(parts.collect::<Result<Vec<_>>>()?);
         }
+        let is_worth_it = problem.actions.len() <= SPECIALIZED_ACTIONS;
+        let mut fast = |expr: &Expr| if is_worth_it { specialize(expr, &mut splitter) } else { expr.clone() };
+        problem.fast_actions = problem.actions.iter().map(|action| fast(&action.expr)).collect();
+        problem.fast_invariants = problem.invariants.iter().map(|invariant| fast(&invariant.expr)).collect();
         Ok(problem)
     }
 
@@ -134,8 +148,8 @@ impl<'m> Problem<'m> {
 
     /// The same behaviours with nothing to check of them, and the invariants that were dropped.
     pub fn without_checks(self) -> (Self, Vec<Named>) {
-        let (initial_properties, step_properties, temporal) = Default::default();
-        (Self { invariants: Vec::new(), initial_properties, step_properties, temporal, check_deadlock: false, ..self }, self.invariants)
+        let (invariants, fast_invariants, initial_properties, step_properties, temporal) = Default::default();
+        (Self { invariants, fast_invariants, initial_properties, step_properties, temporal, check_deadlock: false, ..self }, self.invariants)
     }
 
     /// The first assumption that is false or has no value.

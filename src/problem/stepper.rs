@@ -65,8 +65,8 @@ impl<'p> Stepper<'p> {
     /// Adds the successors to `out`, each with its action's index. Those before a failure are kept.
     pub fn successors(&mut self, state: &[Value], out: &mut Vec<(usize, State)>) -> Evaluated<()> {
         self.evaluator.enter(state, None);
-        for (index, action) in self.problem.actions.iter().enumerate() {
-            self.evaluator.successors(&action.expr, &mut |next| {
+        for (index, action) in self.problem.fast_actions.iter().enumerate() {
+            self.evaluator.successors(action, &mut |next| {
                 out.push((index, next));
                 Flow::Continue
             })?;
@@ -89,12 +89,12 @@ impl<'p> Stepper<'p> {
     /// Whether a step passes CONSTRAINT and ACTION_CONSTRAINT.
     pub fn allows(&mut self, state: &[Value], next: &[Value]) -> Evaluated<bool> {
         let problem = self.problem;
-        Ok(first_false(&mut self.judge, &problem.constraints, |expr| expr, next, None)?.is_none()
-            && first_false(&mut self.judge, &problem.action_constraints, |expr| expr, state, Some(next))?.is_none())
+        Ok(first_false(&mut self.judge, &problem.constraints, next, None)?.is_none()
+            && first_false(&mut self.judge, &problem.action_constraints, state, Some(next))?.is_none())
     }
 
     pub fn check_state(&mut self, state: &[Value]) -> Result<(), Fault> {
-        check(&mut self.judge, &self.problem.invariants, state, None, Fault::Invariant)
+        check_invariants(self.problem, &mut self.judge, state)
     }
 
     pub fn check_step(&mut self, state: &[Value], next: &[Value]) -> Result<(), Fault> {
@@ -127,29 +127,28 @@ impl<'p> Stepper<'p> {
 }
 
 fn examine_initial(problem: &Problem, judge: &mut Evaluator, state: &[Value]) -> Result<bool, Fault> {
-    let inside = first_false(judge, &problem.constraints, |expr| expr, state, None)?.is_none();
-    check(judge, &problem.invariants, state, None, Fault::Invariant)?;
+    let inside = first_false(judge, &problem.constraints, state, None)?.is_none();
+    check_invariants(problem, judge, state)?;
     check(judge, &problem.initial_properties, state, None, Fault::InitialProperty)?;
     Ok(inside)
 }
 
-fn check(judge: &mut Evaluator, all: &[Named], state: &[Value], next: Option<&[Value]>, fault: fn(Named) -> Fault) -> Result<(), Fault> {
-    first_false(judge, all, |named| &named.expr, state, next)?.map_or(Ok(()), |named| Err(fault(named.clone())))
+fn check_invariants(problem: &Problem, judge: &mut Evaluator, state: &[Value]) -> Result<(), Fault> {
+    let broken = first_false(judge, &problem.fast_invariants, state, None)?;
+    broken.map_or(Ok(()), |at| Err(Fault::Invariant(problem.invariants[at].clone())))
 }
 
-fn first_false<'a, T>(
-    judge: &mut Evaluator,
-    predicates: &'a [T],
-    expr: impl Fn(&T) -> &Expr,
-    state: &[Value],
-    next: Option<&[Value]>,
-) -> Evaluated<Option<&'a T>> {
-    if !predicates.is_empty() {
-        judge.enter(state, next);
-    }
-    for predicate in predicates {
-        if !judge.holds(expr(predicate))? {
-            return Ok(Some(predicate));
+fn check(judge: &mut Evaluator, all: &[Named], state: &[Value], next: Option<&[Value]>, fault: fn(Named) -> Fault) -> Result<(), Fault> {
+    first_false(judge, all.iter().map(|named| &named.expr), state, next)?.map_or(Ok(()), |at| Err(fault(all[at].clone())))
+}
+
+fn first_false<'a>(judge: &mut Evaluator, predicates: impl IntoIterator<Item = &'a Expr>, state: &[Value], next: Option<&[Value]>) -> Evaluated<Option<usize>> {
+    for (at, predicate) in predicates.into_iter().enumerate() {
+        if at == 0 {
+            judge.enter(state, next);
+        }
+        if !judge.holds(predicate)? {
+            return Ok(Some(at));
         }
     }
     Ok(None)

@@ -42,7 +42,7 @@ impl Grid<'_> {
         let model = input.load(&mut Sources::default()).map_err(|error| Error::usage(error.diagnostic().message.clone()))?;
         let scratch = tempfile::tempdir().and_then(|scratch| stage(&input, &model, scratch.path()).map(|()| scratch));
         let scratch = scratch.map_err(|error| Error::Output(Diagnostic::new(format!("cannot prepare files for TLC: {error}"))))?;
-        let workers = self.arguments.resources.workers.filter(|count| *count > 0).map_or("auto".into(), |count| count.to_string());
+        let workers = self.arguments.resources.workers.filter(|count| *count > 0).unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)).to_string();
         let mut command = Command::new("java");
         command.current_dir(scratch.path()).args(["-XX:+UseParallelGC", &format!("-Xmx{}m", self.memory >> 20), "-cp"]);
         command.args(self.arguments.tlc.iter().map(|jar| absolute(jar))).args(["tlc2.TLC", "-workers", &workers]);
