@@ -57,9 +57,18 @@ pub fn candidates(layout: &Layout, usage: &Usage) -> Vec<Order> {
         }
         slots
     };
+    // Narrow numbers can stay whole, a variable at a time.
+    let one_after_another = |mut group: Vec<SlotId>| match group.iter().any(|slot| is_wide_number(layout, *slot)) {
+        true => vec![group],
+        false => {
+            group.sort_unstable();
+            group.into_iter().map(|slot| vec![slot]).collect()
+        }
+    };
     let mut orders = Vec::new();
     for order in [
         with_data_last(hottest_first(&shared_first), &data),
+        with_data_last(hottest_first(&shared_first), &data).into_iter().flat_map(one_after_another).collect(),
         with_data_last(hottest_first(&shared_first), &wide),
         with_data_last(hottest_first(&shared_last), &wide),
         with_data_last(pulled.clone(), &wide),

@@ -6,7 +6,7 @@ use super::Shape;
 use super::shape::bits_for;
 use crate::eval::State;
 use crate::model::{Value, VarId};
-use crate::reach::Bits;
+use crate::reach::{Bits, MOST_BITS};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct SlotId(pub usize);
@@ -82,6 +82,32 @@ impl Layout {
 
     pub fn bits(&self, slot: SlotId) -> &[usize] {
         &self.slots[slot.0].bits
+    }
+
+    /// The stretches of bits, from the top, that each hold one whole slot or several interleaved ones.
+    pub fn blocks(&self) -> Vec<std::ops::Range<usize>> {
+        let mut blocks: Vec<std::ops::Range<usize>> = Vec::new();
+        for (at, slot) in self.slot_of_bit.iter().enumerate() {
+            // A slot's least significant bit is its lowest.
+            let end = self.bits(*slot)[0] + 1;
+            match blocks.last_mut().filter(|block| block.contains(&at)) {
+                Some(block) => block.end = block.end.max(end),
+                None => blocks.push(at..end),
+            }
+        }
+        blocks
+    }
+
+    /// How many bits go to each level of the kernel. Small slots share a level, and are never cut.
+    pub fn level_bits(&self) -> Vec<usize> {
+        let mut levels: Vec<usize> = Vec::new();
+        for length in self.blocks().iter().map(ExactSizeIterator::len) {
+            match levels.last_mut().filter(|last| **last + length <= MOST_BITS) {
+                Some(last) => *last += length,
+                None => levels.extend((0..length.div_ceil(MOST_BITS)).map(|piece| (length + piece) / length.div_ceil(MOST_BITS))),
+            }
+        }
+        levels
     }
 
     /// The same slots in another order. The slots of one group have their bits interleaved by significance.

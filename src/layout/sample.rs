@@ -10,9 +10,8 @@ use crate::limits;
 use crate::model::Value;
 use crate::problem::Stepper;
 
-/// Successors to generate after the last one that showed something new, and in all.
+/// Successors to generate after the last one that showed something new.
 const PATIENCE: usize = 1_500;
-const BUDGET: usize = 30_000;
 /// Parts of values to look at in all, since a state can be large.
 const BULK_BUDGET: usize = 4_000_000;
 
@@ -43,8 +42,9 @@ impl Sampler {
         self.shapes.iter_mut().zip(state).fold(false, |grew, (shape, value)| shape.include(value) | grew)
     }
 
-    /// Explores from reachable states, partly broad and partly deep. Says whether it found all that they reach.
-    pub fn explore(&mut self, stepper: &mut Stepper, starts: Vec<State>) -> bool {
+    /// Explores from reachable states, partly broad and partly deep, for at most about `budget` steps.
+    /// Says whether it found all that they reach.
+    pub fn explore(&mut self, stepper: &mut Stepper, starts: Vec<State>, budget: usize) -> bool {
         starts.iter().for_each(|state| _ = self.include(state));
         let mut seen: FxHashSet<State> = starts.iter().cloned().collect();
         let mut pending: VecDeque<State> = starts.into();
@@ -68,7 +68,7 @@ impl Sampler {
                     pending.push_back(next);
                 }
             }
-            if self.saw_fault || generated > BUDGET.min(2 * last_news + PATIENCE) || total_bulk > BULK_BUDGET {
+            if self.saw_fault || generated > budget.min(2 * last_news + PATIENCE) || total_bulk > BULK_BUDGET {
                 return false;
             }
         }

@@ -1,9 +1,8 @@
-//! Remembers the results of operations. Direct-mapped: a new entry replaces whatever is in its slot.
+//! Remembers the results of operations. Two entries share a slot, and a new one pushes out the older.
 
-use bitvec::vec::BitVec;
 use bytemuck::{Pod, Zeroable};
 
-use super::arena::{NodeId, mix};
+use super::level::{NodeId, mix};
 use super::pages::Pages;
 
 #[derive(Clone, Copy, PartialEq, Eq, Pod, Zeroable)]
@@ -11,31 +10,28 @@ use super::pages::Pages;
 pub struct Key {
     first: NodeId,
     second: NodeId,
-    /// Never zero, so that an empty slot matches nothing.
-    operation: u32,
+    /// The operation in the low three bits, never zero; above them its level or its matrix.
+    code: u32,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Operation {
-    Union,
+    Union = 1,
     Intersection,
     Difference,
     Overlap,
-    /// With the number of a relation's node.
-    Image(u32),
+    Image,
+}
+
+impl Operation {
+    pub const ALL: [Self; 5] = [Self::Union, Self::Intersection, Self::Difference, Self::Overlap, Self::Image];
 }
 
 impl Key {
+    /// `place` is the level of the operands or, for an image, the number of the matrix.
     #[inline(always)]
-    pub fn new(operation: Operation, first: NodeId, second: NodeId) -> Self {
-        let operation = match operation {
-            Operation::Union => 1,
-            Operation::Intersection => 2,
-            Operation::Difference => 3,
-            Operation::Overlap => 4,
-            Operation::Image(relation) => 5 + relation,
-        };
-        Self { first, second, operation }
+    pub fn new(operation: Operation, place: usize, first: NodeId, second: NodeId) -> Self {
+        Self { first, second, code: (place as u32) << 3 | operation as u32 }
     }
 }
 
@@ -47,53 +43,66 @@ struct Entry {
 }
 
 pub struct Cache {
-    entries: Pages<Entry>,
+    /// The newer entry first.
+    slots: Pages<[Entry; 2]>,
 }
 
 impl Cache {
-    pub const ENTRY_BYTES: usize = size_of::<Entry>();
-
     pub fn new() -> Self {
-        Self { entries: Pages::zeroed(1 << 14) }
+        Self { slots: Pages::zeroed(1 << 12) }
     }
 
-    pub fn len(&self) -> usize {
-        self.entries.len()
+    pub fn bytes(&self) -> usize {
+        size_of_val::<[_]>(&self.slots)
+    }
+
+    pub fn capacity(&self) -> usize {
+        2 * self.slots.len()
     }
 
     #[inline(always)]
     fn slot(&self, key: Key) -> usize {
-        mix(key.first.0, key.second.0, key.operation) as usize & (self.entries.len() - 1)
+        mix(u64::from(key.first.0) << 32 | u64::from(key.second.0), u64::from(key.code).wrapping_mul(0xd6e8_feb8_6659_fd93)) as usize & (self.slots.len() - 1)
     }
 
     #[inline(always)]
     pub fn prefetch(&self, key: Key) {
-        self.entries.prefetch(self.slot(key));
+        self.slots.prefetch(self.slot(key));
     }
 
     #[inline(always)]
-    pub fn get(&self, key: Key) -> Option<NodeId> {
-        let entry = self.entries[self.slot(key)];
-        (entry.key == key).then_some(entry.result)
+    pub fn get(&mut self, key: Key) -> Option<NodeId> {
+        let slot = self.slot(key);
+        let entries = &mut self.slots[slot];
+        if entries[0].key != key {
+            if entries[1].key != key {
+                return None;
+            }
+            entries.swap(0, 1);
+        }
+        Some(entries[0].result)
     }
 
     #[inline(always)]
     pub fn put(&mut self, key: Key, result: NodeId) {
         let slot = self.slot(key);
-        self.entries[slot] = Entry { key, result };
+        self.slots[slot] = [Entry { key, result }, self.slots[slot][0]];
     }
 
     #[cold]
     pub fn double(&mut self) {
-        let larger = Pages::zeroed(2 * self.len());
-        let old = std::mem::replace(&mut self.entries, larger);
-        old.iter().filter(|entry| entry.key.operation != 0).for_each(|entry| self.put(entry.key, entry.result));
+        let larger = Pages::zeroed(2 * self.slots.len());
+        let old = std::mem::replace(&mut self.slots, larger);
+        let entries = old.iter().flat_map(|slot| slot.iter().rev());
+        entries.filter(|entry| entry.key.code != 0).for_each(|entry| self.put(entry.key, entry.result));
     }
 
-    /// Forgets the entries that mention a dead node.
-    pub fn retain(&mut self, live: &BitVec) {
-        for entry in self.entries.iter_mut() {
-            if ![entry.key.first, entry.key.second, entry.result].iter().all(|node| live[node.index()]) {
+    /// Forgets the entries that mention a dead node. `is_live` takes whether the entry is for an image,
+    /// its place, and a node.
+    pub fn retain(&mut self, is_live: impl Fn(bool, usize, NodeId) -> bool) {
+        for entry in self.slots.as_flattened_mut().iter_mut().filter(|entry| entry.key.code != 0) {
+            let Entry { key: Key { first, second, code }, result } = *entry;
+            if ![first, second, result].into_iter().all(|node| is_live(code & 7 == Operation::Image as u32, code as usize >> 3, node)) {
                 *entry = Entry::zeroed();
             }
         }

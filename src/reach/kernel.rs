@@ -1,13 +1,13 @@
-//! Sets of states in one shared table, and their Boolean operations.
-//!
-//! Every operation has one shape: terminal cases, cache, recurse, make a node.
+//! Sets of states in shared tables: their lifetime, and the budgets for work and memory.
 
 use std::sync::{Arc, Weak};
 
-use super::arena::{Arena, NodeId};
-use super::cache::{Cache, Key, Operation};
+use bitvec::vec::BitVec;
+
+use super::cache::Cache;
+use super::level::{Children, Level, MOST_CHILDREN, NodeId};
+use super::matrix::Matrices;
 use super::relation::Relations;
-use super::saturation::Group;
 
 /// A set of states. Its nodes outlive any collection for as long as a clone of it exists.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -31,53 +31,61 @@ impl Set {
     }
 }
 
+/// The image under way at one level; there is never more than one. A collection keeps these nodes.
+#[derive(Clone, Copy)]
+pub(super) struct Workbench {
+    pub children: Children,
+    pub source: NodeId,
+}
+
 pub struct Kernel {
     pub(super) bits: usize,
-    pub(super) arena: Arena,
+    pub(super) levels: Vec<Level>,
+    pub(super) benches: Vec<Workbench>,
     pub(super) cache: Cache,
     pub(super) relations: Relations,
-    pub(super) groups: Vec<Group>,
+    pub(super) matrices: Matrices,
     handles: Vec<Weak<NodeId>>,
-    /// Partial results of the operations under way, which a collection must keep.
-    pub(super) held: Vec<NodeId>,
     /// Operations that missed the cache: a measure of effort that is the same on every machine.
-    pub(super) work: u64,
-    pub(super) work_limit: u64,
+    work: u64,
+    work_limit: u64,
+    next_upkeep: u64,
     /// Rounds that one local fixed point may take. Each makes the search at least one step deeper.
     pub(super) round_limit: u64,
     pub(super) too_deep: bool,
     pub(super) halted: bool,
-    next_upkeep: u64,
-    pub(super) premerge: bool, pub(super) repeat: bool, pub(super) frontier: usize,
-    cache_limit: usize,
+    memory: usize,
+    node_bytes: usize,
     collect_at: usize,
-    node_limit: usize,
     peak_nodes: usize,
 }
 
 impl Kernel {
-    /// A kernel for states of `bits` bits that tries to stay within `memory` bytes.
-    pub fn new(bits: usize, memory: usize) -> Self {
-        // A node takes 12 bytes, and up to 13 more in the unique table.
-        let node_limit = (memory / 48).clamp(16, Arena::CAPACITY / 2);
+    /// A kernel whose levels have the given numbers of bits, from one to four each. It tries to stay
+    /// within `memory` bytes.
+    pub fn new(level_bits: &[usize], memory: usize) -> Self {
+        let (mut levels, mut bits) = (Vec::new(), 0);
+        for count in level_bits {
+            levels.push(Level::new(bits, *count));
+            bits += count;
+        }
         Self {
             bits,
-            arena: Arena::new(bits),
+            benches: vec![Workbench { children: [NodeId::EMPTY; MOST_CHILDREN], source: NodeId::EMPTY }; levels.len()],
+            levels,
             cache: Cache::new(),
             relations: Relations::new(bits),
-            groups: Vec::new(),
+            matrices: Matrices::default(),
             handles: Vec::new(),
-            held: Vec::new(),
             work: 0,
             work_limit: u64::MAX,
+            next_upkeep: 0,
             round_limit: u64::MAX,
             too_deep: false,
             halted: false,
-            next_upkeep: 0,
- premerge: super::knob("PM",1)==1, repeat: super::knob("REP",0)==1, frontier: super::knob("FR",0),
-            cache_limit: memory / 5 / Cache::ENTRY_BYTES,
-            collect_at: node_limit.min(super::knob("GC", 20) << 20),
-            node_limit,
+            memory,
+            node_bytes: 0,
+            collect_at: (memory / 2).min(super::knob("GC", 600) << 20),
             peak_nodes: 0,
         }
     }
@@ -87,11 +95,10 @@ impl Kernel {
     }
 
     pub fn peak_nodes(&self) -> usize {
-        self.peak_nodes.max(self.arena.count())
+        self.peak_nodes.max(self.levels.iter().map(Level::count).sum())
     }
 
-    /// Runs `operations` with an allowance of work, and says whether it was enough. If it was not, each
-    /// image, intersection and fixed point that they made is only a subset of the true one.
+    /// Runs `operations` with an allowance of work, and says whether it was enough.
     pub fn with_allowance<T>(&mut self, allowance: u64, operations: impl FnOnce(&mut Self) -> T) -> (T, bool) {
         self.allow(allowance);
         let result = operations(self);
@@ -100,11 +107,12 @@ impl Kernel {
         (result, finished)
     }
 
+    /// Once this much more work is done the kernel halts: from then on each image, intersection,
+    /// difference and fixed point is only a subset of the true one.
     pub fn allow(&mut self, allowance: u64) {
         (self.work_limit, self.halted, self.next_upkeep) = (self.work.saturating_add(allowance), false, 0);
     }
 
-    /// Whether the allowance has run out.
     pub fn is_halted(&self) -> bool {
         self.halted
     }
@@ -121,6 +129,13 @@ impl Kernel {
     }
 
     #[inline(always)]
+    pub(super) fn make(&mut self, level: usize, children: &Children) -> NodeId {
+        let (node, is_new) = self.levels[level].make(children);
+        self.node_bytes += if is_new { self.levels[level].node_bytes() } else { 0 };
+        node
+    }
+
+    #[inline(always)]
     pub(super) fn count_work(&mut self) {
         self.work += 1;
         if self.work >= self.next_upkeep {
@@ -131,18 +146,19 @@ impl Kernel {
     #[cold]
     fn upkeep(&mut self) {
         self.halted |= self.work >= self.work_limit;
-        self.next_upkeep = self.work + (1 << 12);
-        // Work that makes few nodes needs room as well, or the same results are worked out again and again.
-        let wanted = (self.arena.count() * super::knob("CN", 4) / 4).max(self.work as usize / super::knob("CW", 64));
-        if wanted > self.cache.len() && 2 * self.cache.len() <= self.cache_limit.min(2 * self.collect_at) {
+        self.next_upkeep = (self.work + (1 << 10)).min(if self.halted { u64::MAX } else { self.work_limit });
+        // A result that is lost is worked out again with all that is below it, so the cache keeps pace
+        // with the work, as far as it can without dwarfing the nodes.
+        let room = (self.node_bytes * super::knob("CN", 4) / 2).max(self.work as usize / 8).min(self.collect_at).min(self.memory / 4);
+        if self.work as usize * super::knob("CW", 4) / 4 > self.cache.capacity() && 2 * self.cache.bytes() <= room.max(8 << 20).min(self.memory / 4) {
             self.cache.double();
         }
     }
 
-    /// May be called only where every node still needed is in a `Set` or in `held`.
+    /// May be called only where every node still needed is in a `Set` or on a workbench.
     #[inline]
     pub(super) fn collect_if_due(&mut self) {
-        if self.arena.count() >= self.collect_at {
+        if self.node_bytes >= self.collect_at {
             self.collect();
         }
     }
@@ -150,126 +166,21 @@ impl Kernel {
     #[cold]
     pub(super) fn collect(&mut self) {
         self.peak_nodes = self.peak_nodes();
-        let roots = self.handles.iter().filter_map(Weak::upgrade).map(|node| *node).chain(self.held.iter().copied());
-        let live = self.arena.mark(roots.collect());
-        self.cache.retain(&live);
-        self.arena.sweep(&live);
-        let survivors = self.arena.count();
-        self.collect_at = (self.collect_at * 5 / 4).max(4 * survivors).min(self.node_limit).max(survivors * 5 / 4);
-    }
-
-    pub fn union(&mut self, a: &Set, b: &Set) -> Set {
-        let node = self.or(a.node(), b.node());
-        self.keep(node)
-    }
-
-    pub fn intersection(&mut self, a: &Set, b: &Set) -> Set {
-        let node = self.and(a.node(), b.node());
-        self.keep(node)
-    }
-
-    pub fn difference(&mut self, a: &Set, b: &Set) -> Set {
-        let node = self.and_not(a.node(), b.node());
-        self.keep(node)
-    }
-
-    pub fn overlap(&mut self, a: &Set, b: &Set) -> bool {
-        self.meets(a.node(), b.node())
-    }
-
-    /// The states of `set` that are in at least one of `parts`.
-    pub fn in_any(&mut self, set: &Set, parts: &[Set]) -> Set {
-        parts.iter().fold(Set::empty(), |found, part| {
-            let more = self.intersection(set, part);
-            self.union(&found, &more)
-        })
-    }
-
-    /// The states of `set` that are in none of `parts`.
-    pub fn in_none(&mut self, set: &Set, parts: &[Set]) -> Set {
-        parts.iter().fold(set.clone(), |rest, part| self.difference(&rest, part))
-    }
-
-    #[inline(always)]
-    fn split(&self, a: NodeId, b: NodeId) -> (u32, [NodeId; 2], [NodeId; 2]) {
-        let level = self.arena.get(a).level.min(self.arena.get(b).level);
-        (level, self.arena.cofactors(a, level), self.arena.cofactors(b, level))
-    }
-
-    #[inline(always)]
-    pub(super) fn or(&mut self, a: NodeId, b: NodeId) -> NodeId {
-        let (a, b) = (a.min(b), a.max(b));
-        if a == b || a == NodeId::EMPTY {
-            return b;
+        let mut live: Vec<BitVec> = self.levels.iter().map(Level::no_marks).collect();
+        if let Some(top) = live.first_mut() {
+            self.handles.iter().filter_map(Weak::upgrade).for_each(|root| top.set(root.index(), true));
         }
-        if a == NodeId::FULL { a } else { self.or_inner(a, b) }
-    }
-
-    fn or_inner(&mut self, a: NodeId, b: NodeId) -> NodeId {
-        let key = Key::new(Operation::Union, a, b);
-        self.arena.prefetch(a);
-        self.arena.prefetch(b);
-        if let Some(known) = self.cache.get(key) {
-            return known;
+        for (index, (level, bench)) in self.levels.iter().zip(&self.benches).enumerate() {
+            if let [here, below, ..] = &mut live[index..] {
+                let children = here.iter_ones().flat_map(|id| level.children(NodeId(id as u32)));
+                children.chain(&bench.children).chain([&bench.source]).for_each(|child| below.set(child.index(), true));
+            }
         }
-        self.count_work();
-        let (level, [a0, a1], [b0, b1]) = self.split(a, b);
-        self.cache.prefetch(Key::new(Operation::Union, a1.min(b1), a1.max(b1)));
-        let children = [self.or(a0, b0), self.or(a1, b1)];
-        // Near a fixed point most unions add nothing, and the operand's own node saves a lookup.
-        let result = match children {
-            _ if children == [a0, a1] => a,
-            _ if children == [b0, b1] => b,
-            [low, high] => self.arena.make(level, low, high),
-        };
-        self.cache.put(key, result);
-        result
-    }
-
-    pub(super) fn and(&mut self, a: NodeId, b: NodeId) -> NodeId {
-        let (a, b) = (a.min(b), a.max(b));
-        if a == b || a == NodeId::FULL {
-            return b;
-        }
-        if a == NodeId::EMPTY { a } else { self.narrow(Operation::Intersection, a, b, Self::and) }
-    }
-
-    pub(super) fn and_not(&mut self, a: NodeId, b: NodeId) -> NodeId {
-        if a == b || a == NodeId::EMPTY || b == NodeId::FULL {
-            return NodeId::EMPTY;
-        }
-        if b == NodeId::EMPTY { a } else { self.narrow(Operation::Difference, a, b, Self::and_not) }
-    }
-
-    #[inline(always)]
-    fn narrow(&mut self, operation: Operation, a: NodeId, b: NodeId, recurse: fn(&mut Self, NodeId, NodeId) -> NodeId) -> NodeId {
-        let key = Key::new(operation, a, b);
-        if let Some(known) = self.cache.get(key).or(self.halted.then_some(NodeId::EMPTY)) {
-            return known;
-        }
-        self.count_work();
-        let (level, [a0, a1], [b0, b1]) = self.split(a, b);
-        let (low, high) = (recurse(self, a0, b0), recurse(self, a1, b1));
-        let result = if [low, high] == [a0, a1] { a } else { self.arena.make(level, low, high) };
-        if !self.halted {
-            self.cache.put(key, result);
-        }
-        result
-    }
-
-    fn meets(&mut self, a: NodeId, b: NodeId) -> bool {
-        let (a, b) = (a.min(b), a.max(b));
-        if a == b || a <= NodeId::FULL {
-            return a != NodeId::EMPTY;
-        }
-        let key = Key::new(Operation::Overlap, a, b);
-        if let Some(known) = self.cache.get(key) {
-            return known == NodeId::FULL;
-        }
-        self.count_work();
-        let (_, [a0, a1], [b0, b1]) = self.split(a, b);
-        let meets = self.meets(a0, b0) || self.meets(a1, b1);
-        self.cache.put(key, if meets { NodeId::FULL } else { NodeId::EMPTY });
-        meets
+        let matrices = &self.matrices;
+        self.cache.retain(|is_image, place, node| live[if is_image { matrices.level_of(place) } else { place }][node.index()]);
+        self.levels.iter_mut().zip(&live).for_each(|(level, live)| level.sweep(live));
+        self.node_bytes = self.levels.iter().map(|level| (level.count() - 2) * level.node_bytes()).sum();
+        let survivors = self.node_bytes;
+        self.collect_at = (self.collect_at * 5 / 4).max(4 * survivors).min(self.memory / 2).max(survivors * 5 / 4);
     }
 }

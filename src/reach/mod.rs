@@ -3,11 +3,13 @@
 //! State bit `b` is BDD variable `2b`, and its next-state copy is `2b + 1`. Small BDDs are biodivine's
 //! plain values; large sets live in the [`Kernel`], which shares nodes and has saturation.
 
-mod arena;
+mod boolean;
 mod cache;
 mod chaining;
 mod convert;
 mod kernel;
+mod level;
+mod matrix;
 mod pages;
 mod relation;
 mod saturation;
@@ -20,7 +22,8 @@ use biodivine_lib_bdd::{Bdd, BddVariable};
 pub use chaining::chain;
 pub use kernel::{Kernel, Set};
 pub use relation::Relation;
-pub use saturation::Plan;
+pub use matrix::Plan;
+pub use level::MOST_BITS;
 
 /// One state: the value of each bit.
 pub type Bits = bitvec::vec::BitVec;

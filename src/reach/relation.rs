@@ -15,20 +15,16 @@ impl Relation {
     pub const IDENTITY: Self = Self(1);
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct GroupId(pub u32);
-
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct RelationNode {
-    pub level: u32,
+    pub bit: u32,
     /// Indexed by the old value, then the new.
     pub children: [[Relation; 2]; 2],
-    /// In a saturation plan, the group under which each image made here is closed.
-    pub closes: Option<GroupId>,
 }
 
 /// Relations are small beside sets, and are never collected.
 pub(super) struct Relations {
+    cluster: usize,
     nodes: Vec<RelationNode>,
     unique: FxHashMap<RelationNode, Relation>,
     unions: FxHashMap<(Relation, Relation), Relation>,
@@ -41,46 +37,63 @@ pub(super) fn keeping(low: Relation, high: Relation) -> [[Relation; 2]; 2] {
 
 impl Relations {
     pub fn new(bits: usize) -> Self {
-        let terminal = |relation| RelationNode { level: bits as u32, children: keeping(relation, relation), closes: None };
+        let terminal = |relation| RelationNode { bit: bits as u32, children: keeping(relation, relation) };
         let nodes = vec![terminal(Relation::EMPTY), terminal(Relation::IDENTITY)];
-        Self { nodes, unique: FxHashMap::default(), unions: FxHashMap::default(), reversals: FxHashMap::default() }
+        Self { cluster: super::knob("CL", 1000), nodes, unique: FxHashMap::default(), unions: FxHashMap::default(), reversals: FxHashMap::default() }
     }
 
-    #[inline(always)]
     pub fn get(&self, relation: Relation) -> RelationNode {
         self.nodes[relation.0 as usize]
     }
 
-    pub fn children_at(&self, relation: Relation, level: u32) -> [[Relation; 2]; 2] {
+    pub fn children_at(&self, relation: Relation, bit: u32) -> [[Relation; 2]; 2] {
         let node = self.get(relation);
-        if node.level == level { node.children } else { keeping(relation, relation) }
+        if node.bit == bit { node.children } else { keeping(relation, relation) }
     }
 
-    pub fn make(&mut self, level: u32, children: [[Relation; 2]; 2], closes: Option<GroupId>) -> Relation {
+    pub fn make(&mut self, bit: u32, children: [[Relation; 2]; 2]) -> Relation {
         let first = children[0][0];
-        if children == keeping(first, first) && (closes.is_none() || first == Relation::EMPTY) {
+        if children == keeping(first, first) {
             return first;
         }
-        *self.unique.entry(RelationNode { level, children, closes }).or_insert_with_key(|node| {
+        *self.unique.entry(RelationNode { bit, children }).or_insert_with_key(|node| {
             self.nodes.push(*node);
             Relation(self.nodes.len() as u32 - 1)
         })
     }
 
-    pub fn union(&mut self, a: Relation, b: Relation) -> Relation {
+    /// The same steps in fewer relations, each of which then goes over a set once for all its members.
+    /// A relation starts a new cluster if joining the last would take too many nodes.
+    pub fn clustered(&mut self, relations: &[Relation]) -> Vec<Relation> {
+        let mut clusters: Vec<Relation> = Vec::new();
+        for relation in relations {
+            let mut room = self.cluster;
+            match clusters.last().and_then(|last| self.union(*last, *relation, &mut room)) {
+                Some(joined) => _ = clusters.pop().map(|_| clusters.push(joined)),
+                None => clusters.push(*relation),
+            }
+        }
+        clusters
+    }
+
+    /// None if it takes more steps than `room`.
+    fn union(&mut self, a: Relation, b: Relation, room: &mut usize) -> Option<Relation> {
         let (a, b) = (a.min(b), a.max(b));
         if a == b || a == Relation::EMPTY {
-            return b;
+            return Some(b);
         }
         if let Some(known) = self.unions.get(&(a, b)) {
-            return *known;
+            return Some(*known);
         }
-        let level = self.get(a).level.min(self.get(b).level);
-        let (left, right) = (self.children_at(a, level), self.children_at(b, level));
-        let children = [0, 1].map(|old| [0, 1].map(|new| self.union(left[old][new], right[old][new])));
-        let result = self.make(level, children, None);
+        *room = room.checked_sub(1)?;
+        let bit = self.get(a).bit.min(self.get(b).bit);
+        let (mut children, others) = (self.children_at(a, bit), self.children_at(b, bit));
+        for (child, other) in children.as_flattened_mut().iter_mut().zip(others.as_flattened()) {
+            *child = self.union(*child, *other, room)?;
+        }
+        let result = self.make(bit, children);
         self.unions.insert((a, b), result);
-        result
+        Some(result)
     }
 
     fn reversed(&mut self, relation: Relation) -> Relation {
@@ -92,25 +105,25 @@ impl Relations {
         }
         let node = self.get(relation);
         let children = [0, 1].map(|old| [0, 1].map(|new| self.reversed(node.children[new][old])));
-        let result = self.make(node.level, children, None);
+        let result = self.make(node.bit, children);
         self.reversals.insert(relation, result);
         result
     }
 
-    fn of_steps(&mut self, level: usize, steps: &mut [(&Bits, &Bits)]) -> Relation {
+    fn of_steps(&mut self, bit: usize, steps: &mut [(&Bits, &Bits)]) -> Relation {
         match steps.first() {
             None => return Relation::EMPTY,
-            Some((from, _)) if level == from.len() => return Relation::IDENTITY,
+            Some((from, _)) if bit == from.len() => return Relation::IDENTITY,
             _ => {}
         }
         let mut children = [[Relation::EMPTY; 2]; 2];
-        let corner = |(from, to): &(&Bits, &Bits)| (usize::from(from[level]), usize::from(to[level]));
+        let corner = |(from, to): &(&Bits, &Bits)| (usize::from(from[bit]), usize::from(to[bit]));
         steps.sort_unstable_by_key(corner);
         for alike in steps.chunk_by_mut(|a, b| corner(a) == corner(b)) {
             let (old, new) = corner(&alike[0]);
-            children[old][new] = self.of_steps(level + 1, alike);
+            children[old][new] = self.of_steps(bit + 1, alike);
         }
-        self.make(level as u32, children, None)
+        self.make(bit as u32, children)
     }
 }
 

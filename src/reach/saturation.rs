@@ -1,84 +1,29 @@
 //! Images, and their fixed point by saturation (Ciardo, Luettgen and Siminiceanu, 2001).
 //!
-//! Relations are grouped by their topmost bit. Each node made at a group's level is closed under that
-//! group before anything above sees it, so work stays low in the diagram, where it is shared. A plan
-//! marks those levels in copies of the relations, and one recursion then serves for image and closure.
+//! Relations are grouped by the level at which they start. Each node made at a group's level is closed
+//! under that group before anything above sees it, so work stays low in the diagram, where it is shared.
+//! A plan attaches the groups to its matrices, and one recursion then serves for image and closure.
 
-use std::collections::BTreeMap;
+use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
-use super::arena::NodeId;
+use super::boolean::ones;
 use super::cache::{Key, Operation};
-use super::relation::{GroupId, keeping};
-use super::{Kernel, Relation, Set};
+use super::level::{Children, MOST_CHILDREN, NodeId};
+use super::matrix::{MatrixId, Rule};
+use super::{Kernel, Plan, Relation, Set};
 
-pub(super) struct Group {
-    relations: Vec<Relation>,
-}
-
-/// Relations made ready for [`Kernel::saturate`].
-#[derive(Clone, Copy)]
-pub struct Plan {
-    /// The identity, marked at the level of every group.
-    start: Relation,
-}
-
-struct Planner {
-    levels: Vec<u32>,
-    first_group: u32,
-    copies: FxHashMap<(Relation, usize, bool), Relation>,
+#[inline(always)]
+fn occupied(children: &Children) -> u32 {
+    children.iter().enumerate().fold(0, |mask, (at, child)| mask | u32::from(*child != NodeId::EMPTY) << at)
 }
 
 impl Kernel {
-    /// A plan that is `constrained` can be used within any set; one that is not, only within all states.
-    pub fn plan(&mut self, relations: &[Relation], constrained: bool) -> Plan {
-        let mut by_level: BTreeMap<u32, Vec<Relation>> = BTreeMap::new();
-        for relation in relations.iter().filter(|relation| **relation > Relation::IDENTITY) {
-            let group = by_level.entry(self.relations.get(*relation).level).or_default();
-            group.extend((!group.contains(relation)).then_some(*relation));
-        }
-        let levels = by_level.keys().copied().collect();
-        let mut planner = Planner { levels, first_group: self.groups.len() as u32, copies: FxHashMap::default() };
-        for (index, (level, mut members)) in by_level.into_iter().enumerate() {
-            if super::knob("MERGE", 0) == 1 {
-                members = vec![members.iter().fold(Relation::EMPTY, |a, b| self.relations.union(a, *b))];
-            }
-            let mut below_top = |relation: Relation| {
-                let children = self.relations.children_at(relation, level);
-                let children = children.map(|row| row.map(|child| self.marked(child, index + 1, constrained, &mut planner)));
-                self.relations.make(level, children, None)
-            };
-            let relations = members.into_iter().map(&mut below_top).collect();
-            self.groups.push(Group { relations });
-        }
-        Plan { start: self.marked(Relation::IDENTITY, 0, true, &mut planner) }
-    }
-
-    /// A copy of `relation` with a marked node at the level of each group from `group` down. Unless
-    /// `to_bottom`, marks stop where the relation does, since what lies below is closed already.
-    fn marked(&mut self, relation: Relation, group: usize, to_bottom: bool, planner: &mut Planner) -> Relation {
-        let Some(&group_level) = planner.levels.get(group) else { return relation };
-        if relation == Relation::EMPTY || (relation == Relation::IDENTITY && !to_bottom) {
-            return relation;
-        }
-        if let Some(known) = planner.copies.get(&(relation, group, to_bottom)) {
-            return *known;
-        }
-        let level = self.relations.get(relation).level.min(group_level);
-        let closes = (level == group_level).then_some(GroupId(planner.first_group + group as u32));
-        let below = group + usize::from(closes.is_some());
-        let children = self.relations.children_at(relation, level);
-        let children = children.map(|row| row.map(|child| self.marked(child, below, to_bottom, planner)));
-        let copy = self.relations.make(level, children, closes);
-        planner.copies.insert((relation, group, to_bottom), copy);
-        copy
-    }
-
     /// The states that `set` reaches by the plan's relations without leaving `within`, which must hold `set`.
     pub fn saturate(&mut self, set: &Set, plan: Plan, within: &Set) -> Set {
-        let closed = self.step(set.node(), plan.start, within.node());
-        let with_start = self.or(closed, set.node());
+        let closed = self.step(0, set.node(), plan.start, within.node());
+        let with_start = self.or(0, closed, set.node());
         self.keep(with_start)
     }
 
@@ -93,97 +38,103 @@ impl Kernel {
 
     /// The states of `within` that are one step from `set` by any of the relations.
     pub fn image(&mut self, set: &Set, relations: &[Relation], within: &Set) -> Set {
-        relations.iter().fold(Set::empty(), |found, relation| {
-            let image = self.step(set.node(), *relation, within.node());
-            let more = self.or(found.node(), image);
+        relations.iter().filter(|relation| **relation != Relation::EMPTY).fold(Set::empty(), |found, relation| {
+            let matrix = self.matrix(*relation);
+            let image = self.step(0, set.node(), matrix, within.node());
+            let more = self.or(0, found.node(), image);
             self.keep(more)
         })
     }
 
     #[inline(always)]
-    fn step(&mut self, set: NodeId, relation: Relation, within: NodeId) -> NodeId {
-        if set == NodeId::EMPTY || relation == Relation::EMPTY || within == NodeId::EMPTY {
-            NodeId::EMPTY
-        } else if relation != Relation::IDENTITY {
-            self.step_inner(set, relation, within)
-        } else if within == NodeId::FULL {
-            set
-        } else {
-            self.and(set, within)
+    fn step(&mut self, level: usize, set: NodeId, matrix: MatrixId, within: NodeId) -> NodeId {
+        if matrix == MatrixId::IDENTITY || set == NodeId::EMPTY || within == NodeId::EMPTY {
+            return self.and(level, set, within);
         }
-    }
-
-    fn step_inner(&mut self, set: NodeId, relation: Relation, within: NodeId) -> NodeId {
-        let key = Key::new(Operation::Image(relation.0), set, within);
-        self.arena.prefetch(set);
-        if let Some(known) = self.cache.get(key).or(self.halted.then_some(NodeId::EMPTY)) {
-            return known;
-        }
-        self.count_work();
-        let (source, node) = (self.arena.get(set), self.relations.get(relation));
-        let level = source.level.min(node.level).min(self.arena.get(within).level);
-        let from = if source.level == level { [source.low, source.high] } else { [set, set] };
-        let allowed = self.arena.cofactors(within, level);
-        let (children, closes) = if node.level == level { (node.children, node.closes) } else { (keeping(relation, relation), None) };
-        self.cache.prefetch(Key::new(Operation::Image(children[1][1].0), from[1], allowed[1]));
-        let low = self.arrivals(from, [children[0][0], children[1][0]], allowed[0]);
-        self.held.push(low);
-        let high = self.arrivals(from, [children[0][1], children[1][1]], allowed[1]);
-        self.held.pop();
-        let mut result = if [low, high] == from { set } else { self.arena.make(level, low, high) };
-        if let Some(group) = closes {
-            result = self.close(result, group, within);
-        }
-        if !self.halted {
-            self.cache.put(key, result);
-        }
-        result
-    }
-
-    /// The states below one new value of a bit, from both of its old values.
-    #[inline(always)]
-    fn arrivals(&mut self, from: [NodeId; 2], relations: [Relation; 2], within: NodeId) -> NodeId {
-        if relations[1] == Relation::EMPTY {
-            return self.step(from[0], relations[0], within);
-        }
-        if relations[0] == relations[1] && self.premerge {
-            let both = self.or(from[0], from[1]);
-            self.held.push(both);
-            let image = self.step(both, relations[0], within);
-            self.held.pop();
-            return image;
-        }
-        let first = self.step(from[0], relations[0], within);
-        self.held.push(first);
-        let second = self.step(from[1], relations[1], within);
-        self.held.pop();
-        self.or(first, second)
-    }
-
-    /// Applies a group's relations in turn to a set whose parts are closed, until none adds anything.
-    fn close(&mut self, mut set: NodeId, group: GroupId, within: NodeId) -> NodeId {
-        let size = self.groups[group.0 as usize].relations.len();
-        let (mut turn, mut idle, mut rounds) = (0, 0, 0);
-        let base = self.held.len();
-        self.held.resize(base + size + 2, NodeId::EMPTY);
-        while idle < size && set != NodeId::EMPTY && !self.halted {
-            self.held[base + size] = set;
-            self.collect_if_due();
-            let source = if self.frontier == 1 { self.and_not(set, self.held[base + turn]) } else { set };
-            self.held[base + turn] = set;
-            self.held[base + size + 1] = source;
-            let image = self.step(source, self.groups[group.0 as usize].relations[turn], within);
-            let grown = self.or(set, image);
-            idle = if grown == set { idle + 1 } else { 0 };
-            set = grown;
-            if self.repeat && idle == 0 && size > 1 { continue; }
-            turn = (turn + 1) % size;
-            rounds += u64::from(turn == 0);
-            if rounds > self.round_limit {
-                (self.too_deep, self.halted) = (true, true);
+        let key = Key::new(Operation::Image, matrix.0 as usize, set, within);
+        match self.cache.get(key) {
+            Some(known) => known,
+            None if self.halted => NodeId::EMPTY,
+            None => {
+                let result = self.step_anew(level, set, matrix, within);
+                if !self.halted {
+                    self.cache.put(key, result);
+                }
+                result
             }
         }
-        self.held.truncate(base);
-        set
+    }
+
+    fn step_anew(&mut self, level: usize, set: NodeId, matrix: MatrixId, within: NodeId) -> NodeId {
+        self.count_work();
+        let (sources, allowed) = (self.levels[level].load(set), self.levels[level].load(within));
+        let (matrix, present) = (self.matrices.get(matrix).clone(), occupied(&sources));
+        let mut applicable: SmallVec<[Rule; 32]> = SmallVec::new();
+        for rule in self.matrices.rules[matrix.rules].iter().filter(|rule| u32::from(rule.from) & present != 0) {
+            let first = |mask: u32| mask.trailing_zeros() as usize % MOST_CHILDREN;
+            if rule.below != MatrixId::IDENTITY {
+                let source = sources[first(u32::from(rule.from) & present)];
+                self.cache.prefetch(Key::new(Operation::Image, rule.below.0 as usize, source, allowed[first(rule.to.into())]));
+                self.levels[level + 1].prefetch(source);
+            }
+            applicable.push(*rule);
+        }
+        self.benches[level].children = [NodeId::EMPTY; MOST_CHILDREN];
+        for rule in applicable {
+            self.fire(level, rule, u32::from(rule.from) & present, &sources, &allowed);
+        }
+        if !matrix.closure.is_empty() {
+            self.close(level, matrix.closure, &allowed);
+        }
+        let children = self.benches[level].children;
+        if children == sources { set } else { self.make(level, &children) }
+    }
+
+    /// Adds to the workbench what a rule makes of the `from` entries of `sources`. Returns where it grew.
+    #[inline(always)]
+    fn fire(&mut self, level: usize, rule: Rule, from: u32, sources: &Children, allowed: &Children) -> u32 {
+        let source = ones(from).fold(NodeId::EMPTY, |all, at| self.or(level + 1, all, sources[at]));
+        self.benches[level].source = source;
+        let (mut grown, mut last) = (0, (NodeId::EMPTY, NodeId::EMPTY));
+        for at in ones(rule.to.into()) {
+            if allowed[at] != last.0 {
+                last = (allowed[at], self.step(level + 1, source, rule.below, allowed[at]));
+            }
+            let before = self.benches[level].children[at];
+            let after = self.or(level + 1, before, last.1);
+            self.benches[level].children[at] = after;
+            grown |= u32::from(after != before) << at;
+        }
+        grown
+    }
+
+    /// Fires a group's rules on the workbench, each only on the entries that grew since it last did.
+    fn close(&mut self, level: usize, rules: Range<usize>, allowed: &Children) {
+        let (count, present) = (rules.len() as u64, occupied(&self.benches[level].children));
+        // The turn at which each entry last grew. A rule's turn comes round every `count` turns.
+        let mut grew_at = [0; MOST_CHILDREN];
+        let (mut turn, mut last_growth) = (1, 0);
+        for index in rules.cycle() {
+            if turn > last_growth + count || self.halted {
+                return;
+            }
+            let rule = self.matrices.rules[index];
+            let is_fresh = |at: &usize| grew_at[*at] + count >= turn && (present >> at & 1 == 1 || grew_at[*at] > 0);
+            let mut repeats = 0;
+            let mut fresh = ones(rule.from.into()).filter(is_fresh).fold(0, |mask, at| mask | 1 << at);
+            // A rule that feeds itself runs to its own fixed point first, so the others run less often.
+            while fresh != 0 && !self.halted {
+                self.collect_if_due();
+                let sources = self.benches[level].children;
+                let grown = self.fire(level, rule, fresh, &sources, allowed);
+                ones(grown).for_each(|at| (grew_at[at], last_growth) = (turn, turn));
+                fresh = grown & u32::from(rule.from);
+                repeats += 1;
+                if repeats.max(turn / count) > self.round_limit {
+                    (self.too_deep, self.halted) = (true, true);
+                }
+            }
+            turn += 1;
+        }
     }
 }

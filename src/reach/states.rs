@@ -1,48 +1,64 @@
 //! The single states of a set: counting, listing and picking them.
 
 use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
 
-use super::arena::NodeId;
+use super::level::{MOST_CHILDREN, NodeId};
 use super::{Bits, Kernel, Set};
 
 impl Kernel {
-    pub fn count(&self, set: &Set) -> BigUint {
-        let bits = self.bits as u32;
-        let mut counts = vec![(bits, BigUint::ZERO), (bits, BigUint::from(u8::from(!set.is_empty())))];
-        for (level, children) in self.arena.postorder(set.node()) {
-            let [low, high] = children.map(|child| &counts[child].1 << (counts[child].0 - level - 1));
-            counts.push((level, low + high));
+    /// Works a value out for each node of a set, from the bottom up. `of_node` gets the level and the
+    /// values of the children, and `terminals` gives the values of the empty and the full set at a level.
+    pub(super) fn fold<T: Clone>(&self, set: &Set, terminals: impl Fn(usize) -> [T; 2], mut of_node: impl FnMut(usize, &[&T]) -> T) -> T {
+        let mut by_level = vec![vec![set.node()]];
+        for level in &self.levels {
+            let inner = by_level[by_level.len() - 1].iter().filter(|node| **node > NodeId::FULL);
+            let mut below: Vec<NodeId> = inner.flat_map(|node| level.children(*node)).copied().filter(|child| *child > NodeId::FULL).collect();
+            below.sort_unstable();
+            below.dedup();
+            by_level.push(below);
         }
-        counts.pop().map_or(BigUint::ZERO, |(level, count)| count << level)
+        let mut values: FxHashMap<NodeId, T> = FxHashMap::default();
+        for (level, nodes) in by_level.into_iter().enumerate().rev() {
+            let mut value = |node: NodeId| {
+                let children: smallvec::SmallVec<[&T; MOST_CHILDREN]> = self.levels[level].children(node).iter().map(|child| &values[child]).collect();
+                (node, of_node(level, &children))
+            };
+            let inner = nodes.into_iter().filter(|node| *node > NodeId::FULL).map(&mut value);
+            values = inner.chain([NodeId::EMPTY, NodeId::FULL].into_iter().zip(terminals(level))).collect();
+        }
+        values[&set.node()].clone()
     }
 
-    /// How many of the set's nodes lie at each bit.
-    pub fn widths(&self, set: &Set) -> Vec<usize> {
-        let mut widths = vec![0; self.bits];
-        self.arena.postorder(set.node()).iter().for_each(|(level, _)| widths[*level as usize] += 1);
-        widths
+    pub fn count(&self, set: &Set) -> BigUint {
+        let bits_from = |level: usize| self.levels.get(level).map_or(0, |level| self.bits - level.first_bit);
+        self.fold(set, |level| [BigUint::ZERO, BigUint::from(1u8) << bits_from(level)], |_, children| children.iter().copied().sum())
+    }
+
+    fn code(&self, level: usize, state: &Bits) -> usize {
+        state[self.levels[level].first_bit..][..self.levels[level].bit_count].iter().fold(0, |code, bit| 2 * code + usize::from(*bit))
+    }
+
+    fn set_code(&self, level: usize, code: usize, state: &mut Bits) {
+        let bits = &mut state[self.levels[level].first_bit..][..self.levels[level].bit_count];
+        bits.iter_mut().rev().enumerate().for_each(|(significance, mut bit)| *bit = code >> significance & 1 == 1);
     }
 
     pub fn contains(&self, set: &Set, state: &Bits) -> bool {
-        let mut id = set.node();
-        while id > NodeId::FULL {
-            let node = self.arena.get(id);
-            id = if state[node.level as usize] { node.high } else { node.low };
-        }
-        id == NodeId::FULL
+        let descend = |node: NodeId, level: usize| Some(self.levels[level].children(node)[self.code(level, state)]).filter(|child| *child != NodeId::EMPTY);
+        (0..self.levels.len()).try_fold(set.node(), descend) == Some(NodeId::FULL)
     }
 
-    /// A state of a set that is not empty. Where a bit can go either way, `prefer` chooses.
-    pub fn pick(&self, set: &Set, mut prefer: impl FnMut() -> bool) -> Bits {
-        let mut id = set.node();
-        let choose = |level| {
-            let children = self.arena.cofactors(id, level);
-            let preferred = prefer();
-            let value = preferred ^ (children[usize::from(preferred)] == NodeId::EMPTY);
-            id = children[usize::from(value)];
-            value
-        };
-        (0..self.bits as u32).map(choose).collect()
+    /// A state of a set that is not empty. At each level, `choose` picks one of so many ways on.
+    pub fn pick(&self, set: &Set, mut choose: impl FnMut(usize) -> usize) -> Bits {
+        let (mut node, mut state) = (set.node(), Bits::repeat(false, self.bits));
+        for (index, level) in self.levels.iter().enumerate() {
+            let ways: Vec<usize> = (0..level.width()).filter(|code| level.children(node)[*code] != NodeId::EMPTY).collect();
+            let code = ways[choose(ways.len())];
+            self.set_code(index, code, &mut state);
+            node = level.children(node)[code];
+        }
+        state
     }
 
     /// The least states of a set, `limit` at most.
@@ -52,31 +68,34 @@ impl Kernel {
         found
     }
 
-    fn list(&self, id: NodeId, level: usize, state: &mut Bits, limit: usize, found: &mut Vec<Bits>) {
-        if id == NodeId::EMPTY || found.len() >= limit {
+    fn list(&self, node: NodeId, level: usize, state: &mut Bits, limit: usize, found: &mut Vec<Bits>) {
+        if node == NodeId::EMPTY || found.len() >= limit {
             return;
         }
-        if level == self.bits {
-            return found.push(state.clone());
-        }
-        for (value, child) in [false, true].into_iter().zip(self.arena.cofactors(id, level as u32)) {
-            state.set(level, value);
-            self.list(child, level + 1, state, limit, found);
+        let Some(here) = self.levels.get(level) else { return found.push(state.clone()) };
+        for (code, child) in here.children(node).iter().enumerate().filter(|(_, child)| **child != NodeId::EMPTY) {
+            self.set_code(level, code, state);
+            self.list(*child, level + 1, state, limit, found);
         }
     }
 
     pub fn set_of<'a>(&mut self, states: impl IntoIterator<Item = &'a Bits>) -> Set {
-        let root = self.gather(0, &mut states.into_iter().collect::<Vec<_>>());
+        let root = self.gather(0, &mut states.into_iter().map(|state| (0, state)).collect::<Vec<_>>());
         self.keep(root)
     }
 
-    fn gather(&mut self, level: usize, states: &mut [&Bits]) -> NodeId {
-        if states.is_empty() || level == self.bits {
+    /// Beside each state is room for its code at the level in hand.
+    fn gather(&mut self, level: usize, states: &mut [(usize, &Bits)]) -> NodeId {
+        if states.is_empty() || level == self.levels.len() {
             return if states.is_empty() { NodeId::EMPTY } else { NodeId::FULL };
         }
-        states.sort_unstable_by_key(|state| state[level]);
-        let (zeros, ones) = states.split_at_mut(states.partition_point(|state| !state[level]));
-        let (low, high) = (self.gather(level + 1, zeros), self.gather(level + 1, ones));
-        self.arena.make(level as u32, low, high)
+        states.iter_mut().for_each(|(code, state)| *code = self.code(level, state));
+        states.sort_unstable_by_key(|(code, _)| *code);
+        let mut children = [NodeId::EMPTY; MOST_CHILDREN];
+        for alike in states.chunk_by_mut(|a, b| a.0 == b.0) {
+            let code = alike[0].0;
+            children[code] = self.gather(level + 1, alike);
+        }
+        self.make(level, &children)
     }
 }

@@ -44,7 +44,8 @@ fn for_each_case(check: impl Fn(&mut Random, &mut Kernel)) {
     for seed in 0..150 {
         for memory in [1 << 30, 0] {
             let variables = BddVariableSet::new_anonymous(2 * BITS as u16);
-            check(&mut Random { rng: Rng::with_seed(seed), variables }, &mut Kernel::new(BITS, memory));
+            let levels: &[usize] = [&[1; BITS][..], &[4, 1, 4], &[2, 3, 2, 2], &[3, 3, 3]][seed as usize % 4];
+            check(&mut Random { rng: Rng::with_seed(seed), variables }, &mut Kernel::new(levels, memory));
         }
     }
 }
@@ -131,6 +132,6 @@ fn listed_states_and_steps_rebuild_what_they_came_from() {
         assert_eq!(kernel.set_of(&states), set);
         let relation = kernel.relation_of_steps(states.iter().zip(&states[1..]));
         assert_eq!(kernel.image(&set, &[relation], &Set::full()), kernel.set_of(&states[1..]));
-        assert!(kernel.contains(&set, &kernel.pick(&set, || random.rng.bool())));
+        assert!(kernel.contains(&set, &kernel.pick(&set, |ways| random.rng.usize(..ways))));
     });
 }

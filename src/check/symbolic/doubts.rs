@@ -94,7 +94,7 @@ impl Space<'_> {
             let kernel = &mut self.system.kernel;
             let found = kernel.difference(&found, &self.expanded_set);
             // A few from each part show the many ways in which the layout is too small, all in one round.
-            batch.extend((0..if found.is_empty() { 0 } else { 32 }).map(|_| kernel.pick(&found, || rng.bool())));
+            batch.extend((0..if found.is_empty() { 0 } else { 32 }).map(|_| kernel.pick(&found, |ways| rng.usize(..ways))));
             pending = kernel.union(&pending, &found);
         }
         let spread = batch.len();

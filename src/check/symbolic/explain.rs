@@ -87,20 +87,12 @@ pub fn explain(model: &Model, options: &Options, progress: &Progress) -> Result<
 }
 
 fn order_rows(model: &Model, layout: &Layout, widths: &[usize]) -> Vec<OrderRow> {
-    let (mut rows, mut start) = (Vec::new(), 0);
-    while start < layout.bit_count() {
-        // A row ends where no slot that began in it has bits left; a slot's first bit is its lowest.
-        let (mut end, mut slots) = (start + 1, Vec::new());
-        for at in start.. {
-            let Some(slot) = layout.slot_of_bit.get(at).filter(|_| at < end) else { break };
-            end = end.max(layout.bits(*slot)[0] + 1);
-            slots.extend((!slots.contains(slot)).then_some(*slot));
-        }
-        let slots = slots.into_iter().map(|slot| slot_name(model, layout, slot)).collect();
-        rows.push(OrderRow { slots, bits: end - start, widest: widths[start..end].iter().copied().max().unwrap_or(0) });
-        start = end;
-    }
-    rows
+    let row = |block: std::ops::Range<usize>| {
+        let lowest_bits = block.clone().filter(|bit| layout.bits(layout.slot_of_bit[*bit])[0] == *bit);
+        let slots = lowest_bits.map(|bit| slot_name(model, layout, layout.slot_of_bit[bit])).collect();
+        OrderRow { slots, bits: block.len(), widest: widths[block].iter().copied().max().unwrap_or(0) }
+    };
+    layout.blocks().into_iter().map(row).collect()
 }
 
 fn slot_name(model: &Model, layout: &Layout, slot: SlotId) -> String {

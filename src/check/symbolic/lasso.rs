@@ -9,7 +9,7 @@ type Point = (usize, Bits);
 
 fn pick(kernel: &Kernel, region: &Region) -> Option<Point> {
     let (state, set) = region.0.iter().enumerate().find(|(_, set)| !set.is_empty())?;
-    Some((state, kernel.pick(set, || false)))
+    Some((state, kernel.pick(set, |_| 0)))
 }
 
 fn only(kernel: &mut Kernel, (state, bits): &Point, like: &Region) -> Region {

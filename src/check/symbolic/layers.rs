@@ -138,7 +138,7 @@ impl Space<'_> {
                 if first.is_some() || countdown == 0 { Flow::Stop } else { Flow::Continue }
             })?;
         }
-        let mut path = vec![first.unwrap_or_else(|| system.frame.layout.decode(&system.kernel.pick(&start, || false)))];
+        let mut path = vec![first.unwrap_or_else(|| system.frame.layout.decode(&system.kernel.pick(&start, |_| 0)))];
         for cone in cones.iter().rev() {
             let next = self.stepper.allowed_successors(&path[path.len() - 1])?.into_iter().find(|next| is_in(cone, next));
             path.push(next.ok_or_else(|| Error::internal("a symbolic step does not replay"))?);

@@ -35,8 +35,8 @@ impl Patience {
     /// The work that may be spent on a model with at least this many states.
     fn allowance(self, states: f64) -> u64 {
         /// About a second; and about what the explicit engine spends on one state.
-        const START: f64 = 2e7;
-        const PER_STATE: f64 = 100.0;
+        const START: f64 = 4e6;
+        const PER_STATE: f64 = 20.0;
         match self {
             Self::Unlimited => u64::MAX,
             Self::WhileAhead => (START + PER_STATE * states) as u64,

@@ -16,9 +16,12 @@ use crate::progress::Progress;
 
 /// Up to this many initial states are listed rather than encoded.
 const LISTED_INITIAL_STATES: usize = 2_000;
+/// Steps in the first look at the states, and in a proper sample if declared types do not make it needless.
+const GLANCE: usize = 1_000;
+const SAMPLE: usize = 30_000;
 /// Work for the provisional order, which settles small models; and for each order in the first heat.
-const SURVEY_WORK: u64 = 100_000;
-const TRIAL_WORK: u64 = 3_000_000;
+const SURVEY_WORK: u64 = 30_000;
+const TRIAL_WORK: u64 = 1_000_000;
 
 pub struct Search<'p> {
     context: Context<'p>,
@@ -42,29 +45,38 @@ impl<'p> Search<'p> {
             if initial.len() > LISTED_INITIAL_STATES { Flow::Stop } else { Flow::Continue }
         };
         let all_listed = stepper.initial_states(&mut listed).map_err(Stop::Found)? == Flow::Continue;
-        let starts = initial.iter().filter(|(_, inside)| *inside).map(|(state, _)| state.clone()).collect();
-        let is_whole = sampler.explore(&mut stepper, starts) && all_listed;
+        let starts: Vec<State> = initial.iter().filter(|(_, inside)| *inside).map(|(state, _)| state.clone()).collect();
+        let is_whole = sampler.explore(&mut stepper, starts.clone(), GLANCE) && all_listed;
         let context = Context { problem, options, patience, progress, initial: all_listed.then(|| initial.into()) };
         let mut search = Self { context, widenings: vec![0; sampler.shapes.len()], sampler, stepper, winner: None };
         if !is_whole {
-            search.sampler.shapes.iter_mut().for_each(Shape::generalize);
             let init = problem.init.iter().filter(|_| !all_listed).map(|expr| Named { name: String::new(), expr: expr.clone() });
-            hints.iter().cloned().chain(init).for_each(|hint| search.take_hint(&hint));
+            search.take_hints(&init.collect::<Vec<_>>());
+            if !search.take_hints(hints) && !search.sampler.saw_fault {
+                if search.sampler.explore(&mut search.stepper, starts, SAMPLE) && all_listed {
+                    return Ok(search);
+                }
+                search.take_hints(hints);
+                search.sampler.shapes.iter_mut().for_each(Shape::generalize);
+            }
         }
         Ok(search)
     }
 
-    /// Adopts the declared types, unless they are far larger than what the sample saw.
-    fn take_hint(&mut self, hint: &Named) {
-        let model = self.context.problem.model;
-        for instance in conjuncts(model, &hint.name, &hint.expr).iter().flat_map(|conjunct| &conjunct.instances) {
+    /// Adopts declared types, unless they are far larger than what the sample saw. Says whether every
+    /// variable got one.
+    fn take_hints(&mut self, hints: &[Named]) -> bool {
+        let (model, mut typed) = (self.context.problem.model, vec![false; self.widenings.len()]);
+        for instance in hints.iter().flat_map(|hint| conjuncts(model, &hint.name, &hint.expr)).flat_map(|conjunct| conjunct.instances) {
             if let Some((variable, Some(declared))) = type_bound(&instance.expr, &model.definitions, &mut self.stepper.evaluator) {
                 let shape = &mut self.sampler.shapes[variable.0];
                 if declared.bits() <= 3 * shape.bits() + 32 {
                     shape.join(&declared);
+                    typed[variable.0] = true;
                 }
             }
         }
+        !typed.contains(&false)
     }
 
     /// The space of all reachable states, if none has a fault.
@@ -98,7 +110,7 @@ impl<'p> Search<'p> {
     fn widen(&mut self, escaped: Vec<(State, bool)>, old: &[Shape]) {
         self.context.progress.enter("sampling");
         escaped.iter().for_each(|(state, _)| _ = self.sampler.include(state));
-        self.sampler.explore(&mut self.stepper, escaped.into_iter().filter(|(_, inside)| *inside).map(|(state, _)| state).collect());
+        self.sampler.explore(&mut self.stepper, escaped.into_iter().filter(|(_, inside)| *inside).map(|(state, _)| state).collect(), SAMPLE);
         let mut growing = Vec::new();
         for (index, (shape, old)) in self.sampler.shapes.iter_mut().zip(old).enumerate().filter(|(_, (new, old))| *new != *old) {
             shape.extrapolate(old);

@@ -165,7 +165,7 @@ impl<'p> Space<'p> {
         let mut visit = |_, _| if countdown.next().is_some() { Flow::Continue } else { Flow::Stop };
         self.stepper.initial_states(&mut visit).map_err(Stop::Found)?;
         for set in [violating, doubtful].iter().filter(|set| !set.is_empty()) {
-            let state = self.system.frame.layout.decode(&self.system.kernel.pick(set, || false));
+            let state = self.system.frame.layout.decode(&self.system.kernel.pick(set, |_| 0));
             if let Err(fault) = self.stepper.examine_initial(&state) {
                 return Err(Stop::Found(crate::problem::Counterexample { fault, states: vec![state] }));
             }

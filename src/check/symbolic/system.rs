@@ -44,7 +44,7 @@ impl System {
     /// With `escapes_within_constraints`, a step that leaves the layout and the constraints is ignored.
     pub fn new(problem: &Problem, layout: Layout, budget: u64, memory: usize, escapes_within_constraints: bool) -> Self {
         let mut system = Self {
-            kernel: Kernel::new(layout.bit_count(), memory),
+            kernel: Kernel::new(&layout.level_bits(), memory),
             frame: Frame::new(layout),
             budget,
             actions: Vec::new(),
