@@ -15,7 +15,7 @@ use crate::model::{Expr, MappedId, Op, Value, VarId};
 pub(super) struct Branch {
     pub guard: Bit,
     pub next: Arc<[Option<Sym>]>,
-    pins: Vec<(usize, Value)>,
+    pins: Vec<(Sym, Value)>,
     /// Variables that take any value that the guard, which then mentions their next bits, allows.
     pub chosen: Vec<VarId>,
 }
@@ -58,9 +58,9 @@ impl Encoder<'_> {
                 branch.guard = branch.guard.and_not(&fault);
                 Ok(if branch.guard.is_false() { Vec::new() } else { vec![(branch, value)] })
             }
-            Err(Abort::Split(slot)) => {
+            Err(Abort::Split(index)) => {
                 let mut results = Vec::new();
-                for (guard, pin) in pins_for(&slot) {
+                for (guard, pin) in pins_for(&index) {
                     if let Some(mut case) = branch.narrowed(&guard) {
                         case.pins.push(pin);
                         results.extend(self.on_branch(case, run, encode)?);
@@ -245,11 +245,10 @@ impl Encoder<'_> {
     }
 }
 
-/// A pin for each value of a slot, under guards that leave out no state.
-pub(super) fn pins_for(slot: &Sym) -> Vec<(Bit, (usize, Value))> {
-    let address = slot.address().unwrap_or_default();
-    let mut pins: Vec<_> = slot.cases().unwrap_or_default().into_iter().map(|(guard, value)| (guard, (address, value))).collect();
-    // A slot that is not in use holds zeros, which need not be the code of any value.
+/// A pin for each value of an index, under guards that leave out no state.
+pub(super) fn pins_for(index: &Sym) -> Vec<(Bit, (Sym, Value))> {
+    let mut pins: Vec<_> = index.cases().unwrap_or_default().into_iter().map(|(guard, value)| (guard, (index.clone(), value))).collect();
+    // Where the index has no value the pin is never used, but the rest of the formula still counts.
     let uncovered = Bit::any(pins.iter().map(|(guard, _)| guard.clone())).not();
     pins.first_mut().into_iter().for_each(|(guard, _)| *guard = guard.or(&uncovered));
     pins

@@ -1,5 +1,7 @@
 //! Predicates as BDDs. An invariant becomes many small clauses, since their conjunction can be huge.
 
+use rustc_hash::FxHashMap;
+
 use super::action::pins_for;
 use super::bit::Bit;
 use super::encoder::{Encoder, Env};
@@ -35,8 +37,13 @@ impl Encoder<'_> {
         encoded.unwrap_or_else(|_| vec![Clause::UNKNOWN])
     }
 
-    /// A predicate in one piece. An action speaks of a step that writes the given bits and no others.
-    pub fn whole(&mut self, predicate: &Expr, written: Option<&[usize]>) -> Clause {
+    /// A state predicate in one piece.
+    pub fn whole(&mut self, predicate: &Expr) -> Clause {
+        self.try_whole(predicate, None).unwrap_or(Clause::UNKNOWN)
+    }
+
+    /// An action speaks of a step that writes the given bits and no others.
+    fn try_whole(&mut self, predicate: &Expr, written: Option<&[usize]>) -> Option<Clause> {
         let encoded = self.attempt(predicate.span, false, |this| {
             if let Some(written) = written {
                 let values = this.frame.after(written).into_iter().map(Some);
@@ -46,16 +53,28 @@ impl Encoder<'_> {
             let (holds, doubt) = this.isolated(&Bit::True, |this| this.test(predicate, &Env::Empty))?;
             Ok(Clause { broken: holds.or(&doubt).not(), doubt })
         });
-        encoded.unwrap_or(Clause::UNKNOWN)
+        encoded.ok()
     }
 
-    /// Adds the clauses of `premise => expr`, once for each value of a slot that it uses as an index.
+    /// An action on each of some steps, given by the bits they write. Once one is over budget the others
+    /// are not tried, since doubtful states are expanded whole in any case.
+    pub fn on_steps<'w>(&mut self, action: &Expr, steps: impl Iterator<Item = &'w [usize]>) -> Vec<Clause> {
+        let (mut known, mut gave_up) = (FxHashMap::default(), false);
+        let mut encode = |written| {
+            let clause = if gave_up { None } else { self.try_whole(action, Some(written)) };
+            gave_up = clause.is_none();
+            clause.unwrap_or(Clause::UNKNOWN)
+        };
+        steps.map(|written| known.entry(written).or_insert_with(|| encode(written)).clone()).collect()
+    }
+
+    /// Adds the clauses of `premise => expr`, once for each value of the first index that it uses.
     fn split(&mut self, expr: &Expr, env: &Env, premise: &Bit, clauses: &mut Vec<Clause>) -> Encoded<()> {
         let before = clauses.len();
         match self.split_form(expr, env, premise, clauses) {
-            Err(Abort::Split(slot)) => {
+            Err(Abort::Split(index)) => {
                 clauses.truncate(before);
-                pins_for(&slot).into_iter().try_for_each(|(guard, pin)| {
+                pins_for(&index).into_iter().try_for_each(|(guard, pin)| {
                     (self.pins, self.epoch) = (vec![pin], self.epoch + 1);
                     let done = self.split_form(expr, env, &premise.and(&guard), clauses);
                     (self.pins, self.epoch) = (Vec::new(), self.epoch + 1);

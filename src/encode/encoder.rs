@@ -52,8 +52,8 @@ pub struct Encoder<'a> {
     pub(super) next: Arc<[Option<Sym>]>,
     pub(super) own: Arc<[MappedId]>,
     pub(super) primed: bool,
-    /// Slots, by address, whose value is fixed on this branch.
-    pub(super) pins: Vec<(usize, Value)>,
+    /// Indexes whose value is fixed on this branch.
+    pub(super) pins: Vec<(Sym, Value)>,
     pub(super) may_split: bool,
     pub(super) epoch: u64,
     volatile_reads: u64,
@@ -337,7 +337,7 @@ impl<'a> Encoder<'a> {
     }
 
     pub(super) fn pinned(&mut self, value: Sym) -> Sym {
-        let Some((_, known)) = self.pins.iter().find(|(address, _)| value.address() == Some(*address)) else { return value };
+        let Some((_, known)) = self.pins.iter().find(|(index, _)| index.is_same(&value)) else { return value };
         self.volatile_reads += 1;
         Sym::Const(known.clone())
     }

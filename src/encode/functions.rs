@@ -19,13 +19,12 @@ impl Encoder<'_> {
         Ok(Sym::function(entries))
     }
 
-    /// A function's argument. If it is a slot of the state, each of its values is better taken alone:
-    /// the BDD for one entry is small, and one that chooses among all entries need not be.
+    /// A function's argument. If it has few values, each is better taken alone: the BDD for one entry
+    /// is small, and one that chooses among all entries need not be.
     pub(super) fn index(&mut self, expr: &Expr, env: &Env) -> Encoded<Sym> {
-        let key = self.eval(expr, env)?;
+        let key = self.eval(expr, env).map(|key| self.pinned(key))?;
         self.usage.indexes.extend(key.part(Sym::as_word).and_then(|(_, word)| word.origin));
-        let is_slot = key.address().is_some_and(|address| self.frame.scalars.contains(&address));
-        if is_slot && self.may_split && self.pins.is_empty() { Err(Abort::Split(key)) } else { Ok(key) }
+        if self.may_split && self.pins.is_empty() && key.has_few_values() { Err(Abort::Split(key)) } else { Ok(key) }
     }
 
     /// `function[key]`, looking through names as the concrete evaluator does.

@@ -32,7 +32,7 @@ use crate::syntax::Span;
 enum Abort {
     /// It is too large, or has no symbolic form.
     GiveUp(Span),
-    /// This slot is used as an index; try again for each of its values.
+    /// This value is used as an index; try again for each value it can take.
     Split(symbolic::Sym),
     /// Init chooses from a set that the layout does not cover.
     Widen(VarId, Box<Shape>),

@@ -17,8 +17,6 @@ pub struct Frame {
     current_bits: Vec<Bit>,
     pub(super) next_bits: Vec<Bit>,
     pub(super) current: Vec<Sym>,
-    /// The addresses of the values in `current` that are one small number or one of a few atoms.
-    pub(super) scalars: FxHashSet<usize>,
     /// Small conditions, each with its support, that together say that the bits encode a state.
     pub validity: Vec<(Vec<usize>, Bit)>,
 }
@@ -44,22 +42,11 @@ impl Frame {
         let count = layout.bit_count();
         let [current_bits, next_bits] =
             [current_variable, next_variable].map(|variable| (0..count).map(|bit| Bit::variable(variable(bit), count)).collect());
-        let mut frame = Self { layout, current_bits, next_bits, current: Vec::new(), scalars: FxHashSet::default(), validity: Vec::new() };
+        let mut frame = Self { layout, current_bits, next_bits, current: Vec::new(), validity: Vec::new() };
         frame.current = frame.layout.places.iter().map(|place| frame.read(place, &frame.current_bits)).collect();
         let mut conditions = Vec::new();
         frame.layout.places.iter().for_each(|place| frame.require(place, &frame.current_bits, &Bit::True, &mut conditions));
         frame.validity = conditions.into_iter().filter(|bit| !bit.is_true()).map(|bit| (bit.support(), bit)).collect();
-        let mut pending = frame.current.clone();
-        while let Some(value) = pending.pop() {
-            let is_scalar = |(_, part): (&Bit, &Sym)| match part {
-                Sym::Int(word) => word.high - word.low < 64,
-                other => other.as_const().is_some(),
-            };
-            if value.alternatives().all(is_scalar) && value.alternatives().count() <= 64 {
-                frame.scalars.extend(value.address());
-            }
-            pending.extend(value.part(Sym::as_entries).iter().flat_map(|(_, entries)| entries.iter().map(|e| e.value.clone())));
-        }
         frame
     }
 

@@ -122,8 +122,7 @@ impl Sym {
         self.alternatives().find_map(|(guard, value)| Some((guard.clone(), as_kind(value)?)))
     }
 
-    /// Its address, which identifies the value read from one place in the state.
-    pub fn address(&self) -> Option<usize> {
+    fn address(&self) -> Option<usize> {
         match self {
             Self::Const(_) | Self::Bool(_) => None,
             Self::Int(word) => Some(Arc::as_ptr(word).addr()),
@@ -133,11 +132,23 @@ impl Sym {
         }
     }
 
+    /// Whether it is one of a few numbers or atoms.
+    pub fn has_few_values(&self) -> bool {
+        const FEW: i128 = 64;
+        let count = |(_, part): (&Bit, &Self)| match part {
+            Self::Int(word) => word.high - word.low + 1,
+            Self::Const(_) => 1,
+            _ => FEW + 1,
+        };
+        (2..=FEW).contains(&self.alternatives().map(count).sum())
+    }
+
     /// Whether the two are equal in every state, as far as can be seen without work.
     pub fn is_same(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Const(a), Self::Const(b)) => a == b,
             (Self::Bool(a), Self::Bool(b)) => a == b,
+            (Self::Int(a), Self::Int(b)) => a == b,
             _ => self.address().is_some() && self.address() == other.address(),
         }
     }

@@ -4,7 +4,7 @@ use super::bit::{Bit, balanced};
 use crate::layout::SlotId;
 
 /// The integer `base + bits`, known to lie in `low..=high`. Adding a constant only moves the base.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Word {
     base: i128,
     /// Unsigned, least significant first.

@@ -9,7 +9,7 @@ use super::{Layout, Role, Slot, SlotId};
 use crate::model::Value;
 
 /// Numbers wider than this make BDDs explode unless their bits are interleaved.
-const NARROW: usize = 3;
+const NARROW: usize = 4;
 
 /// Groups of slots, top first; see [`Layout::reordered`].
 pub type Order = Vec<Vec<SlotId>>;
@@ -53,7 +53,7 @@ pub fn candidates(layout: &Layout, usage: &Usage) -> Vec<Order> {
         let owners = owners(layout);
         let mut slots = slots.to_vec();
         for run in slots.chunk_by_mut(|a, b| owners[a.0] == owners[b.0]) {
-            run.sort_by_key(|slot| std::cmp::Reverse(heat[layout.slots[slot.0].variable.0]));
+            run.sort_by_key(|slot| (is_in_collection(layout, *slot), std::cmp::Reverse(heat[layout.slots[slot.0].variable.0])));
         }
         slots
     };
@@ -84,6 +84,12 @@ pub fn candidates(layout: &Layout, usage: &Usage) -> Vec<Order> {
 
 fn used_slots(layout: &Layout) -> impl Iterator<Item = SlotId> {
     (0..layout.slots.len()).map(SlotId).filter(|slot| !layout.bits(*slot).is_empty())
+}
+
+/// Lone values go above collections, since they often index one or are looked for in one.
+fn is_in_collection(layout: &Layout, slot: SlotId) -> bool {
+    let Slot { path, role, .. } = &layout.slots[slot.0];
+    !path.is_empty() || matches!(role, Role::Member(_))
 }
 
 fn is_wide_number(layout: &Layout, slot: SlotId) -> bool {
@@ -164,7 +170,7 @@ fn owners(layout: &Layout) -> Vec<Option<Value>> {
 
 fn by_owner(layout: &Layout, shared_first: bool) -> Vec<SlotId> {
     let (owners, mut slots) = (owners(layout), used_slots(layout).collect::<Vec<_>>());
-    slots.sort_by_key(|slot| (owners[slot.0].is_some() == shared_first, &owners[slot.0]));
+    slots.sort_by_key(|slot| (owners[slot.0].is_some() == shared_first, &owners[slot.0], is_in_collection(layout, *slot)));
     slots
 }
 

@@ -43,8 +43,8 @@ impl Sampler {
     }
 
     /// Explores from reachable states, partly broad and partly deep, for at most about `budget` steps.
-    /// Says whether it found all that they reach.
-    pub fn explore(&mut self, stepper: &mut Stepper, starts: Vec<State>, budget: usize) -> bool {
+    /// If it finds all that they reach, it returns how many that is.
+    pub fn explore(&mut self, stepper: &mut Stepper, starts: Vec<State>, budget: usize) -> Option<usize> {
         starts.iter().for_each(|state| _ = self.include(state));
         let mut seen: FxHashSet<State> = starts.iter().cloned().collect();
         let mut pending: VecDeque<State> = starts.into();
@@ -69,9 +69,9 @@ impl Sampler {
                 }
             }
             if self.saw_fault || generated > budget.min(2 * last_news + PATIENCE) || total_bulk > BULK_BUDGET {
-                return false;
+                return None;
             }
         }
-        true
+        Some(seen.len())
     }
 }

@@ -9,6 +9,10 @@ use super::level::{Children, Level, MOST_CHILDREN, NodeId};
 use super::matrix::Matrices;
 use super::relation::Relations;
 
+/// Bytes of nodes at which dead ones are first collected, if memory allows. Until then a dead node is
+/// worth more as a cached result than as free space.
+const FIRST_COLLECTION: usize = 600 << 20;
+
 /// A set of states. Its nodes outlive any collection for as long as a clone of it exists.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Set(Arc<NodeId>);
@@ -85,7 +89,7 @@ impl Kernel {
             halted: false,
             memory,
             node_bytes: 0,
-            collect_at: (memory / 2).min(super::knob("GC", 600) << 20),
+            collect_at: (memory / 2).min(FIRST_COLLECTION),
             peak_nodes: 0,
         }
     }
@@ -149,8 +153,8 @@ impl Kernel {
         self.next_upkeep = (self.work + (1 << 10)).min(if self.halted { u64::MAX } else { self.work_limit });
         // A result that is lost is worked out again with all that is below it, so the cache keeps pace
         // with the work, as far as it can without dwarfing the nodes.
-        let room = (self.node_bytes * super::knob("CN", 4) / 2).max(self.work as usize / 8).min(self.collect_at).min(self.memory / 4);
-        if self.work as usize * super::knob("CW", 4) / 4 > self.cache.capacity() && 2 * self.cache.bytes() <= room.max(8 << 20).min(self.memory / 4) {
+        let room = (2 * self.node_bytes).max(self.work as usize / 8).min(self.collect_at).min(self.memory / 4);
+        if self.work as usize > self.cache.capacity() && 2 * self.cache.bytes() <= room.max(8 << 20).min(self.memory / 4) {
             self.cache.double();
         }
     }

@@ -62,7 +62,3 @@ pub fn support(bdd: &Bdd) -> Vec<usize> {
     bits.dedup();
     bits
 }
-
-pub fn knob(name: &str, default: usize) -> usize {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}

@@ -7,6 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::{Bits, Kernel};
 
+/// The nodes that one more relation may add to a cluster.
+const CLUSTER_GROWTH: usize = 1_000;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Relation(pub(super) u32);
 
@@ -24,7 +27,6 @@ pub(super) struct RelationNode {
 
 /// Relations are small beside sets, and are never collected.
 pub(super) struct Relations {
-    cluster: usize,
     nodes: Vec<RelationNode>,
     unique: FxHashMap<RelationNode, Relation>,
     unions: FxHashMap<(Relation, Relation), Relation>,
@@ -39,7 +41,7 @@ impl Relations {
     pub fn new(bits: usize) -> Self {
         let terminal = |relation| RelationNode { bit: bits as u32, children: keeping(relation, relation) };
         let nodes = vec![terminal(Relation::EMPTY), terminal(Relation::IDENTITY)];
-        Self { cluster: super::knob("CL", 1000), nodes, unique: FxHashMap::default(), unions: FxHashMap::default(), reversals: FxHashMap::default() }
+        Self { nodes, unique: FxHashMap::default(), unions: FxHashMap::default(), reversals: FxHashMap::default() }
     }
 
     pub fn get(&self, relation: Relation) -> RelationNode {
@@ -67,7 +69,7 @@ impl Relations {
     pub fn clustered(&mut self, relations: &[Relation]) -> Vec<Relation> {
         let mut clusters: Vec<Relation> = Vec::new();
         for relation in relations {
-            let mut room = self.cluster;
+            let mut room = CLUSTER_GROWTH;
             match clusters.last().and_then(|last| self.union(*last, *relation, &mut room)) {
                 Some(joined) => _ = clusters.pop().map(|_| clusters.push(joined)),
                 None => clusters.push(*relation),

@@ -159,7 +159,7 @@ impl Space<'_> {
 
     /// The reachable states that satisfy a state predicate, or else one in which it has no value.
     pub(super) fn states_where(&mut self, predicate: &Expr) -> Result<Result<Set, (Bits, Box<Failure>)>, Stop> {
-        let clause = Encoder::new(self.context.problem.model, &self.system.frame, self.system.budget).whole(predicate, None);
+        let clause = Encoder::new(self.context.problem.model, &self.system.frame, self.system.budget).whole(predicate);
         let [holds, doubtful] = [clause.holds(), clause.doubt].map(|bit| {
             let set = self.system.set(&bit);
             self.system.kernel.intersection(&set, &self.reached)

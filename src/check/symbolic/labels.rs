@@ -41,6 +41,9 @@ impl<'p> LabelledSteps<'p> {
     pub fn new(mut space: Space<'p>) -> Result<Self, Stop> {
         let problem = space.context.problem;
         let atoms = &problem.temporal.atoms;
+        let states = space.system.kernel.count(&space.reached).to_f64().unwrap_or(f64::MAX);
+        space.context.state_count = Some(states);
+        space.system.budget = space.context.budget();
         let mut state_atoms = Vec::new();
         for atom in atoms {
             let states = (atom.level <= Level::State).then(|| space.states_where(atom)).transpose()?;
@@ -48,14 +51,15 @@ impl<'p> LabelledSteps<'p> {
         }
         let mut moves: Vec<_> = space.system.moves.iter().map(|step| (step.allowed.clone(), step.written.clone())).collect();
         moves.push((Bit::True, Vec::new()));
-        let labels = space.system.encode_each(problem, &moves, |encoder, (_, written)| {
-            atoms.iter().map(|atom| (atom.level > Level::State).then(|| encoder.whole(atom, Some(written)))).collect::<Vec<_>>()
+        let actions: Vec<_> = atoms.iter().filter(|atom| atom.level > Level::State).cloned().collect();
+        let labels = space.system.on_steps(problem, &actions, &moves.iter().map(|(_, written)| &written[..]).collect::<Vec<_>>());
+        let labels = labels.into_iter().map(Vec::into_iter).map(|mut clauses| {
+            atoms.iter().map(|atom| (atom.level > Level::State).then(|| clauses.next()).flatten()).collect()
         });
         let symbolic = moves.into_iter().zip(labels).map(|((relation, written), labels)| (relation, written, labels)).collect();
         let mut labelled = Self { space, state_atoms, symbolic, concrete: Vec::new(), by_action: FxHashMap::default() };
         labelled.label_doubtful_states()?;
         // Each obligation takes several fixed points, as the explicit engine takes several passes.
-        let states = labelled.space.system.kernel.count(&labelled.space.reached).to_f64().unwrap_or(f64::MAX);
         let allowance = labelled.space.context.patience.allowance(states * (1 + problem.temporal.atoms.len()) as f64);
         labelled.kernel().allow(allowance);
         Ok(labelled)

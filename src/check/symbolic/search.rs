@@ -1,6 +1,7 @@
 //! Finds a layout that holds the reachable states, and an order in which they can be computed.
 
-use num_traits::ToPrimitive;
+use std::cmp::Reverse;
+
 use rayon::prelude::*;
 
 use super::space::{Context, Interruption, Space};
@@ -46,20 +47,20 @@ impl<'p> Search<'p> {
         };
         let all_listed = stepper.initial_states(&mut listed).map_err(Stop::Found)? == Flow::Continue;
         let starts: Vec<State> = initial.iter().filter(|(_, inside)| *inside).map(|(state, _)| state.clone()).collect();
-        let is_whole = sampler.explore(&mut stepper, starts.clone(), GLANCE) && all_listed;
-        let context = Context { problem, options, patience, progress, initial: all_listed.then(|| initial.into()) };
+        let context = Context { problem, options, patience, progress, initial: all_listed.then(|| initial.into()), state_count: None };
         let mut search = Self { context, widenings: vec![0; sampler.shapes.len()], sampler, stepper, winner: None };
-        if !is_whole {
-            let init = problem.init.iter().filter(|_| !all_listed).map(|expr| Named { name: String::new(), expr: expr.clone() });
-            search.take_hints(&init.collect::<Vec<_>>());
-            if !search.take_hints(hints) && !search.sampler.saw_fault {
-                if search.sampler.explore(&mut search.stepper, starts, SAMPLE) && all_listed {
-                    return Ok(search);
-                }
-                search.take_hints(hints);
-                search.sampler.shapes.iter_mut().for_each(Shape::generalize);
+        let init: Vec<Named> = problem.init.iter().filter(|_| !all_listed).map(|expr| Named { name: String::new(), expr: expr.clone() }).collect();
+        for budget in [GLANCE, SAMPLE] {
+            if let Some(count) = search.sampler.explore(&mut search.stepper, starts.clone(), budget).filter(|_| all_listed) {
+                search.context.state_count = Some(count as f64);
+                return Ok(search);
+            }
+            search.take_hints(&init);
+            if search.take_hints(hints) || search.sampler.saw_fault {
+                return Ok(search);
             }
         }
+        search.sampler.shapes.iter_mut().for_each(Shape::generalize);
         Ok(search)
     }
 
@@ -134,7 +135,7 @@ impl<'p> Search<'p> {
             return Ok((space, true));
         }
         let orders = order::candidates(layout, space.usage());
-        let first = &orders[crate::reach::knob("ORD", self.winner.unwrap_or(0)).min(orders.len() - 1)];
+        let first = &orders[self.winner.unwrap_or(0).min(orders.len() - 1)];
         if *first != provisional {
             space = self.space(layout, first)?;
         }
@@ -144,14 +145,13 @@ impl<'p> Search<'p> {
         }
         let mut allowance = TRIAL_WORK;
         while !space.advance(allowance)? {
-            if self.winner.is_none() && crate::reach::knob("ORD", 99) == 99 {
+            if self.winner.is_none() {
                 space = self.race(space, layout, &orders);
             }
-            if space.system.kernel.work() > self.context.patience.allowance(self.context.progress.states()) {
-                return Ok((space, false));
-            }
-            let left = self.context.patience.allowance(self.context.progress.states()) - space.system.kernel.work();
-            allowance = (crate::reach::knob("GROW", 3) as u64 * space.system.kernel.work()).max(TRIAL_WORK).min(left.max(TRIAL_WORK));
+            let work = space.system.kernel.work();
+            let Some(left) = self.context.patience.allowance(self.context.progress.states()).checked_sub(work) else { return Ok((space, false)) };
+            // Each pause checks the invariants so far, so a fault is found long before a vast fixed point is.
+            allowance = (3 * work).min(left).max(TRIAL_WORK);
         }
         Ok((space, true))
     }
@@ -159,21 +159,13 @@ impl<'p> Search<'p> {
     /// Gives every order the work that the first has had, and keeps the one that has found most states.
     fn race(&mut self, leader: Space<'p>, layout: &Layout, orders: &[Order]) -> Space<'p> {
         self.context.progress.enter("ordering");
-        let context = &self.context;
+        let scored = |index: usize, finished: bool, space: Space<'p>| ((space.system.kernel.count(&space.reached), finished, Reverse(index)), space);
         let rivals = orders.par_iter().enumerate().skip(1).filter_map(|(index, order)| {
-            let mut space = Space::new(context.clone(), layout.reordered(order)).ok()?;
-            let finished = space.saturate(TRIAL_WORK);
-            Some((index, finished, space))
+            let mut space = Space::new(self.context.clone(), layout.reordered(order)).ok()?;
+            Some(scored(index, space.saturate(TRIAL_WORK), space))
         });
-        let mut field: Vec<_> = rivals.collect();
-        field.insert(0, (0, false, leader));
-        let score = |(index, finished, space): &(usize, bool, Space)| {
-            let states = space.system.kernel.count(&space.reached);
-            if std::env::var("DBG").is_ok() { eprintln!("order {index} fin {finished} states {:e} work {} nodes {}", states.to_f64().unwrap(), space.system.kernel.work(), space.system.kernel.widths(&space.reached).iter().sum::<usize>()); }
-            (states, *finished, std::cmp::Reverse(*index))
-        };
-        let best = (0..field.len()).max_by_key(|at| score(&field[*at])).unwrap_or(0);
-        let (index, _, space) = field.swap_remove(best);
+        let (leader, best_rival) = (scored(0, false, leader), rivals.max_by(|a, b| a.0.cmp(&b.0)));
+        let ((.., Reverse(index)), space) = best_rival.filter(|rival| rival.0 > leader.0).unwrap_or(leader);
         self.winner = Some(index);
         space
     }

@@ -26,6 +26,20 @@ pub(super) struct Context<'p> {
     pub progress: &'p Progress,
     /// The initial states, each with whether it is within the constraints, if they are few.
     pub initial: Option<Arc<[(State, bool)]>>,
+    /// The number of reachable states, once it is known.
+    pub state_count: Option<f64>,
+}
+
+impl Context<'_> {
+    /// The nodes that a formula may cost before it is left to the concrete evaluator. That is little
+    /// if there are known to be few states to evaluate it in.
+    pub fn budget(&self) -> u64 {
+        const ALL_ACTIONS: u64 = 20_000_000;
+        const LEAST: u64 = 300_000;
+        const PER_STATE: f64 = 100.0;
+        let share = ALL_ACTIONS / self.problem.actions.len().max(4) as u64 * if self.patience == Patience::Unlimited { 4 } else { 1 };
+        share.min(self.state_count.map_or(u64::MAX, |count| (PER_STATE * count) as u64)).max(LEAST)
+    }
 }
 
 /// Why the search of one layout ended early.
@@ -82,9 +96,7 @@ pub struct Space<'p> {
 
 impl<'p> Space<'p> {
     pub(super) fn new(context: Context<'p>, layout: Layout) -> Result<Self, Interruption> {
-        let Context { problem, options, patience, .. } = context;
-        // What an action may cost before its states are left to the concrete evaluator.
-        let budget = (20_000_000 / problem.actions.len().max(4) as u64).max(300_000) * if patience == Patience::Unlimited { 4 } else { 1 };
+        let (Context { problem, options, .. }, budget) = (context.clone(), context.budget());
         let mut system = System::new(problem, layout, budget, options.memory, false);
         system.kernel.limit_depth(options.max_depth);
         let relations = system.relations(|step| step.relation);
@@ -193,11 +205,10 @@ impl<'p> Space<'p> {
         let invariants = self.clauses_of(&problem.invariants);
         let system = &mut self.system;
         let moves: Vec<(Bit, Vec<usize>)> = system.moves.iter().map(|step| (step.any.clone(), step.written.clone())).collect();
-        let properties = system.encode_each(problem, &moves, |encoder, (any, written)| {
-            let clauses = problem.step_properties.iter().map(|property| encoder.whole(&property.expr, Some(written)));
-            clauses.map(|clause| (any.and(&clause.broken).sources(), any.and(&clause.doubt).sources())).collect::<Vec<_>>()
-        });
-        let (bad_sources, mut doubts): (Vec<Bit>, Vec<Bit>) = properties.into_iter().flatten().unzip();
+        let properties: Vec<_> = problem.step_properties.iter().map(|property| property.expr.clone()).collect();
+        let properties = system.on_steps(problem, &properties, &moves.iter().map(|(_, written)| &written[..]).collect::<Vec<_>>());
+        let judged = moves.iter().zip(&properties).flat_map(|((any, _), clauses)| clauses.iter().map(move |clause| (any, clause)));
+        let (bad_sources, mut doubts): (Vec<Bit>, Vec<Bit>) = judged.map(|(any, clause)| (any.and(&clause.broken).sources(), any.and(&clause.doubt).sources())).unzip();
         doubts.extend(system.constraint_doubts.iter().map(|(_, doubt)| doubt.clone()));
         for action in &system.actions {
             doubts.extend(action.faults.iter().chain(action.escapes.iter().map(|(_, escape)| escape)).cloned());
@@ -246,7 +257,6 @@ impl<'p> Space<'p> {
             left = left.saturating_sub(self.system.kernel.work() - before);
             let reached = self.reached.clone();
             progress.set_states(self.system.kernel.count(&reached).to_f64().unwrap_or(f64::MAX));
-            if std::env::var("DBG").is_ok() { eprintln!("adv bits {} closed {closed} states {:e} work {} nodes {} peak {} expanded {}", self.system.frame.layout.bit_count(), self.system.kernel.count(&reached).to_f64().unwrap(), self.system.kernel.work(), self.system.kernel.widths(&reached).iter().sum::<usize>(), self.system.kernel.peak_nodes(), self.expanded.len()); }
             let examined = self.examine(&reached)?;
             if !examined.faulty.is_empty() {
                 return Err(Interruption::Faulty);

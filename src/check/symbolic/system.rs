@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use crate::encode::{Bit, Clause, EncodedAction, Encoder, Frame};
 use crate::layout::Layout;
 use crate::layout::order::Usage;
+use crate::model::{Expr, Op};
 use crate::problem::Problem;
 use crate::reach::{Kernel, Relation, Set, Transition};
 
@@ -54,19 +55,18 @@ impl System {
             usage: Usage::default(),
             is_inexact: false,
         };
-        let primed = problem.constraints.iter().map(|expr| problem.model.definitions.node(crate::model::Op::Prime, [expr.clone()], expr.span));
+        let primed = problem.constraints.iter().map(|expr| problem.model.definitions.node(Op::Prime, [expr.clone()], expr.span));
         let filters: Vec<_> = primed.chain(problem.action_constraints.iter().cloned()).filter(|_| escapes_within_constraints).collect();
         system.actions = system.encode_each(problem, &problem.actions, |encoder, action| encoder.action(&action.expr, &filters));
         system.constraints = system.encode_each(problem, &problem.constraints, |encoder, expr| encoder.clauses(expr)).concat();
+        // A step's first state is within the constraints, so only the clauses that it can change matter.
         let supports: Vec<_> = system.constraints.iter().map(|clause| clause.holds().support()).collect();
         let steps: Vec<(usize, Bit, Vec<usize>)> = (system.actions.iter().enumerate())
             .flat_map(|(index, action)| action.steps.iter().map(move |(bit, written)| (index, bit.clone(), written.clone())))
             .collect();
-        let step_filters = system.encode_each(problem, &steps, |encoder, (_, _, written)| {
-            problem.action_constraints.iter().map(|expr| encoder.whole(expr, Some(written))).collect::<Vec<_>>()
-        });
+        let step_filters = system.on_steps(problem, &problem.action_constraints, &steps.iter().map(|step| &step.2[..]).collect::<Vec<_>>());
         for ((action, any, written), mut filters) in steps.into_iter().zip(step_filters) {
-            let affected = system.constraints.iter().zip(&supports).filter(|(clause, support)| clause.doubt.is_true() || touches(support, &written) || touches(&clause.doubt.support(), &written));
+            let affected = system.constraints.iter().zip(&supports).filter(|(clause, support)| !clause.doubt.is_false() || touches(support, &written));
             filters.extend(affected.map(|(clause, _)| Clause { broken: clause.broken.after(&written), doubt: clause.doubt.after(&written) }));
             system.add_move(action, any, written, &filters);
         }
@@ -100,6 +100,12 @@ impl System {
         encoded.into_iter().map(absorb).collect()
     }
 
+    /// For each step, given by the bits it writes, each of the actions on that step.
+    pub fn on_steps(&mut self, problem: &Problem, actions: &[Expr], steps: &[&[usize]]) -> Vec<Vec<Clause>> {
+        let by_action = self.encode_each(problem, actions, |encoder, action| encoder.on_steps(action, steps.iter().copied()));
+        (0..steps.len()).map(|step| by_action.iter().map(|clauses| clauses[step].clone()).collect()).collect()
+    }
+
     pub fn transition(&self, relation: &Bit, written: &[usize]) -> Transition {
         Transition { relation: relation.to_bdd(self.frame.layout.bit_count()), written: written.to_vec() }
     }
@@ -115,11 +121,11 @@ impl System {
     /// A union as a few sets. Parts are joined while that stays small, since each costs a pass over the
     /// reachable states.
     pub fn sets(&mut self, parts: impl IntoIterator<Item = Bit>) -> Vec<Set> {
-        let limit = crate::reach::knob("JOIN", 300);
+        const JOINED_NODES: usize = 300;
         let mut joined: Vec<Bit> = Vec::new();
         for part in parts.into_iter().filter(|part| !part.is_false()) {
-            let is_small = |last: &&Bit| last.size().max(part.size()) <= limit;
-            match joined.last().filter(is_small).map(|last| last.or(&part)).filter(|both| both.size() <= limit) {
+            let is_small = |last: &&Bit| last.size().max(part.size()) <= JOINED_NODES;
+            match joined.last().filter(is_small).map(|last| last.or(&part)).filter(|both| both.size() <= JOINED_NODES) {
                 Some(both) => _ = joined.pop().map(|_| joined.push(both)),
                 None => joined.push(part),
             }
