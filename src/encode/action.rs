@@ -74,11 +74,10 @@ impl Encoder<'_> {
 
     pub(super) fn enabled(&mut self, own: &Arc<[MappedId]>, action: &Expr, env: &Env) -> Encoded<Bit> {
         let start = Branch { pins: self.pins.clone(), ..Branch::start(self.next.len()) };
-        let outer = (self.next.clone(), self.pins.clone(), std::mem::replace(&mut self.own, own.clone()), self.may_split);
-        self.may_split &= self.pins.is_empty();
+        let outer = (self.next.clone(), self.pins.clone(), std::mem::replace(&mut self.own, own.clone()));
         let mut run = Run { faults: Vec::new(), may_choose: false };
         let branches = self.act(action, env, start, &mut run);
-        (self.next, self.pins, self.own, self.may_split) = outer;
+        (self.next, self.pins, self.own) = outer;
         self.epoch += 1;
         // The concrete evaluator stops at the first success, so it may never meet one of these faults.
         self.is_inexact |= !run.faults.is_empty();

@@ -1,7 +1,5 @@
 //! Predicates as BDDs. An invariant becomes many small clauses, since their conjunction can be huge.
 
-use rustc_hash::FxHashMap;
-
 use super::action::pins_for;
 use super::bit::Bit;
 use super::encoder::{Encoder, Env};
@@ -39,50 +37,52 @@ impl Encoder<'_> {
 
     /// A state predicate in one piece.
     pub fn whole(&mut self, predicate: &Expr) -> Clause {
-        self.try_whole(predicate, None).unwrap_or(Clause::UNKNOWN)
+        self.within(predicate, &Bit::True, None).unwrap_or(Clause::UNKNOWN)
     }
 
-    /// An action speaks of a step that writes the given bits and no others.
-    fn try_whole(&mut self, predicate: &Expr, written: Option<&[usize]>) -> Option<Clause> {
-        let encoded = self.attempt(predicate.span, false, |this| {
+    /// An action on the steps of each of some relations, given with the bits they write. Once one is over
+    /// budget the others are not tried, since doubtful states are expanded whole in any case.
+    pub fn on_steps(&mut self, action: &Expr, steps: &[(Bit, Vec<usize>)]) -> Vec<Clause> {
+        let mut clauses: Vec<Clause> = steps.iter().map_while(|(relation, written)| self.within(action, relation, Some(written))).collect();
+        clauses.resize(steps.len(), Clause::UNKNOWN);
+        clauses
+    }
+
+    /// A formula in one piece, exact where `care` holds.
+    fn within(&mut self, formula: &Expr, care: &Bit, written: Option<&[usize]>) -> Option<Clause> {
+        let encoded = self.attempt(formula.span, false, |this| {
             if let Some(written) = written {
                 let values = this.frame.after(written).into_iter().map(Some);
                 this.next = values.chain(std::iter::repeat(None)).take(this.next.len()).collect();
             }
-            this.may_split = false;
-            let (holds, doubt) = this.isolated(&Bit::True, |this| this.test(predicate, &Env::Empty))?;
-            Ok(Clause { broken: holds.or(&doubt).not(), doubt })
+            let mut cases = Vec::new();
+            this.by_index(care, &mut cases, |this, premise, cases| this.leaf(premise, cases, |this| this.test(formula, &Env::Empty)).map(drop))?;
+            let (broken, doubts): (Vec<Bit>, Vec<Bit>) = cases.into_iter().map(|case| (case.broken, case.doubt)).unzip();
+            Ok(Clause { broken: Bit::any(broken), doubt: Bit::any(doubts) })
         });
         encoded.ok()
     }
 
-    /// An action on each of some steps, given by the bits they write. Once one is over budget the others
-    /// are not tried, since doubtful states are expanded whole in any case.
-    pub fn on_steps<'w>(&mut self, action: &Expr, steps: impl Iterator<Item = &'w [usize]>) -> Vec<Clause> {
-        let (mut known, mut gave_up) = (FxHashMap::default(), false);
-        let mut encode = |written| {
-            let clause = if gave_up { None } else { self.try_whole(action, Some(written)) };
-            gave_up = clause.is_none();
-            clause.unwrap_or(Clause::UNKNOWN)
-        };
-        steps.map(|written| known.entry(written).or_insert_with(|| encode(written)).clone()).collect()
+    /// Adds the clauses of `premise => expr`.
+    fn split(&mut self, expr: &Expr, env: &Env, premise: &Bit, clauses: &mut Vec<Clause>) -> Encoded<()> {
+        self.by_index(premise, clauses, |this, premise, clauses| this.split_form(expr, env, premise, clauses))
     }
 
-    /// Adds the clauses of `premise => expr`, once for each value of the first index that it uses.
-    fn split(&mut self, expr: &Expr, env: &Env, premise: &Bit, clauses: &mut Vec<Clause>) -> Encoded<()> {
+    /// Runs `add_clauses` once or, if it meets an index, once for each value of that.
+    fn by_index(&mut self, premise: &Bit, clauses: &mut Vec<Clause>, add_clauses: impl Fn(&mut Self, &Bit, &mut Vec<Clause>) -> Encoded<()>) -> Encoded<()> {
         let before = clauses.len();
-        match self.split_form(expr, env, premise, clauses) {
-            Err(Abort::Split(index)) => {
-                clauses.truncate(before);
-                pins_for(&index).into_iter().try_for_each(|(guard, pin)| {
-                    (self.pins, self.epoch) = (vec![pin], self.epoch + 1);
-                    let done = self.split_form(expr, env, &premise.and(&guard), clauses);
-                    (self.pins, self.epoch) = (Vec::new(), self.epoch + 1);
-                    done
-                })
-            }
-            done => done,
-        }
+        let index = match add_clauses(self, premise, clauses) {
+            Err(Abort::Split(index)) => index,
+            done => return done,
+        };
+        clauses.truncate(before);
+        let cases = pins_for(&index).into_iter().map(|(guard, pin)| (premise.and(&guard), pin));
+        cases.filter(|(premise, _)| !premise.is_false()).try_for_each(|(premise, pin)| {
+            (self.pins, self.epoch) = (vec![pin], self.epoch + 1);
+            let done = add_clauses(self, &premise, clauses);
+            (self.pins, self.epoch) = (Vec::new(), self.epoch + 1);
+            done
+        })
     }
 
     /// Encodes an operand, and adds a clause for where that fails. Returns what is left of the premise.

@@ -54,7 +54,6 @@ pub struct Encoder<'a> {
     pub(super) primed: bool,
     /// Indexes whose value is fixed on this branch.
     pub(super) pins: Vec<(Sym, Value)>,
-    pub(super) may_split: bool,
     pub(super) epoch: u64,
     volatile_reads: u64,
     /// Where the innermost operand under way fails.
@@ -78,7 +77,6 @@ impl<'a> Encoder<'a> {
             own: [].into(),
             primed: false,
             pins: Vec::new(),
-            may_split: false,
             epoch: 0,
             volatile_reads: 0,
             fault: Bit::False,

@@ -24,7 +24,7 @@ impl Encoder<'_> {
     pub(super) fn index(&mut self, expr: &Expr, env: &Env) -> Encoded<Sym> {
         let key = self.eval(expr, env).map(|key| self.pinned(key))?;
         self.usage.indexes.extend(key.part(Sym::as_word).and_then(|(_, word)| word.origin));
-        if self.may_split && self.pins.is_empty() && key.has_few_values() { Err(Abort::Split(key)) } else { Ok(key) }
+        if self.pins.is_empty() && key.has_few_values() { Err(Abort::Split(key)) } else { Ok(key) }
     }
 
     /// `function[key]`, looking through names as the concrete evaluator does.

@@ -34,7 +34,7 @@ pub enum Initial {
 impl Encoder<'_> {
     /// Runs one encoding from a clean start within the budget. `primed` is for Init.
     pub(super) fn attempt<T>(&mut self, span: Span, primed: bool, encode: impl FnOnce(&mut Self) -> Encoded<T>) -> Encoded<T> {
-        (self.next, self.primed, self.may_split) = (Branch::start(self.next.len()).next, primed, true);
+        (self.next, self.primed) = (Branch::start(self.next.len()).next, primed);
         (self.fault, self.pins, self.epoch) = (Bit::False, Vec::new(), self.epoch + 1);
         let result = metered(self.budget, || encode(self)).unwrap_or(Err(Abort::GiveUp(span)));
         self.is_inexact |= result.is_err();

@@ -120,9 +120,10 @@ fn with_data_last(slots: Vec<SlotId>, data: &[Vec<SlotId>]) -> Order {
     control.into_iter().chain(bottom).filter(|group| !group.is_empty()).collect()
 }
 
-/// The classes of numbers that meet, directly or not. Narrow ones used as indexes are left out.
+/// The classes of numbers that meet, directly or not. Narrow ones used as indexes are left out, and
+/// classes with a wide index come first.
 fn linked_numbers(layout: &Layout, usage: &Usage) -> Vec<Vec<SlotId>> {
-    let indexes: FxHashSet<SlotId> = usage.indexes.iter().copied().filter(|slot| !is_wide_number(layout, *slot)).collect();
+    let (wide_indexes, indexes): (FxHashSet<SlotId>, FxHashSet<SlotId>) = usage.indexes.iter().partition(|slot| is_wide_number(layout, **slot));
     let mut neighbours: FxHashMap<SlotId, Vec<SlotId>> = FxHashMap::default();
     for &(a, b) in usage.links.iter().filter(|(a, b)| a != b && !indexes.contains(a) && !indexes.contains(b)) {
         neighbours.entry(a).or_default().push(b);
@@ -139,6 +140,7 @@ fn linked_numbers(layout: &Layout, usage: &Usage) -> Vec<Vec<SlotId>> {
         }
         classes.extend((class.len() > 1).then_some(class));
     }
+    classes.sort_by_key(|class| !class.iter().any(|slot| wide_indexes.contains(slot)));
     classes
 }
 

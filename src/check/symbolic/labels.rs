@@ -52,7 +52,7 @@ impl<'p> LabelledSteps<'p> {
         let mut moves: Vec<_> = space.system.moves.iter().map(|step| (step.allowed.clone(), step.written.clone())).collect();
         moves.push((Bit::True, Vec::new()));
         let actions: Vec<_> = atoms.iter().filter(|atom| atom.level > Level::State).cloned().collect();
-        let labels = space.system.on_steps(problem, &actions, &moves.iter().map(|(_, written)| &written[..]).collect::<Vec<_>>());
+        let labels = space.system.on_steps(problem, &actions, &moves);
         let labels = labels.into_iter().map(Vec::into_iter).map(|mut clauses| {
             atoms.iter().map(|atom| (atom.level > Level::State).then(|| clauses.next()).flatten()).collect()
         });

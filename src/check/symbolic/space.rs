@@ -206,7 +206,7 @@ impl<'p> Space<'p> {
         let system = &mut self.system;
         let moves: Vec<(Bit, Vec<usize>)> = system.moves.iter().map(|step| (step.any.clone(), step.written.clone())).collect();
         let properties: Vec<_> = problem.step_properties.iter().map(|property| property.expr.clone()).collect();
-        let properties = system.on_steps(problem, &properties, &moves.iter().map(|(_, written)| &written[..]).collect::<Vec<_>>());
+        let properties = system.on_steps(problem, &properties, &moves);
         let judged = moves.iter().zip(&properties).flat_map(|((any, _), clauses)| clauses.iter().map(move |clause| (any, clause)));
         let (bad_sources, mut doubts): (Vec<Bit>, Vec<Bit>) = judged.map(|(any, clause)| (any.and(&clause.broken).sources(), any.and(&clause.doubt).sources())).unzip();
         doubts.extend(system.constraint_doubts.iter().map(|(_, doubt)| doubt.clone()));

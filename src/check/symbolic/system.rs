@@ -61,11 +61,10 @@ impl System {
         system.constraints = system.encode_each(problem, &problem.constraints, |encoder, expr| encoder.clauses(expr)).concat();
         // A step's first state is within the constraints, so only the clauses that it can change matter.
         let supports: Vec<_> = system.constraints.iter().map(|clause| clause.holds().support()).collect();
-        let steps: Vec<(usize, Bit, Vec<usize>)> = (system.actions.iter().enumerate())
-            .flat_map(|(index, action)| action.steps.iter().map(move |(bit, written)| (index, bit.clone(), written.clone())))
-            .collect();
-        let step_filters = system.on_steps(problem, &problem.action_constraints, &steps.iter().map(|step| &step.2[..]).collect::<Vec<_>>());
-        for ((action, any, written), mut filters) in steps.into_iter().zip(step_filters) {
+        let numbered = system.actions.iter().enumerate().flat_map(|(index, action)| action.steps.iter().map(move |step| (index, step.clone())));
+        let (owners, steps): (Vec<usize>, Vec<_>) = numbered.unzip();
+        let step_filters = system.on_steps(problem, &problem.action_constraints, &steps);
+        for ((action, (any, written)), mut filters) in owners.into_iter().zip(steps).zip(step_filters) {
             let affected = system.constraints.iter().zip(&supports).filter(|(clause, support)| !clause.doubt.is_false() || touches(support, &written));
             filters.extend(affected.map(|(clause, _)| Clause { broken: clause.broken.after(&written), doubt: clause.doubt.after(&written) }));
             system.add_move(action, any, written, &filters);
@@ -100,9 +99,9 @@ impl System {
         encoded.into_iter().map(absorb).collect()
     }
 
-    /// For each step, given by the bits it writes, each of the actions on that step.
-    pub fn on_steps(&mut self, problem: &Problem, actions: &[Expr], steps: &[&[usize]]) -> Vec<Vec<Clause>> {
-        let by_action = self.encode_each(problem, actions, |encoder, action| encoder.on_steps(action, steps.iter().copied()));
+    /// For each relation, given with the bits it writes, each of the actions on its steps.
+    pub fn on_steps(&mut self, problem: &Problem, actions: &[Expr], steps: &[(Bit, Vec<usize>)]) -> Vec<Vec<Clause>> {
+        let by_action = self.encode_each(problem, actions, |encoder, action| encoder.on_steps(action, steps));
         (0..steps.len()).map(|step| by_action.iter().map(|clauses| clauses[step].clone()).collect()).collect()
     }
 

@@ -1,0 +1,13 @@
+//! Tests of the command as a user runs it. They are one program so that they link once.
+
+mod command_line;
+mod files;
+mod fuzz;
+mod generator;
+mod induction;
+mod limits;
+mod models;
+mod random_specs;
+mod run;
+mod specs;
+mod sweep;

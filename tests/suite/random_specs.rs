@@ -1,0 +1,111 @@
+//! The two engines share nothing below the model, so on random specs each checks the other.
+
+use std::collections::BTreeSet;
+
+use rayon::prelude::*;
+
+use crate::generator::Generator;
+use crate::run::{Scratch, seeds};
+
+fn write(module: &str, config: &str) -> Scratch {
+    let scratch = Scratch::new();
+    scratch.write("M.tla", format!("{module}====\n"));
+    scratch.write("M.cfg", format!("CONSTANT Nil = Nil\n{config}"));
+    scratch
+}
+
+/// Runs both engines, asserts that they agree, and returns the exit code.
+fn compare(seed: u64, module: &str, config: &str) -> i32 {
+    let scratch = write(module, config);
+    let strategy = ["saturation", "saturation", "chaining", "bfs"][seed as usize % 4];
+    let explicit = scratch.run("M.tla --json --engine explicit");
+    let symbolic = scratch.run(&format!("M.tla --json --depth --engine symbolic --strategy {strategy}"));
+    if let Ok(directory) = std::env::var("SYMCHECK_KEEP") {
+        let kept = std::path::Path::new(&directory).join(seed.to_string());
+        std::fs::create_dir_all(&kept).unwrap();
+        ["M.tla", "M.cfg"].iter().for_each(|file| std::fs::write(kept.join(file), scratch.read(file)).unwrap());
+    }
+    let context = format!("seed {seed}\n{module}\n{config}\n{explicit:?}\n{symbolic:?}");
+    let (first, second) = (explicit.json(), symbolic.json());
+    let is_constantly_false = first["message"].as_str().is_some_and(|message| message.contains("mentions no variable"));
+    assert!([0, 11, 12, 13, 14, 75].contains(&explicit.code) || is_constantly_false, "{context}");
+    assert_eq!(explicit.code, symbolic.code, "{context}");
+    // Once safety holds, the engines may show different behaviours.
+    let trace = if first["states"].is_null() { "trace" } else { "states" };
+    for field in ["states", "depth", "violated", "never_enabled", "warnings", "count_where", trace] {
+        assert_eq!(first[field], second[field], "{field} differs for {context}");
+    }
+    explicit.code
+}
+
+#[test]
+fn engines_agree_on_safety() {
+    let codes: BTreeSet<i32> = (seeds(150).into_par_iter())
+        .map(|seed| {
+            let mut generator = Generator::new(seed, 4, true);
+            let (mut module, mut config) = (generator.machine(), String::from("INIT Init NEXT Next\n"));
+            let optional = [
+                ("INVARIANT Inv", "Inv == vars # <<>> /\\ (<B> \\/ <B> \\/ <B>)"),
+                ("INVARIANT Live", "Live == ENABLED A1 \\/ <B> \\/ ENABLED <<A2>>_vars"),
+                ("CONSTRAINT Bounded", "Bounded == <B> \\/ <B>"),
+                ("ACTION_CONSTRAINT Gentle", "Gentle == <B> \\/ <I> <= (<I>)'"),
+                ("PROPERTY Step", "Step == [][A1 \\/ A2 \\/ <B> \\/ (<B>)']_vars"),
+                ("CHECK_DEADLOCK FALSE", ""),
+                ("INVARIANT TypeOK", ""),
+            ];
+            for (entry, definition) in optional {
+                if generator.rng.u8(..3) == 0 {
+                    module += &(generator.fill(definition, 2) + "\n");
+                    config += &format!("{entry}\n");
+                }
+            }
+            compare(seed, &module, &config)
+        })
+        .collect();
+    assert!([0, 11, 12, 13, 75].iter().all(|code| codes.contains(code)), "the specs reach only {codes:?}");
+}
+
+#[test]
+fn engines_agree_on_liveness() {
+    let codes: BTreeSet<i32> = (seeds(80).into_par_iter())
+        .map(|seed| {
+            let mut generator = Generator::new(seed, 3, seed % 8 == 0);
+            let mut module = generator.machine() + "Spec == Init /\\ [][Next]_vars";
+            for fairness in ["WF_vars(Next)", "WF_vars(A1)", "SF_vars(A2)", "SF_vars(A3 /\\ <B>)", "(\\A $ \\in 0..1 : WF_vars(<B:n> /\\ A3))"] {
+                if generator.rng.bool() {
+                    module += &format!(" /\\ {}", generator.fill(fairness, 1));
+                }
+            }
+            let depth = generator.rng.usize(..3);
+            module += &format!("\nLive == {}\nBounded == {}\n", generator.expression('L', depth), generator.fill("<B> \\/ <B>", 1));
+            let constraint = if seed % 5 == 0 { "CONSTRAINT Bounded" } else { "" };
+            compare(seed, &module, &format!("SPECIFICATION Spec PROPERTY Live {constraint} CHECK_DEADLOCK FALSE"))
+        })
+        .collect();
+    assert!(codes.contains(&0) && codes.contains(&13), "the specs reach only {codes:?}");
+}
+
+/// Both engines use one tableau. On a spec with one behaviour, a formula or its negation must fail.
+#[test]
+fn a_formula_and_its_negation_never_both_hold_of_one_behaviour() {
+    seeds(40).into_par_iter().for_each(|seed| {
+        let mut generator = Generator::new(seed, 2, false);
+        let machine = generator.machine();
+        let formula = generator.expression('L', 3);
+        // Always taking the least successor, once it is known to be one, leaves a single path.
+        let names = generator.variables.iter().map(|variable| variable.name).collect::<Vec<_>>();
+        let [(a, a_values), (b, b_values)] = [0, 1].map(|at| (names[at], generator.variables[at].values));
+        let module = format!(
+            "{machine}All == ({a_values}) \\X ({b_values})\nGoes(to) == ENABLED (Next /\\ vars' = to /\\ to # vars)\n\
+             One == (\\E to \\in All : Goes(to)) /\\ LET to == CHOOSE to \\in All : Goes(to) IN {a}' = to[1] /\\ {b}' = to[2]\n\
+             Start == LET from == CHOOSE from \\in All : TRUE IN {a} = from[1] /\\ {b} = from[2]\n\
+             Spec == Start /\\ [][One]_vars /\\ WF_vars(One)\nYes == {formula}\nNo == ~Yes\n"
+        );
+        let scratch = write(&module, "SPECIFICATION Spec CHECK_DEADLOCK FALSE");
+        let holds = ["Yes", "No"].map(|name| match scratch.run(&format!("M.tla --engine explicit --property {name}")) {
+            run if matches!(run.code, 0 | 12 | 13) => run.code == 0,
+            run => panic!("seed {seed}\n{module}\n{run:?}"),
+        });
+        assert_ne!(holds[0], holds[1], "seed {seed}\n{module}");
+    });
+}
