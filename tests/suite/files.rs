@@ -1,0 +1,102 @@
+//! Files as people save them, and messages about files that are wrong.
+
+use crate::run::Scratch;
+
+const SPEC: &str = "---- MODULE M ----
+EXTENDS Naturals
+\\* Zähler für die Übung
+VARIABLE x
+Init == x = 0
+Next == \\/ /\\ x < 3 (* café *)
+           /\\ x' = x + 1
+        \\/ x' = 0
+====
+";
+const CONFIG: &str = "\\* größe\nINIT Init\nNEXT Next\n";
+
+fn check(spec: impl AsRef<[u8]>, config: impl AsRef<[u8]>) -> crate::run::Run {
+    let scratch = Scratch::new();
+    scratch.write("M.tla", spec);
+    scratch.write("M.cfg", config);
+    scratch.run("M.tla")
+}
+
+#[test]
+fn encodings_and_line_endings_do_not_matter() {
+    let forms: [fn(&str) -> Vec<u8>; 8] = [
+        |text| format!("\u{feff}{text}").into(),
+        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        |text| text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| text.chars().map(|character| character as u8).collect(),
+        |text| text.replace('\n', "\r\n").into(),
+        |text| text.replace('\n', "\r").into(),
+        |text| text.trim_end().into(),
+    ];
+    for form in forms {
+        check(form(SPEC), form(CONFIG)).expect(0, &["states  4"]);
+    }
+}
+
+#[test]
+fn text_around_the_module_is_ignored() {
+    check(format!("Notes “quoted” (* never closed\n---\n{SPEC}\\* Modification History\nx == \""), CONFIG).expect(0, &["states  4"]);
+}
+
+#[test]
+fn tabs_are_fine_unless_they_decide_a_list() {
+    let with_next = |next: &str| check(format!("{}Next ==\n{next}\n====", &SPEC[..SPEC.find("Next").unwrap()]), CONFIG);
+    with_next("\t\\/\t/\\ x < 3\n\t\t/\\ x' = x + 1\n\t\\/\tx' = 0").expect(0, &["states  4"]);
+    with_next("    \\/ x' = 0\n    \\/ /\\ x < 3\n       /\\ \\/ x' = x + 1\n\t  \\/ x' = x").expect(0, &["states  4"]);
+    with_next("    /\\ x' = 0\n    /\\ x = 0 =>\n        /\\ x < 3\n\t/\\ x > 0").expect(150, &["width of a tab", "M.tla:10:1"]);
+}
+
+#[test]
+fn pasted_characters_are_named_with_their_place() {
+    check(SPEC.replace("x = 0", "x = “a”"), CONFIG).expect(150, &["curly quote", "M.tla:5:13"]);
+    check(SPEC.replace("x' = 0", "x’ = 0"), CONFIG).expect(150, &["curly quote", "M.tla:8:13"]);
+    check(SPEC.replace("x = 0", "x\u{a0}= 0"), CONFIG).expect(150, &["no-break space", "M.tla:5:10"]);
+    check(SPEC, "INIT\u{a0}Init").expect(151, &["no-break space", "M.cfg:1:5"]);
+}
+
+#[test]
+fn paths_may_have_spaces_and_accents_and_lack_extensions() {
+    let scratch = Scratch::new();
+    scratch.write("mes modèles/M.tla", SPEC);
+    scratch.write("mes modèles/M.cfg", CONFIG);
+    scratch.write("mes modèles/petit été.cfg", CONFIG);
+    for line in ["'mes modèles/M'", "'mes modèles/M.tla' -config 'petit été'", "check 'mes modèles/M.tla' --config 'mes modèles/M.cfg'"] {
+        scratch.run(line).expect(0, &["states  4"]);
+    }
+}
+
+#[test]
+fn a_toolbox_model_finds_its_spec_beside_it_or_in_a_library() {
+    let scratch = Scratch::new();
+    scratch.write("specs/M.tla", SPEC);
+    scratch.write("Model_1/MC.tla", "---- MODULE MC ----\nEXTENDS M, TLC\nCONSTANTS\na\n----\ninv_15 ==\nx < 9 /\\ x # a\n----\n====\n\\* Created");
+    scratch.write("Model_1/MC.cfg", "\\* MV CONSTANT declarations\nCONSTANTS\na = a\nINIT\nInit\nNEXT\nNext\nINVARIANT\ninv_15\n\\* Generated");
+    scratch.run("Model_1/MC.tla").expect(150, &["cannot find M.tla", "--lib"]);
+    scratch.run("Model_1/MC.tla --lib specs").expect(0, &["invariant inv_15"]);
+}
+
+#[test]
+fn mistakes_are_marked_in_the_source_with_a_hint() {
+    check(SPEC.replace("x = 0", "x = 0 /\\ Intt"), CONFIG).expect(150, &["`Intt` is not defined", "M.tla:5:18", "Init == x = 0 /\\ Intt", "^^^^"]);
+    check(SPEC.replace("x' = 0", "Inti"), CONFIG).expect(150, &["did you mean `Init`?"]);
+    check(SPEC.replace("x = 0", "x = Len(<<>>)"), CONFIG).expect(150, &["EXTENDS Sequences"]);
+    check(SPEC.replace("Naturals", "Natural"), CONFIG).expect(150, &["did you mean `Naturals`?"]);
+    check(SPEC.replace("x + 1", "(x + 1"), CONFIG).expect(150, &["syntax error", "M.tla:7:"]);
+    check(SPEC.replace("====", ""), CONFIG).expect(150, &["no end"]);
+    check(SPEC, "INIT Init NEXT next").expect(151, &["did you mean `Next`?", "M.cfg:1:16"]);
+    check(SPEC, "INIT Init NEXT Next INVARAINT Init").expect(151, &["did you mean `INVARIANT`?"]);
+    check(SPEC, "INIT Init NEXT Next INVARIANT Init PROPERTYS Init").expect(151, &["did you mean `PROPERTY`?"]);
+    check(SPEC, "INIT Init NEXT Next ` INVARIANT Init").expect(151, &["cannot hold this character"]);
+    check(SPEC.replace("VARIABLE", "CONSTANT K VARIABLE"), CONFIG).expect(151, &["`K` has no value"]);
+    check("", CONFIG).expect(150, &["no module here"]);
+}
+
+#[test]
+fn a_cfg_that_checks_nothing_gets_a_warning() {
+    check(SPEC, format!("{CONFIG}CHECK_DEADLOCK FALSE")).expect(0, &["warning:", "checks nothing"]);
+}

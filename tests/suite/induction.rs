@@ -113,7 +113,7 @@ fn strength_repairs_adds_and_writes_files() {
 #[test]
 fn counts_over_budget_leave_the_verdicts() {
     let report = symcheck("strength --procs 3 --bound 4 --budget 0 --json").expect(0, &[]).json();
-    assert!(report["rows"][1]["states"].is_null() && report["reachable"].is_null());
+    assert!(report["rows"][1]["ctis"].is_null() && report["reachable"].is_null());
     assert_eq!((&report["rows"][1]["inductive"], &report["minimal"][0]["dropped"]), (&json!(false), &json!(["RivalIsOther", "SkipsSelf"])));
 }
 

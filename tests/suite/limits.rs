@@ -1,0 +1,93 @@
+//! Past a limit there is a quick, clear refusal; never a crash, and never a pass.
+
+use std::process::Stdio;
+use std::time::Duration;
+
+use crate::run::{Run, Scratch, command, project, symcheck};
+
+fn assuming(definitions: &str, claim: &str) -> Run {
+    Scratch::with_spec(&format!("{definitions}\nASSUME {claim}"), "").run("M.tla")
+}
+
+fn growing(first: &str, next: &str) -> Scratch {
+    Scratch::with_spec(&format!("VARIABLES tick, x\nInit == x = {first} /\\ tick = TRUE\nNext == x' = {next} /\\ tick' = ~tick"), "INIT Init NEXT Next")
+}
+
+#[test]
+fn vast_sets_and_endless_recursion_are_refused_with_their_place() {
+    assuming("", "\\A s \\in SUBSET (1..64) : s # {0}").expect(152, &["too many elements", "M.tla:4:"]);
+    assuming("", "SUBSET (1..64) # {}").expect(152, &["limit of 1000000"]);
+    assuming("", "\\E n \\in Nat : n > 3").expect(152, &["infinite"]);
+    assuming("RECURSIVE F(_)\nF(n) == F(n + 1) + 1", "F(0) = 1").expect(152, &["recursion goes deeper", "M.tla:4:"]);
+    assuming("f[n \\in Nat] == f[n + 1]", "f[0] = 1").expect(152, &["recursion goes deeper"]);
+    assuming("RECURSIVE F(_)\nF(n) == IF n = 0 THEN 0 ELSE F(n - 1) + 1", "F(10000) = 10000").expect(0, &[]);
+}
+
+#[test]
+fn deep_nesting_is_refused() {
+    assuming("", &format!("{}TRUE{}", "(".repeat(5_000), ")".repeat(5_000))).expect(150, &["nests deeper"]);
+    assuming("", &format!("{}TRUE", "/\\ ".repeat(1_000))).expect(150, &["nest deeper"]);
+    assuming("", &format!("TRUE{}", "\n  /\\ TRUE".repeat(5_000))).expect(0, &[]);
+}
+
+#[test]
+fn modules_that_extend_each_other_are_refused() {
+    let scratch = Scratch::new();
+    scratch.write("A.tla", "---- MODULE A ----\nEXTENDS B\n====");
+    scratch.write("B.tla", "---- MODULE B ----\nEXTENDS A\n====");
+    scratch.write("A.cfg", "");
+    scratch.run("A.tla").expect(150, &["A -> B -> A", "B.tla:2:9"]);
+}
+
+#[test]
+fn oversized_files_and_models_are_refused() {
+    let scratch = Scratch::new();
+    scratch.write("Big.tla", " ".repeat(17 << 20));
+    scratch.run("Big.tla").expect(150, &["larger than the limit"]);
+    for line in ["--procs 100000", "--procs 2000000000", "induct --procs 100000", "--procs 2 --bound 2000000000"] {
+        symcheck(line).expect(152, &["undecided"]);
+    }
+}
+
+#[test]
+fn a_variable_with_no_bound_is_named() {
+    for engine in ["auto", "symbolic", "explicit"] {
+        growing("0", "x + 1").run(&format!("M.tla --engine {engine} --max-depth 100000")).expect(152, &["`x` keeps growing"]);
+        growing("<<>>", "x \\o <<1>> \\o x").run(&format!("M.tla --engine {engine}")).expect(152, &["`x`"]);
+        growing("{}", "{x}").run(&format!("M.tla --engine {engine}")).expect(152, &["`x`"]);
+    }
+}
+
+#[test]
+fn time_and_memory_limits_end_a_run_with_what_is_known() {
+    let report = symcheck("--procs 4 --bound 4 --engine explicit --timeout 0.5 --json").expect(152, &["time limit"]).json();
+    assert_eq!((report["result"].as_str(), report["limit"].as_str()), (Some("undecided"), Some("timeout")));
+    assert!(report["states"].is_null());
+    symcheck("--procs 5 --bound 4 --memory 60M").expect(152, &["memory limit of 60 MB"]);
+    symcheck("induct --procs 40 --bound 7 --timeout 0.3").expect(152, &["time limit"]);
+}
+
+#[test]
+fn ctrl_c_ends_a_run() {
+    let child = command(project(), "--procs 5 --bound 4 --timeout 60 --tool").stdout(Stdio::piped()).spawn().unwrap();
+    std::thread::sleep(Duration::from_secs(1));
+    Run::of(std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())])).expect(0, &[]);
+    let output = child.wait_with_output().unwrap();
+    assert_eq!(output.status.code(), Some(130));
+    assert!(String::from_utf8_lossy(&output.stdout).contains("interrupted during"));
+}
+
+#[test]
+fn a_closed_pipe_keeps_the_verdict() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    assert_eq!(Run::of(command(project(), "models/BakeryNoFlag.tla").stdout(writer)).expect(12, &[]).stderr, "");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_disk_is_an_error() {
+    let full = std::fs::OpenOptions::new().write(true).open("/dev/full").unwrap();
+    Run::of(command(project(), "--procs 2").stdout(full)).expect(153, &["cannot write the report"]);
+    symcheck("models/BakeryNoFlag.tla --trace-out /dev/full").expect(153, &["cannot write /dev/full", "is violated"]);
+}

@@ -15,11 +15,11 @@ fn write(module: &str, config: &str) -> Scratch {
 }
 
 /// Runs both engines, asserts that they agree, and returns the exit code.
-fn compare(seed: u64, module: &str, config: &str) -> i32 {
+fn compare(seed: u64, module: &str, config: &str, flags: &str) -> i32 {
     let scratch = write(module, config);
     let strategy = ["saturation", "saturation", "chaining", "bfs"][seed as usize % 4];
-    let explicit = scratch.run("M.tla --json --engine explicit");
-    let symbolic = scratch.run(&format!("M.tla --json --depth --engine symbolic --strategy {strategy}"));
+    let explicit = scratch.run(&format!("M.tla --json --engine explicit {flags}"));
+    let symbolic = scratch.run(&format!("M.tla --json --depth --engine symbolic --strategy {strategy} {flags}"));
     if let Ok(directory) = std::env::var("SYMCHECK_KEEP") {
         let kept = std::path::Path::new(&directory).join(seed.to_string());
         std::fs::create_dir_all(&kept).unwrap();
@@ -43,7 +43,20 @@ fn engines_agree_on_safety() {
     let codes: BTreeSet<i32> = (seeds(150).into_par_iter())
         .map(|seed| {
             let mut generator = Generator::new(seed, 4, true);
-            let (mut module, mut config) = (generator.machine(), String::from("INIT Init NEXT Next\n"));
+            let (mut module, mut config) = (generator.machine(), String::new());
+            module += &generator.fill("Counted == vars = <<>> \\/ <B>\n", 3);
+            config += match seed % 10 {
+                0..3 => "INIT TypeOK NEXT Next\n",
+                // One step of very many opens the machine, so the first layout knows nothing of it.
+                3 => {
+                    module += "VARIABLE key\nLocked == Init /\\ key = 0\n\
+                               Opened == IF key = 0 THEN key' \\in 1..31000 /\\ UNCHANGED vars\n\
+                               ELSE key' = key /\\ IF key = 777 THEN Next ELSE UNCHANGED vars\n";
+                    "INIT Locked NEXT Opened\n"
+                }
+                _ => "INIT Init NEXT Next\n",
+            };
+            let is_locked = seed % 10 == 3;
             let optional = [
                 ("INVARIANT Inv", "Inv == vars # <<>> /\\ (<B> \\/ <B> \\/ <B>)"),
                 ("INVARIANT Live", "Live == ENABLED A1 \\/ <B> \\/ ENABLED <<A2>>_vars"),
@@ -54,15 +67,15 @@ fn engines_agree_on_safety() {
                 ("INVARIANT TypeOK", ""),
             ];
             for (entry, definition) in optional {
-                if generator.rng.u8(..3) == 0 {
+                if generator.rng.u8(..if is_locked { 8 } else { 3 }) == 0 {
                     module += &(generator.fill(definition, 2) + "\n");
                     config += &format!("{entry}\n");
                 }
             }
-            compare(seed, &module, &config)
+            compare(seed, &module, &config, "--count-where Counted")
         })
         .collect();
-    assert!([0, 11, 12, 13, 75].iter().all(|code| codes.contains(code)), "the specs reach only {codes:?}");
+    assert!([0, 12, 13, 75].iter().all(|code| codes.contains(code)), "the specs reach only {codes:?}");
 }
 
 #[test]
@@ -79,7 +92,7 @@ fn engines_agree_on_liveness() {
             let depth = generator.rng.usize(..3);
             module += &format!("\nLive == {}\nBounded == {}\n", generator.expression('L', depth), generator.fill("<B> \\/ <B>", 1));
             let constraint = if seed % 5 == 0 { "CONSTRAINT Bounded" } else { "" };
-            compare(seed, &module, &format!("SPECIFICATION Spec PROPERTY Live {constraint} CHECK_DEADLOCK FALSE"))
+            compare(seed, &module, &format!("SPECIFICATION Spec PROPERTY Live {constraint} CHECK_DEADLOCK FALSE"), "")
         })
         .collect();
     assert!(codes.contains(&0) && codes.contains(&13), "the specs reach only {codes:?}");

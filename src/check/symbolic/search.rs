@@ -143,13 +143,13 @@ impl<'p> Search<'p> {
             space.search_by_layers()?;
             return if self.sampler.saw_fault { Err(Stop::from(crate::error::Error::internal("a fault was seen but not found again")).into()) } else { Ok((space, true)) };
         }
-        let mut allowance = TRIAL_WORK;
+        let mut allowance = TRIAL_WORK.min(self.context.patience.allowance(0.0));
         while !space.advance(allowance)? {
+            let work = space.system.kernel.work();
+            let Some(left) = self.context.patience.allowance(self.context.progress.states()).checked_sub(work) else { return Ok((space, false)) };
             if self.winner.is_none() {
                 space = self.race(space, layout, &orders);
             }
-            let work = space.system.kernel.work();
-            let Some(left) = self.context.patience.allowance(self.context.progress.states()).checked_sub(work) else { return Ok((space, false)) };
             // Each pause checks the invariants so far, so a fault is found long before a vast fixed point is.
             allowance = (3 * work).min(left).max(TRIAL_WORK);
         }
