@@ -35,8 +35,20 @@ fn unreduced_count(case: &Case, timeout: &str) -> Option<String> {
     let text = std::fs::read_to_string(&case.config).ok()?;
     let (before, after) = text.rsplit_once("SYMMETRY")?;
     let config = tempfile::Builder::new().suffix(".cfg").tempfile().ok()?;
-    std::fs::write(&config, format!("{before} {}", after.trim_start().trim_start_matches(|c: char| !c.is_whitespace()))).ok()?;
-    let run = symcheck(&[&case.spec, "--config", config.path().to_str()?, "--engine", "explicit", "--timeout", timeout]);
+    std::fs::write(
+        &config,
+        format!("{before} {}", after.trim_start().trim_start_matches(|c: char| !c.is_whitespace())),
+    )
+    .ok()?;
+    let run = symcheck(&[
+        &case.spec,
+        "--config",
+        config.path().to_str()?,
+        "--engine",
+        "explicit",
+        "--timeout",
+        timeout,
+    ]);
     run.report["states"].as_str().map(String::from)
 }
 
@@ -45,8 +57,14 @@ fn grade(case: &Case, run: &Run, timeout: &str) -> &'static str {
         return "undecided";
     }
     let counts_all = case.columns["features"].contains("symmetry") && run.report["engine"] == "symbolic";
-    let states = if counts_all && run.exit_code == 0 { unreduced_count(case, timeout) } else { Some(case.columns["states"].clone()) };
-    let matches = |column: &str, found: Option<String>| case.columns[column].is_empty() || found.as_ref() == Some(&case.columns[column]);
+    let states = if counts_all && run.exit_code == 0 {
+        unreduced_count(case, timeout)
+    } else {
+        Some(case.columns["states"].clone())
+    };
+    let matches = |column: &str, found: Option<String>| {
+        case.columns[column].is_empty() || found.as_ref() == Some(&case.columns[column])
+    };
     let is_right = matches("exit", Some(run.exit_code.to_string()))
         && (run.exit_code != 0 || run.report["states"].as_str() == states.as_deref())
         && (run.report["depth"].is_null() || matches("depth", Some(run.report["depth"].to_string())))
@@ -60,29 +78,42 @@ fn main() -> ExitCode {
     cases.retain(|case| case.columns["tlc_seconds"].parse().unwrap_or(0.0) < quicker_than);
     let (mut tallies, mut rows) = (vec![[0; 3]; engines.len()], String::new());
     for case in &cases {
-        let mut row = format!("| {} |", case.columns["config"].trim_start_matches("examples/").trim_end_matches(".cfg"));
+        let mut row = format!(
+            "| {} |",
+            case.columns["config"].trim_start_matches("examples/").trim_end_matches(".cfg")
+        );
         for (engine, tally) in engines.iter().zip(&mut tallies) {
             let depth = (engine == "symbolic").then_some("--depth");
             let arguments = [&case.spec, "--config", &case.config, "--engine", engine, "--timeout", &timeout];
             let run = symcheck(&arguments.into_iter().chain(depth).collect::<Vec<_>>());
             let grade = grade(case, &run, &timeout);
             GRADES.iter().zip(tally).for_each(|(name, count)| *count += usize::from(*name == grade));
-            let switched = if engine == "auto" && run.report["engine"] == "explicit" { ", switched" } else { "" };
-            let concrete = if run.report["concrete_states"].as_u64() > Some(0) { ", partly concrete" } else { "" };
+            let switched =
+                if engine == "auto" && run.report["engine"] == "explicit" { ", switched" } else { "" };
+            let concrete =
+                if run.report["concrete_states"].as_u64() > Some(0) { ", partly concrete" } else { "" };
             row += &format!(" {grade}, {:.2} s{switched}{concrete} |", run.seconds);
             if grade != "right" {
-                eprintln!("{} on {engine}: exit {}, {} states, {}", case.columns["config"], run.exit_code, run.report["states"], run.report["message"]);
+                eprintln!(
+                    "{} on {engine}: exit {}, {} states, {}",
+                    case.columns["config"], run.exit_code, run.report["states"], run.report["message"]
+                );
             }
         }
         println!("{row}");
         rows += &(row + "\n");
     }
-    let totals = engines.iter().zip(&tallies).map(|(engine, [right, undecided, wrong])| format!("| `{engine}` | {right} | {undecided} | {wrong} |\n"));
-    let summary = format!("| Engine | Right | Undecided | Wrong |\n|---|---|---|---|\n{}", totals.collect::<String>());
+    let totals = engines.iter().zip(&tallies).map(|(engine, [right, undecided, wrong])| {
+        format!("| `{engine}` | {right} | {undecided} | {wrong} |\n")
+    });
+    let summary =
+        format!("| Engine | Right | Undecided | Wrong |\n|---|---|---|---|\n{}", totals.collect::<String>());
     println!("\n{summary}");
     if let Some(path) = table {
         let heading = format!("| Model | {} |\n|---|{}\n", engines.join(" | "), "---|".repeat(engines.len()));
-        let page = format!("# Conformance table\n\nWritten by `make conformance`; [conformance.md](conformance.md) has the method.\n\n{summary}\n{heading}{rows}");
+        let page = format!(
+            "# Conformance table\n\nWritten by `make conformance`; [conformance.md](conformance.md) has the method.\n\n{summary}\n{heading}{rows}"
+        );
         std::fs::write(path, page).expect("the table can be written");
     }
     if tallies.iter().any(|tally| tally[2] > 0) { ExitCode::FAILURE } else { ExitCode::SUCCESS }

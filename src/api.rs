@@ -127,7 +127,10 @@ impl Report {
 
 impl fmt::Debug for Report {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_struct("Report").field("verdict", &self.verdict()).field("states", &self.states()).finish_non_exhaustive()
+        f.debug_struct("Report")
+            .field("verdict", &self.verdict())
+            .field("states", &self.states())
+            .finish_non_exhaustive()
     }
 }
 

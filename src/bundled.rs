@@ -19,7 +19,11 @@ impl Bundled {
     pub fn files(self) -> (&'static str, &'static str, &'static str) {
         macro_rules! embed {
             ($name:literal) => {
-                ($name, include_str!(concat!("../models/", $name, ".tla")), include_str!(concat!("../models/", $name, ".cfg")))
+                (
+                    $name,
+                    include_str!(concat!("../models/", $name, ".tla")),
+                    include_str!(concat!("../models/", $name, ".cfg")),
+                )
             };
         }
         match self {

@@ -34,7 +34,11 @@ pub struct Input {
 pub fn with_extension(path: &Path, extension: &str) -> PathBuf {
     let mut extended = path.as_os_str().to_owned();
     extended.push(format!(".{extension}"));
-    if !path.is_file() && (path.extension().is_none() || Path::new(&extended).is_file()) { extended.into() } else { path.into() }
+    if !path.is_file() && (path.extension().is_none() || Path::new(&extended).is_file()) {
+        extended.into()
+    } else {
+        path.into()
+    }
 }
 
 /// A name that was given outside any file.
@@ -43,18 +47,31 @@ fn argument(sources: &mut Sources, text: &str) -> Name {
 }
 
 pub fn named(model: &Model, sources: &mut Sources, names: &[String]) -> Result<Vec<Named>> {
-    names.iter().map(|name| Ok(Named { name: name.clone(), expr: model.named(&argument(sources, name))? })).collect()
+    names
+        .iter()
+        .map(|name| Ok(Named { name: name.clone(), expr: model.named(&argument(sources, name))? }))
+        .collect()
 }
 
 fn setting(sources: &mut Sources, text: &str) -> Result<Setting> {
     let file = sources.add("<argument>", text);
-    cfg::parse_setting(file, text).map_err(|error| Error::usage(format!("--const {text}: {}", error.diagnostic().message)))
+    cfg::parse_setting(file, text)
+        .map_err(|error| Error::usage(format!("--const {text}: {}", error.diagnostic().message)))
 }
 
 impl Input {
     pub fn new(spec: Spec) -> Self {
         let (config, constants, specification, invariants, properties, libraries) = Default::default();
-        Self { spec, config, constants, specification, invariants, properties, ignores_deadlock: false, libraries }
+        Self {
+            spec,
+            config,
+            constants,
+            specification,
+            invariants,
+            properties,
+            ignores_deadlock: false,
+            libraries,
+        }
     }
 
     /// Where modules are looked for, in order.
@@ -64,14 +81,18 @@ impl Input {
     }
 
     pub fn load(&self, sources: &mut Sources) -> Result<Model> {
-        let settings = self.constants.iter().map(|text| setting(sources, text)).collect::<Result<Vec<_>>>()?;
+        let settings =
+            self.constants.iter().map(|text| setting(sources, text)).collect::<Result<Vec<_>>>()?;
         if let Some(missing) = self.libraries.iter().find(|directory| !directory.is_dir()) {
             return Err(Error::usage(format!("--lib {}: no such directory", missing.display())));
         }
         let root = match &self.spec {
             Spec::Bundled(bundled) => sources.add(format!("{}.tla", bundled.files().0), bundled.files().1),
             Spec::File(path) if path.extension().is_some_and(|extension| extension == "cfg") => {
-                return Err(Error::usage(format!("{} is a cfg; name the .tla file, and this with --config", path.display())));
+                return Err(Error::usage(format!(
+                    "{} is a cfg; name the .tla file, and this with --config",
+                    path.display()
+                )));
             }
             Spec::File(path) => {
                 let path = with_extension(path, "tla");
@@ -80,12 +101,16 @@ impl Input {
             }
         };
         // A fault in the spec comes before one in the cfg, as in TLC.
-        let mut config = self.read_config(sources, root).or_else(|error| crate::syntax::parse_modules(root, sources.text(root)).and(Err(error)))?;
+        let mut config = self
+            .read_config(sources, root)
+            .or_else(|error| crate::syntax::parse_modules(root, sources.text(root)).and(Err(error)))?;
         config.settings.extend(settings);
         if let Some(name) = &self.specification {
             (config.specification, config.init, config.next) = (Some(argument(sources, name)), None, None);
         }
-        for (given, listed) in [(&self.invariants, &mut config.invariants), (&self.properties, &mut config.properties)] {
+        for (given, listed) in
+            [(&self.invariants, &mut config.invariants), (&self.properties, &mut config.properties)]
+        {
             if !given.is_empty() {
                 *listed = given.iter().map(|name| argument(sources, name)).collect();
             }
@@ -104,12 +129,18 @@ impl Input {
         let (file, is_embedded) = match (&self.config, &self.spec) {
             (Some(path), _) => {
                 // TLC looks for a relative cfg beside the spec too.
-                let beside = self.directories().into_iter().map(|directory| with_extension(&directory.join(path), "cfg"));
+                let beside = self
+                    .directories()
+                    .into_iter()
+                    .map(|directory| with_extension(&directory.join(path), "cfg"));
                 let given = with_extension(path, "cfg");
-                let path = std::iter::once(given.clone()).chain(beside).find(|path| path.is_file()).unwrap_or(given);
+                let path =
+                    std::iter::once(given.clone()).chain(beside).find(|path| path.is_file()).unwrap_or(given);
                 (read(sources, &path)?, path.extension().is_some_and(|extension| extension == "tla"))
             }
-            (None, Spec::Bundled(bundled)) => (sources.add(format!("{}.cfg", bundled.files().0), bundled.files().2), false),
+            (None, Spec::Bundled(bundled)) => {
+                (sources.add(format!("{}.cfg", bundled.files().0), bundled.files().2), false)
+            }
             (None, Spec::File(path)) => match with_extension(path, "tla").with_extension("cfg") {
                 path if !path.exists() && cfg::embedded_range(sources.text(root)).is_some() => (root, true),
                 path if !path.exists() && self.specification.is_some() => return Ok(Config::default()),
@@ -118,7 +149,12 @@ impl Input {
         };
         let text = sources.text(file);
         let range = if is_embedded { cfg::embedded_range(text) } else { Some(0..text.len()) };
-        let missing = || Error::Config(Diagnostic::new(format!("{} has no `---- CONFIG Name ----` section", sources.name(file))));
+        let missing = || {
+            Error::Config(Diagnostic::new(format!(
+                "{} has no `---- CONFIG Name ----` section",
+                sources.name(file)
+            )))
+        };
         cfg::parse_config(file, text, range.ok_or_else(missing)?)
     }
 }

@@ -11,6 +11,8 @@ pub const RECURSION: u32 = 50_000;
 pub const SET_SIZE: usize = 1_000_000;
 /// Elements of a set that is walked through without being built.
 pub const ENUMERATION: u64 = 1 << 32;
+/// Successors of one state that is expanded concretely.
+pub const SUCCESSORS: usize = 2_000_000;
 /// Actions after splitting `Next`, and instances of a formula after splitting `\A`.
 pub const INSTANCES: usize = 100_000;
 /// Bits of a symbolic state. A bit and its next-state copy must both fit a 16-bit BDD variable.
@@ -20,7 +22,7 @@ pub const STATE_BYTES: usize = 32 << 10;
 /// Levels of values within values in a state.
 pub const VALUE_NESTING: usize = 1_000;
 /// The default for `--max-depth`.
-pub const SEARCH_DEPTH: u64 = 4_000_000;
+pub const SEARCH_DEPTH: u64 = 1_000_000;
 /// States of the automaton for one temporal formula.
 pub const TABLEAU_STATES: usize = 4_096;
 /// Stack of every working thread: address space that holds [`RECURSION`] calls, touched only if used.

@@ -6,10 +6,12 @@ use crate::limits;
 /// Four fifths of the machine's memory, or of the container's if that is less.
 pub fn default_memory() -> usize {
     // SAFETY: `sysconf` only reads a setting.
-    let [pages, page_size] = [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
+    let [pages, page_size] =
+        [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
     let physical = usize::try_from(pages.saturating_mul(page_size)).unwrap_or(4 << 30);
     let limit_files = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"];
-    let limits = limit_files.iter().filter_map(|file| std::fs::read_to_string(file).ok()?.trim().parse().ok());
+    let limits =
+        limit_files.iter().filter_map(|file| std::fs::read_to_string(file).ok()?.trim().parse().ok());
     limits.fold(physical, usize::min) / 5 * 4
 }
 
@@ -17,7 +19,9 @@ pub fn default_memory() -> usize {
 pub fn peak_memory() -> usize {
     // On Linux `getrusage` also counts what the parent had before `exec`.
     let from_proc = std::fs::read_to_string("/proc/self/status").ok().and_then(|status| {
-        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix("kB")?.trim().parse::<usize>().ok())
+        status.lines().find_map(|line| {
+            line.strip_prefix("VmHWM:")?.trim().strip_suffix("kB")?.trim().parse::<usize>().ok()
+        })
     });
     from_proc.map(|kilobytes| kilobytes << 10).unwrap_or_else(|| {
         // SAFETY: `rusage` is plain data, which `getrusage` fills in.

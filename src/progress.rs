@@ -79,6 +79,9 @@ impl Progress {
     }
 
     pub fn too_deep(&self, limit: u64) -> Error {
-        Error::undecided(format!("the search is more than {limit} steps deep (raise --max-depth){}", self.growth_hint()))
+        Error::undecided(format!(
+            "the search is more than {limit} steps deep (raise --max-depth){}",
+            self.growth_hint()
+        ))
     }
 }

@@ -14,9 +14,17 @@ pub struct Run {
 
 pub fn symcheck(arguments: &[&str]) -> Run {
     let started = Instant::now();
-    let output = Command::new(env!("CARGO_BIN_EXE_symcheck")).args(arguments).arg("--json").output().expect("symcheck runs");
+    let output = Command::new(env!("CARGO_BIN_EXE_symcheck"))
+        .args(arguments)
+        .arg("--json")
+        .output()
+        .expect("symcheck runs");
     let seconds = started.elapsed().as_secs_f64();
-    Run { exit_code: output.status.code().unwrap_or(-1), report: serde_json::from_slice(&output.stdout).unwrap_or_default(), seconds }
+    Run {
+        exit_code: output.status.code().unwrap_or(-1),
+        report: serde_json::from_slice(&output.stdout).unwrap_or_default(),
+        seconds,
+    }
 }
 
 /// One model of a corpus, with TLC's answer.
@@ -28,9 +36,11 @@ pub struct Case {
 
 pub fn corpus(directory: &Path) -> Vec<Case> {
     let listing = directory.join("expected.csv");
-    let mut reader = csv::Reader::from_path(&listing).unwrap_or_else(|error| panic!("cannot read {}: {error}", listing.display()));
+    let mut reader = csv::Reader::from_path(&listing)
+        .unwrap_or_else(|error| panic!("cannot read {}: {error}", listing.display()));
     let case = |columns: HashMap<String, String>| {
-        let [spec, config] = ["spec", "config"].map(|name| PathBuf::from(directory).join(&columns[name]).display().to_string());
+        let [spec, config] = ["spec", "config"]
+            .map(|name| PathBuf::from(directory).join(&columns[name]).display().to_string());
         Case { spec, config, columns }
     };
     reader.deserialize().map(|row| case(row.expect("a well-formed row"))).collect()

@@ -8,7 +8,12 @@ use crate::problem::tableau::Obligation;
 use crate::problem::temporal::{Formula, Lasso};
 use crate::progress::Progress;
 
-pub(super) fn check(problem: &Problem, options: &Options, progress: &Progress, outcome: &mut Outcome) -> Result<(), Stop> {
+pub(super) fn check(
+    problem: &Problem,
+    options: &Options,
+    progress: &Progress,
+    outcome: &mut Outcome,
+) -> Result<(), Stop> {
     let finished = |use_symmetry| {
         let mut search = Search::new(problem, use_symmetry);
         search.run(options.max_depth, progress)?.map_or(Ok(search), |found| Err(Stop::Found(found)))

@@ -19,10 +19,20 @@ pub(super) trait Behaviours {
     fn ever(&mut self, formula: &Formula) -> Result<bool, Stop>;
 }
 
-pub(super) fn check(problem: &Problem, behaviours: &mut dyn Behaviours, was_constrained: bool, outcome: &mut Outcome) -> Result<(), Stop> {
+pub(super) fn check(
+    problem: &Problem,
+    behaviours: &mut dyn Behaviours,
+    was_constrained: bool,
+    outcome: &mut Outcome,
+) -> Result<(), Stop> {
     let temporal = &problem.temporal;
     let fair_and = |goal: &Formula, span| {
-        let too_large = |_| Error::refused(span, format!("the automaton for this formula has more than {} states", limits::TABLEAU_STATES));
+        let too_large = |_| {
+            Error::refused(
+                span,
+                format!("the automaton for this formula has more than {} states", limits::TABLEAU_STATES),
+            )
+        };
         obligations(temporal, goal).map_err(too_large)
     };
     for property in &temporal.properties {
@@ -42,14 +52,20 @@ pub(super) fn check(problem: &Problem, behaviours: &mut dyn Behaviours, was_cons
     }
     for property in &temporal.properties {
         for trigger in property.triggers.iter().filter(|trigger| trigger.is_about_one_step()) {
-            let warning = format!("in {}, the left side of a `~>` is never true, so that part holds vacuously", property.name);
+            let warning = format!(
+                "in {}, the left side of a `~>` is never true, so that part holds vacuously",
+                property.name
+            );
             if !outcome.warnings.contains(&warning) && !behaviours.ever(trigger)? {
                 outcome.warnings.push(warning);
             }
         }
     }
     if was_constrained {
-        outcome.warnings.push("a constraint cuts behaviours short, and liveness is checked only on those that stay within it".into());
+        outcome.warnings.push(
+            "a constraint cuts behaviours short, and liveness is checked only on those that stay within it"
+                .into(),
+        );
     }
     Ok(())
 }

@@ -72,7 +72,12 @@ pub fn check(model: &Model, options: &Options, progress: &Progress) -> Result<Ou
     let first_engine = if options.engine == Engine::Explicit { Engine::Explicit } else { Engine::Symbolic };
     let mut outcome = Outcome::new(model, first_engine);
     if let Some(broken) = Problem::broken_assumption(model)? {
-        outcome.violation = Some(Violation { verdict: Verdict::Assumption, name: None, cause: Some(broken), trace: Trace::default() });
+        outcome.violation = Some(Violation {
+            verdict: Verdict::Assumption,
+            name: None,
+            cause: Some(broken),
+            trace: Trace::default(),
+        });
         return Ok(outcome);
     }
     let problem = Problem::new(model)?;
@@ -95,8 +100,12 @@ pub fn check(model: &Model, options: &Options, progress: &Progress) -> Result<Ou
     }
     match ended {
         Ok(()) => {}
-        Err(Stop::Found(counterexample)) => outcome.violation = Some(replay::counterexample(&problem, counterexample)?),
-        Err(Stop::GiveUp(reason)) => return Err(Error::undecided(format!("{reason}; try --engine explicit"))),
+        Err(Stop::Found(counterexample)) => {
+            outcome.violation = Some(replay::counterexample(&problem, counterexample)?)
+        }
+        Err(Stop::GiveUp(reason)) => {
+            return Err(Error::undecided(format!("{reason}; try --engine explicit")));
+        }
         Err(Stop::Error(error)) => return Err(error),
     }
     if outcome.states == Some(0u8.into()) {
@@ -111,7 +120,10 @@ fn refuse_false_invariants(problem: &Problem) -> Result<()> {
     for name in &problem.model.config.invariants {
         let expr = problem.model.named(name)?;
         if expr.is_constant() && matches!(evaluator.value(&expr), Ok(Value::Bool(false))) {
-            return Err(Error::config(name.span, format!("the invariant `{}` mentions no variable and is FALSE", name.text)));
+            return Err(Error::config(
+                name.span,
+                format!("the invariant `{}` mentions no variable and is FALSE", name.text),
+            ));
         }
     }
     Ok(())

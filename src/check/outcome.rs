@@ -130,19 +130,29 @@ impl Outcome {
         let config = &problem.model.config;
         self.invariants = distinct(config.invariants.iter().map(|name| name.text.as_str()));
         self.checks_deadlock = problem.check_deadlock && problem.init.is_some();
-        self.liveness_properties = distinct(problem.temporal.properties.iter().map(|property| property.name.as_str()));
+        self.liveness_properties =
+            distinct(problem.temporal.properties.iter().map(|property| property.name.as_str()));
         let properties = config.properties.iter().map(|name| name.text.as_str());
-        self.safety_properties = distinct(properties.filter(|name| !self.liveness_properties.iter().any(|live| live == name)));
-        let is_about_more = |name: &String| problem.invariants.iter().chain(&problem.step_properties).any(|part| part.name == *name);
+        self.safety_properties =
+            distinct(properties.filter(|name| !self.liveness_properties.iter().any(|live| live == name)));
+        let is_about_more = |name: &String| {
+            problem.invariants.iter().chain(&problem.step_properties).any(|part| part.name == *name)
+        };
         for Named { name, .. } in &problem.initial_properties {
-            let warning = format!("the property {name} is a state predicate, so it is checked in initial states only");
-            if self.safety_properties.contains(name) && !is_about_more(name) && !self.warnings.contains(&warning) {
+            let warning =
+                format!("the property {name} is a state predicate, so it is checked in initial states only");
+            if self.safety_properties.contains(name)
+                && !is_about_more(name)
+                && !self.warnings.contains(&warning)
+            {
                 self.warnings.push(warning);
             }
         }
         if config.invariants.is_empty() && config.properties.is_empty() {
             self.warnings.extend(match (problem.init.is_some(), self.checks_deadlock) {
-                (true, true) => Some("the cfg names no INVARIANT or PROPERTY, so nothing is checked but deadlock".into()),
+                (true, true) => {
+                    Some("the cfg names no INVARIANT or PROPERTY, so nothing is checked but deadlock".into())
+                }
                 (false, _) if !problem.model.assumptions.is_empty() => None,
                 _ => Some("the cfg names no INVARIANT or PROPERTY, so it checks nothing".into()),
             });
@@ -150,7 +160,13 @@ impl Outcome {
     }
 
     /// Records that no reachable state or step has a fault. `enabled` has an entry for each action.
-    pub(super) fn establish_safety(&mut self, problem: &Problem, states: BigUint, enabled: &[bool], progress: &Progress) {
+    pub(super) fn establish_safety(
+        &mut self,
+        problem: &Problem,
+        states: BigUint,
+        enabled: &[bool],
+        progress: &Progress,
+    ) {
         progress.establish(format!("safety holds in all {states} reachable states"));
         self.states = Some(states);
         let actions = || problem.actions.iter().zip(enabled);
@@ -159,6 +175,9 @@ impl Outcome {
         };
         let (names, labels) = (used(|action| &action.name), used(|action| &action.label));
         let unused = actions().filter(|(action, _)| !labels.contains(&*action.label));
-        self.never_enabled = distinct(unused.map(|(action, _)| if names.contains(&*action.name) { &*action.label } else { &*action.name }));
+        self.never_enabled =
+            distinct(unused.map(
+                |(action, _)| if names.contains(&*action.name) { &*action.label } else { &*action.name },
+            ));
     }
 }

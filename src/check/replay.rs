@@ -21,7 +21,10 @@ fn ensure_initial(stepper: &mut Stepper, state: &State) -> Result<()> {
         return Ok(());
     }
     let mut until_found = |initial: State| if initial == *state { Flow::Stop } else { Flow::Continue };
-    ensure(matches!(stepper.evaluator.initial_states(init, &mut until_found), Ok(Flow::Stop)), "the first state is initial")
+    ensure(
+        matches!(stepper.evaluator.initial_states(init, &mut until_found), Ok(Flow::Stop)),
+        "the first state is initial",
+    )
 }
 
 /// The first action that takes one state to the other.
@@ -29,51 +32,86 @@ fn action_between(stepper: &mut Stepper, from: &State, to: &State) -> Result<(St
     let mut successors = Vec::new();
     // A failure after this step was generated is another matter.
     let _ = stepper.successors(from, &mut successors);
-    let action = successors.iter().find(|(_, next)| next == to).map(|(index, _)| &stepper.problem.actions[*index]);
-    action.map(|action| (action.label.to_string(), action.expr.span)).ok_or_else(|| Error::internal("a step of the trace does not replay"))
+    let action =
+        successors.iter().find(|(_, next)| next == to).map(|(index, _)| &stepper.problem.actions[*index]);
+    action
+        .map(|action| (action.label.to_string(), action.expr.span))
+        .ok_or_else(|| Error::internal("a step of the trace does not replay"))
 }
 
 /// Pairs states with the actions that led to them, and with what the ALIAS shows of them.
-pub(super) fn trace_steps(problem: &Problem, states: &[State], actions: Vec<(String, Span)>) -> Vec<TraceStep> {
+pub(super) fn trace_steps(
+    problem: &Problem,
+    states: &[State],
+    actions: Vec<(String, Span)>,
+) -> Vec<TraceStep> {
     let mut evaluator = Evaluator::new(problem.model);
     let actions = std::iter::once(None).chain(actions.into_iter().map(Some));
     let step = |((at, state), action): ((usize, &State), _)| {
         evaluator.enter(state, Some(states.get(at + 1).unwrap_or(state)));
-        let aliased = problem.alias.as_ref().and_then(|alias| evaluator.value(alias).ok()).and_then(|record| {
-            let fields = record.entries().map(|(key, value)| Some((key.field_name()?.to_string(), value.clone())));
-            fields.collect::<Option<Vec<_>>>().filter(|fields| !fields.is_empty())
-        });
+        let aliased =
+            problem.alias.as_ref().and_then(|alias| evaluator.value(alias).ok()).and_then(|record| {
+                let fields =
+                    record.entries().map(|(key, value)| Some((key.field_name()?.to_string(), value.clone())));
+                fields.collect::<Option<Vec<_>>>().filter(|fields| !fields.is_empty())
+            });
         let names = problem.model.variables.iter().map(|name| name.text.clone());
-        TraceStep { action, state: state.clone(), shown: aliased.unwrap_or_else(|| names.zip(state.iter().cloned()).collect()) }
+        TraceStep {
+            action,
+            state: state.clone(),
+            shown: aliased.unwrap_or_else(|| names.zip(state.iter().cloned()).collect()),
+        }
     };
     states.iter().enumerate().zip(actions).map(step).collect()
 }
 
-pub(super) fn counterexample(problem: &Problem, Counterexample { fault, states }: Counterexample) -> Result<Violation> {
+pub(super) fn counterexample(
+    problem: &Problem,
+    Counterexample { fault, states }: Counterexample,
+) -> Result<Violation> {
     let mut stepper = Stepper::new(problem);
     states.first().map_or(Ok(()), |first| ensure_initial(&mut stepper, first))?;
     let mut actions = Vec::new();
     for (at, pair) in states.windows(2).enumerate() {
         actions.push(action_between(&mut stepper, &pair[0], &pair[1])?);
-        ensure(at + 2 == states.len() || stepper.allows(&pair[0], &pair[1])?, "the trace stays within the constraints")?;
+        ensure(
+            at + 2 == states.len() || stepper.allows(&pair[0], &pair[1])?,
+            "the trace stays within the constraints",
+        )?;
     }
     let (verdict, name, cause) = match (fault, &states[..]) {
         (Fault::Deadlock, _) => (Verdict::Deadlock, None, None),
-        (Fault::Invariant(named), [.., last]) => (Verdict::Invariant, Some(named.name.clone()), Some(blame(problem, &named, last, None)?)),
-        (Fault::InitialProperty(named), [first]) => (Verdict::Property, Some(named.name.clone()), Some(blame(problem, &named, first, None)?)),
-        (Fault::StepProperty(named), [.., from, to]) => (Verdict::Property, Some(named.name.clone()), Some(blame(problem, &named, from, Some(to))?)),
+        (Fault::Invariant(named), [.., last]) => {
+            (Verdict::Invariant, Some(named.name.clone()), Some(blame(problem, &named, last, None)?))
+        }
+        (Fault::InitialProperty(named), [first]) => {
+            (Verdict::Property, Some(named.name.clone()), Some(blame(problem, &named, first, None)?))
+        }
+        (Fault::StepProperty(named), [.., from, to]) => {
+            (Verdict::Property, Some(named.name.clone()), Some(blame(problem, &named, from, Some(to))?))
+        }
         (Fault::Failure(failure), _) if failure.kind == FailureKind::Refused => return Err(failure.into()),
         (Fault::Failure(failure), _) => {
-            let verdict = if failure.kind == FailureKind::Assertion { Verdict::Assertion } else { Verdict::EvaluationError };
+            let verdict = if failure.kind == FailureKind::Assertion {
+                Verdict::Assertion
+            } else {
+                Verdict::EvaluationError
+            };
             (verdict, None, Some(Diagnostic::at(failure.span, failure.message)))
         }
         _ => return Err(Error::internal("a violation has no state")),
     };
-    Ok(Violation { verdict, name, cause, trace: Trace { steps: trace_steps(problem, &states, actions), ..Trace::default() } })
+    Ok(Violation {
+        verdict,
+        name,
+        cause,
+        trace: Trace { steps: trace_steps(problem, &states, actions), ..Trace::default() },
+    })
 }
 
 pub(super) fn describe_bound(bound: &[(String, Value)]) -> String {
-    let pairs: Vec<String> = bound.iter().map(|(name, value)| format!("{name} = {}", value.brief())).collect();
+    let pairs: Vec<String> =
+        bound.iter().map(|(name, value)| format!("{name} = {}", value.brief())).collect();
     if pairs.is_empty() { String::new() } else { format!(" for {}", pairs.join(", ")) }
 }
 
@@ -93,17 +131,29 @@ fn blame(problem: &Problem, predicate: &Named, state: &State, next: Option<&Stat
 }
 
 /// Checks that a lasso is a behaviour, that it is fair, and that it breaks the property.
-pub(super) fn lasso(problem: &Problem, property: &Liveness, Lasso { steps, loop_start }: &Lasso) -> Result<Violation> {
+pub(super) fn lasso(
+    problem: &Problem,
+    property: &Liveness,
+    Lasso { steps, loop_start }: &Lasso,
+) -> Result<Violation> {
     let mut stepper = Stepper::new(problem);
     ensure(*loop_start < steps.len(), "the lasso has a cycle")?;
     ensure_initial(&mut stepper, &steps[0].0)?;
     let (mut truths, mut states, mut actions, mut shown_loop_start) = (Vec::new(), Vec::new(), Vec::new(), 0);
     for (at, (from, to)) in steps.iter().enumerate() {
         let following = &steps.get(at + 1).unwrap_or(&steps[*loop_start]).0;
-        let same_view = problem.view.is_some() && stepper.identity(to, false)? == stepper.identity(following, false)?;
+        let same_view =
+            problem.view.is_some() && stepper.identity(to, false)? == stepper.identity(following, false)?;
         ensure(to == following || same_view, "the steps of the lasso join up")?;
         stepper.evaluator.enter(from, Some(to));
-        truths.push(problem.temporal.atoms.iter().map(|atom| Ok(stepper.evaluator.holds(atom)?)).collect::<Result<Vec<_>>>()?);
+        truths.push(
+            problem
+                .temporal
+                .atoms
+                .iter()
+                .map(|atom| Ok(stepper.evaluator.holds(atom)?))
+                .collect::<Result<Vec<_>>>()?,
+        );
         if at == *loop_start {
             shown_loop_start = states.len();
         }
@@ -118,7 +168,11 @@ pub(super) fn lasso(problem: &Problem, property: &Liveness, Lasso { steps, loop_
     let stutters = shown_loop_start == states.len();
     states.extend(stutters.then(|| steps[*loop_start].0.clone()));
     let loop_action = if stutters { None } else { actions.pop() };
-    let trace = Trace { steps: trace_steps(problem, &states, actions), loop_start: Some(shown_loop_start), loop_action };
+    let trace = Trace {
+        steps: trace_steps(problem, &states, actions),
+        loop_start: Some(shown_loop_start),
+        loop_action,
+    };
     let cause = Diagnostic::at(property.span, format!("{} is false of this behaviour", property.name));
     Ok(Violation { verdict: Verdict::Property, name: Some(property.name.clone()), cause: Some(cause), trace })
 }

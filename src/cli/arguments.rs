@@ -35,16 +35,22 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Check invariants, deadlock and temporal properties
-    #[command(after_help = "Example:\n  symcheck check Spec.tla --config Small.cfg --trace-out trace.itf.json")]
+    #[command(
+        after_help = "Example:\n  symcheck check Spec.tla --config Small.cfg --trace-out trace.itf.json"
+    )]
     Check(Check),
     /// Decide whether a candidate invariant is inductive
     #[command(after_help = "Example:\n  symcheck induct Spec.tla --invariant Inv --implies Safety")]
     Induct(Induct),
     /// Find which conjuncts of an invariant matter
-    #[command(after_help = "Example:\n  symcheck strength Spec.tla --invariant Inv --implies Safety --plot strength.svg")]
+    #[command(
+        after_help = "Example:\n  symcheck strength Spec.tla --invariant Inv --implies Safety --plot strength.svg"
+    )]
     Strength(Strength),
     /// Run a grid of constants on both engines, and write a CSV
-    #[command(after_help = "Example:\n  symcheck sweep Spec.tla --const N=2..6 --timeout 60 --csv study.csv --plot study.svg")]
+    #[command(
+        after_help = "Example:\n  symcheck sweep Spec.tla --const N=2..6 --timeout 60 --csv study.csv --plot study.svg"
+    )]
     Sweep(Sweep),
     /// Show the shapes, the order of bits and the sizes of the BDDs
     #[command(after_help = "Example:\n  symcheck explain Spec.tla")]
@@ -278,17 +284,31 @@ pub fn positive(text: &str) -> Result<i32, String> {
 
 /// Zero stands for one per core.
 fn workers(text: &str) -> Result<usize, String> {
-    let count = if text == "auto" { Some(0) } else { text.parse().ok().filter(|count| (1..=1024).contains(count)) };
+    let count =
+        if text == "auto" { Some(0) } else { text.parse().ok().filter(|count| (1..=1024).contains(count)) };
     count.ok_or_else(|| "expected `auto` or a number from 1 to 1024".into())
 }
 
 fn seconds(text: &str) -> Result<f64, String> {
-    text.parse().ok().filter(|seconds: &f64| *seconds > 0.0 && seconds.is_finite()).ok_or_else(|| "expected a positive number of seconds".into())
+    text.parse()
+        .ok()
+        .filter(|seconds: &f64| *seconds > 0.0 && seconds.is_finite())
+        .ok_or_else(|| "expected a positive number of seconds".into())
 }
 
 fn size(text: &str) -> Result<usize, String> {
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let power = ["", "K", "M", "G", "T"].iter().position(|known| unit.to_uppercase().trim_end_matches('B').trim_end_matches('I') == *known);
-    let bytes = number.trim().parse::<f64>().ok().zip(power).map(|(number, power)| number * 1024f64.powi(power as i32));
-    bytes.filter(|bytes| *bytes >= f64::from(1 << 20)).map(|bytes| bytes as usize).ok_or_else(|| "expected a size of at least 1M, such as 500M or 8G".into())
+    let power = ["", "K", "M", "G", "T"]
+        .iter()
+        .position(|known| unit.to_uppercase().trim_end_matches('B').trim_end_matches('I') == *known);
+    let bytes = number
+        .trim()
+        .parse::<f64>()
+        .ok()
+        .zip(power)
+        .map(|(number, power)| number * 1024f64.powi(power as i32));
+    bytes
+        .filter(|bytes| *bytes >= f64::from(1 << 20))
+        .map(|bytes| bytes as usize)
+        .ok_or_else(|| "expected a size of at least 1M, such as 500M or 8G".into())
 }

@@ -26,16 +26,22 @@ pub fn check(arguments: &Check, run: &mut Run) -> Result<Reply> {
         Format::Tool => report::tool::outcome(&outcome, &run.sources),
         _ => report::check::render(&outcome, arguments.strategy, run.seconds(), &run.sources, run.style),
     };
-    let mut reply = run.reply(Ending::of_verdict(outcome.verdict()), text, || json::check(&outcome, &run.sources));
-    let trace = outcome.violation.as_ref().map(|violation| &violation.trace).filter(|trace| !trace.steps.is_empty());
+    let mut reply =
+        run.reply(Ending::of_verdict(outcome.verdict()), text, || json::check(&outcome, &run.sources));
+    let trace =
+        outcome.violation.as_ref().map(|violation| &violation.trace).filter(|trace| !trace.steps.is_empty());
     if let Some((path, trace)) = arguments.trace_out.clone().zip(trace) {
-        reply.files.push((path, itf::render(&model.name, &outcome.variables, &trace.steps, trace.loop_start)));
+        reply
+            .files
+            .push((path, itf::render(&model.name, &outcome.variables, &trace.steps, trace.loop_start)));
     }
     Ok(reply)
 }
 
 fn ask(common: &Common, candidate: &Candidate, run: &mut Run) -> Result<(Model, Question)> {
-    let or_bundled = |given: &[String], default: &str| if given.is_empty() && common.files.path.is_none() { vec![default.into()] } else { given.to_vec() };
+    let or_bundled = |given: &[String], default: &str| {
+        if given.is_empty() && common.files.path.is_none() { vec![default.into()] } else { given.to_vec() }
+    };
     let names = or_bundled(&common.files.invariants, bundled::CANDIDATE);
     if names.is_empty() {
         return Err(Error::usage("name the candidate with --invariant"));
@@ -45,7 +51,9 @@ fn ask(common: &Common, candidate: &Candidate, run: &mut Run) -> Result<(Model, 
     model.config.properties.clear();
     let goals = named(&model, &mut run.sources, &or_bundled(&candidate.implies, bundled::GOAL))?;
     let candidate = named(&model, &mut run.sources, &[names, candidate.add.clone()].concat())?;
-    if let Some(part) = candidate.iter().chain(&goals).find(|part| part.expr.level > crate::model::Level::State) {
+    if let Some(part) =
+        candidate.iter().chain(&goals).find(|part| part.expr.level > crate::model::Level::State)
+    {
         return Err(Error::config(part.expr.span, format!("`{}` is not a state predicate", part.name)));
     }
     Ok((model, Question { candidate, goals }))
@@ -59,7 +67,8 @@ fn broken_assumption(cause: &Diagnostic, run: &Run) -> Reply {
 pub fn induct(arguments: &Induct, run: &mut Run) -> Result<Reply> {
     check_destinations(&arguments.trace_out)?;
     let (model, question) = ask(&arguments.common, &arguments.candidate, run)?;
-    let induction = match induction::induct(&model, &question, arguments.count, &run.options, &run.progress)? {
+    let induction = match induction::induct(&model, &question, arguments.count, &run.options, &run.progress)?
+    {
         Ok(induction) => induction,
         Err(cause) => return Ok(broken_assumption(&cause, run)),
     };

@@ -22,12 +22,20 @@ pub fn main() -> ExitCode {
             supervisor::run(&check.common.resources.clone(), format, move |run| commands::check(&check, run))
         }
         Ok(Command::Induct(induct)) => {
-            supervisor::run(&induct.common.resources.clone(), induct.common.format(), move |run| commands::induct(&induct, run))
+            supervisor::run(&induct.common.resources.clone(), induct.common.format(), move |run| {
+                commands::induct(&induct, run)
+            })
         }
         Ok(Command::Strength(strength)) => {
-            supervisor::run(&strength.common.resources.clone(), strength.common.format(), move |run| commands::strength(&strength, run))
+            supervisor::run(&strength.common.resources.clone(), strength.common.format(), move |run| {
+                commands::strength(&strength, run)
+            })
         }
-        Ok(Command::Explain(common)) => supervisor::run(&common.resources.clone(), common.format(), move |run| commands::explain(&common, run)),
+        Ok(Command::Explain(common)) => {
+            supervisor::run(&common.resources.clone(), common.format(), move |run| {
+                commands::explain(&common, run)
+            })
+        }
         Ok(Command::Sweep(arguments)) => sweep::run(&arguments),
         Ok(Command::Completions { shell }) => {
             let mut script = Vec::new();
@@ -41,7 +49,8 @@ pub fn main() -> ExitCode {
 
 fn parse() -> Result<Command, Reply> {
     let refuse = |text: String| Reply::plain(String::new(), text, 2);
-    let words = tlc_flags::translate(std::env::args_os().collect()).map_err(|message| refuse(format!("error: {message}\n")))?;
+    let words = tlc_flags::translate(std::env::args_os().collect())
+        .map_err(|message| refuse(format!("error: {message}\n")))?;
     match Arguments::try_parse_from(words) {
         Ok(Arguments { command, check }) => Ok(command.unwrap_or(Command::Check(check))),
         Err(error) if !error.use_stderr() => Err(Reply::plain(error.to_string(), String::new(), 0)),

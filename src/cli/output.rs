@@ -28,10 +28,16 @@ impl Reply {
     }
 
     pub fn deliver(mut self) -> ExitCode {
-        let mut problems: Vec<String> = self.files.iter().filter_map(|(path, bytes)| Some(write_whole(path, bytes).err()?.diagnostic().message.clone())).collect();
+        let mut problems: Vec<String> = self
+            .files
+            .iter()
+            .filter_map(|(path, bytes)| Some(write_whole(path, bytes).err()?.diagnostic().message.clone()))
+            .collect();
         match io::stdout().write_all(self.stdout.as_bytes()).and_then(|()| io::stdout().flush()) {
             // The reader has all it wants, and the verdict stands.
-            Err(error) if error.kind() != ErrorKind::BrokenPipe => problems.push(format!("cannot write the report: {error}")),
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+                problems.push(format!("cannot write the report: {error}"))
+            }
             _ => {}
         }
         self.stderr.extend(problems.iter().map(|problem| format!("error: {problem}\n")));
@@ -54,7 +60,9 @@ pub fn check_destinations<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> R
     let mut seen = Vec::new();
     for path in paths {
         let real = path.canonicalize().unwrap_or_else(|_| path.clone());
-        let problem = if real.extension().is_some_and(|extension| ["tla", "cfg", "jar"].iter().any(|source| extension.eq_ignore_ascii_case(source))) {
+        let problem = if real.extension().is_some_and(|extension| {
+            ["tla", "cfg", "jar"].iter().any(|source| extension.eq_ignore_ascii_case(source))
+        }) {
             "that is the name of an input"
         } else if seen.contains(&real) {
             "it is named for two outputs"
@@ -78,11 +86,14 @@ pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
             return std::fs::OpenOptions::new().write(true).open(path)?.write_all(bytes);
         }
         let target = path.canonicalize().unwrap_or_else(|_| path.into());
-        let permissions = existing.map_or(std::fs::Permissions::from_mode(0o666), |found| found.permissions());
-        let mut draft = tempfile::Builder::new().permissions(permissions).tempfile_in(directory_of(&target))?;
+        let permissions =
+            existing.map_or(std::fs::Permissions::from_mode(0o666), |found| found.permissions());
+        let mut draft =
+            tempfile::Builder::new().permissions(permissions).tempfile_in(directory_of(&target))?;
         draft.write_all(bytes)?;
         draft.as_file().sync_all()?;
         draft.persist(target).map(drop).map_err(|failed| failed.error)
     };
-    replace().map_err(|error| Error::Output(Diagnostic::new(format!("cannot write {}: {error}", path.display()))))
+    replace()
+        .map_err(|error| Error::Output(Diagnostic::new(format!("cannot write {}: {error}", path.display()))))
 }

@@ -53,11 +53,23 @@ impl Run {
             memory: resources.memory.unwrap_or_else(machine::default_memory),
             count_where: Vec::new(),
         };
-        Self { sources: Sources::default(), progress: Arc::default(), options, format, style: Style::of(&std::io::stdout()), started: Instant::now() }
+        Self {
+            sources: Sources::default(),
+            progress: Arc::default(),
+            options,
+            format,
+            style: Style::of(&std::io::stdout()),
+            started: Instant::now(),
+        }
     }
 
     fn sibling(&self) -> Self {
-        Self { sources: Sources::default(), progress: self.progress.clone(), options: self.options.clone(), ..*self }
+        Self {
+            sources: Sources::default(),
+            progress: self.progress.clone(),
+            options: self.options.clone(),
+            ..*self
+        }
     }
 
     pub fn seconds(&self) -> f64 {
@@ -65,12 +77,22 @@ impl Run {
     }
 
     /// A reply in this run's format. `text` is for a terminal or, in tool format, the framed messages.
-    pub fn reply(&self, ending: Ending, text: impl FnOnce() -> String, fields: impl FnOnce() -> Json) -> Reply {
+    pub fn reply(
+        &self,
+        ending: Ending,
+        text: impl FnOnce() -> String,
+        fields: impl FnOnce() -> Json,
+    ) -> Reply {
         let stdout = match self.format {
             Format::Text => text(),
             Format::Tool => text() + &tool::closing(self.seconds()),
             Format::Json => {
-                let phases: Map<_, _> = self.progress.seconds_by_phase().into_iter().map(|(name, seconds)| (name.into(), seconds.into())).collect();
+                let phases: Map<_, _> = self
+                    .progress
+                    .seconds_by_phase()
+                    .into_iter()
+                    .map(|(name, seconds)| (name.into(), seconds.into()))
+                    .collect();
                 let mut object = Map::from_iter([("result".to_string(), ending.result.into())]);
                 let measured = json!({ "seconds": self.seconds(), "peak_bytes": machine::peak_memory(), "phases": phases });
                 object.extend([fields(), measured].iter().filter_map(Json::as_object).flat_map(Map::clone));
@@ -91,7 +113,13 @@ impl Run {
             return Reply::plain(String::new(), text, ending.exit_code);
         }
         let established = Some(self.progress.established()).filter(|known| !known.is_empty());
-        let fields = || json::joined([json::message(error.diagnostic(), &self.sources), json!({ "established": established }), more]);
+        let fields = || {
+            json::joined([
+                json::message(error.diagnostic(), &self.sources),
+                json!({ "established": established }),
+                more,
+            ])
+        };
         self.reply(ending, || tool::error(error.diagnostic(), &self.sources), fields)
     }
 
@@ -99,18 +127,35 @@ impl Run {
         let states = self.progress.states();
         // Rounded down, so that "at least" stays true.
         let scale = 10f64.powi((states.log10() as i32 - 14).max(0));
-        (states > 0.0).then(|| format!("{:.0}{}", (states / scale - f64::from(scale > 1.0)).floor(), "0".repeat(scale.log10().round() as usize)))
+        (states > 0.0).then(|| {
+            format!(
+                "{:.0}{}",
+                (states / scale - f64::from(scale > 1.0)).floor(),
+                "0".repeat(scale.log10().round() as usize)
+            )
+        })
     }
 
     fn cut_short(&self, limit: &str, reason: &str, ending: Ending) -> Reply {
         let states = self.states_so_far();
-        let found = states.as_ref().map_or_else(String::new, |states| format!("; at least {} states are reachable", report::grouped(states)));
-        let message = format!("{reason} during {}{found}{}", self.progress.phase(), self.progress.growth_hint());
-        self.failure_ending(&Error::Undecided(Diagnostic::new(message)), ending, json!({ "limit": limit, "states_at_least": states }))
+        let found = states.as_ref().map_or_else(String::new, |states| {
+            format!("; at least {} states are reachable", report::grouped(states))
+        });
+        let message =
+            format!("{reason} during {}{found}{}", self.progress.phase(), self.progress.growth_hint());
+        self.failure_ending(
+            &Error::Undecided(Diagnostic::new(message)),
+            ending,
+            json!({ "limit": limit, "states_at_least": states }),
+        )
     }
 }
 
-pub fn run(resources: &Resources, format: Format, command: impl FnOnce(&mut Run) -> Result<Reply> + Send + 'static) -> Reply {
+pub fn run(
+    resources: &Resources,
+    format: Format,
+    command: impl FnOnce(&mut Run) -> Result<Reply> + Send + 'static,
+) -> Reply {
     let watching = Run::new(resources, format);
     if format == Format::Tool {
         Reply::plain(tool::opening(), String::new(), 0).deliver();
@@ -125,30 +170,46 @@ pub fn run(resources: &Resources, format: Format, command: impl FnOnce(&mut Run)
     pool.spawn(move || {
         run.progress.enter("reading");
         let replied = catch_unwind(AssertUnwindSafe(|| command(&mut run)));
-        let replied = replied.unwrap_or_else(|_| Err(Error::internal(PANIC.get().map_or("a panic", String::as_str))));
+        let replied =
+            replied.unwrap_or_else(|_| Err(Error::internal(PANIC.get().map_or("a panic", String::as_str))));
         drop(sender.send(replied.unwrap_or_else(|error| run.failure(&error))));
     });
     let (mut line, mut announced) = (None::<ProgressBar>, 0);
     let reply = loop {
         match receiver.recv_timeout(Duration::from_millis(10)) {
             Ok(reply) => break reply,
-            Err(RecvTimeoutError::Disconnected) => break watching.failure(&Error::internal("the working thread vanished")),
+            Err(RecvTimeoutError::Disconnected) => {
+                break watching.failure(&Error::internal("the working thread vanished"));
+            }
             Err(RecvTimeoutError::Timeout) => {}
         }
         let (seconds, memory) = (watching.seconds(), machine::peak_memory());
         if is_interrupted() {
             break watching.cut_short("interrupt", "interrupted", Ending::INTERRUPTED);
         } else if let Some(limit) = resources.timeout.filter(|limit| seconds >= *limit) {
-            break watching.cut_short("timeout", &format!("the time limit of {limit} s was reached"), Ending::UNDECIDED);
+            break watching.cut_short(
+                "timeout",
+                &format!("the time limit of {limit} s was reached"),
+                Ending::UNDECIDED,
+            );
         } else if memory > watching.options.memory {
-            let reason = format!("the memory limit of {} was reached", report::bytes(watching.options.memory));
+            let reason =
+                format!("the memory limit of {} was reached", report::bytes(watching.options.memory));
             break watching.cut_short("memory", &reason, Ending::UNDECIDED);
         } else if seconds >= 1.0 && std::io::stderr().is_terminal() {
             let line = line.get_or_insert_with(ProgressBar::new_spinner);
             let established = watching.progress.established();
-            established[std::mem::replace(&mut announced, established.len())..].iter().for_each(|known| line.println(known));
-            let states = watching.states_so_far().map_or_else(String::new, |states| format!(", {}+ states", report::grouped(states)));
-            line.set_message(format!("{}: {seconds:.0} s, {}{states}", watching.progress.phase(), report::bytes(memory)));
+            established[std::mem::replace(&mut announced, established.len())..]
+                .iter()
+                .for_each(|known| line.println(known));
+            let states = watching
+                .states_so_far()
+                .map_or_else(String::new, |states| format!(", {}+ states", report::grouped(states)));
+            line.set_message(format!(
+                "{}: {seconds:.0} s, {}{states}",
+                watching.progress.phase(),
+                report::bytes(memory)
+            ));
         }
     };
     line.iter().for_each(ProgressBar::finish_and_clear);

@@ -2,7 +2,12 @@
 
 use std::ffi::OsString;
 
-const RENAMED: &[(&str, &str)] = &[("-config", "--config"), ("-workers", "--workers"), ("-deadlock", "--no-deadlock"), ("-tool", "--tool")];
+const RENAMED: &[(&str, &str)] = &[
+    ("-config", "--config"),
+    ("-workers", "--workers"),
+    ("-deadlock", "--no-deadlock"),
+    ("-tool", "--tool"),
+];
 
 /// Flags that only tune how TLC searches or what it leaves on disk, with the number of values each takes.
 #[rustfmt::skip]
@@ -27,7 +32,9 @@ pub fn translate(words: Vec<OsString>) -> Result<Vec<OsString>, String> {
             }
         } else if text == "-help" {
             translated.push("--help".into());
-        } else if text.len() > 2 && text.strip_prefix('-').is_some_and(|name| name.starts_with(char::is_alphabetic)) {
+        } else if text.len() > 2
+            && text.strip_prefix('-').is_some_and(|name| name.starts_with(char::is_alphabetic))
+        {
             return Err(format!("symcheck does not support TLC's flag {text}; see symcheck --help"));
         } else {
             translated.push(word);

@@ -34,7 +34,8 @@ impl Branch {
     }
 
     fn narrowed(&self, condition: &Bit) -> Option<Self> {
-        Some(Self { guard: self.guard.and(condition), ..self.clone() }).filter(|branch| !branch.guard.is_false())
+        Some(Self { guard: self.guard.and(condition), ..self.clone() })
+            .filter(|branch| !branch.guard.is_false())
     }
 
     fn assigning(mut self, slot: usize, value: Sym) -> Self {
@@ -86,25 +87,43 @@ impl Encoder<'_> {
         Ok(Bit::any(branches?.into_iter().map(|branch| branch.guard)))
     }
 
-    pub(super) fn act(&mut self, expr: &Expr, env: &Env, branch: Branch, run: &mut Run) -> Encoded<Vec<Branch>> {
+    pub(super) fn act(
+        &mut self,
+        expr: &Expr,
+        env: &Env,
+        branch: Branch,
+        run: &mut Run,
+    ) -> Encoded<Vec<Branch>> {
         let args = &expr.args;
         if !spend(4) {
             return Err(Abort::GiveUp(expr.span));
         }
-        let all_assigned = self.own.is_empty() && branch.next[..self.frame.current.len()].iter().all(Option::is_some);
+        let all_assigned =
+            self.own.is_empty() && branch.next[..self.frame.current.len()].iter().all(Option::is_some);
         match &expr.op {
             _ if all_assigned || expr.is_constant() => {}
-            Op::And => return args.iter().try_fold(vec![branch], |branches, arg| self.each(branches, |this, b| this.act(arg, env, b, run))),
-            Op::Or | Op::Square => return self.alternatives(&branch, args.iter(), |this, arg| this.act(arg, env, branch.clone(), run)),
+            Op::And => {
+                return args.iter().try_fold(vec![branch], |branches, arg| {
+                    self.each(branches, |this, b| this.act(arg, env, b, run))
+                });
+            }
+            Op::Or | Op::Square => {
+                return self
+                    .alternatives(&branch, args.iter(), |this, arg| this.act(arg, env, branch.clone(), run));
+            }
             Op::Exists(local) | Op::Forall(local) => {
                 let sets = self.on_branch(branch, run, &mut |this| this.members(&args[0], env))?;
                 return self.each(sets, |this, (branch, members)| {
                     let mut instance = |this: &mut Self, branch: &Branch, (element, is_in): &(Value, Bit)| {
                         let element = Sym::Const(element.clone());
-                        this.each(branch.narrowed(is_in), |this, branch| this.act(&args[1], &env.bind(*local, &element), branch, run))
+                        this.each(branch.narrowed(is_in), |this, branch| {
+                            this.act(&args[1], &env.bind(*local, &element), branch, run)
+                        })
                     };
                     if matches!(expr.op, Op::Exists(_)) {
-                        return this.alternatives(&branch, members.iter(), |this, member| instance(this, &branch, member));
+                        return this.alternatives(&branch, members.iter(), |this, member| {
+                            instance(this, &branch, member)
+                        });
                     }
                     members.iter().try_fold(vec![branch], |branches, member| {
                         this.each(branches, |this, branch| {
@@ -128,8 +147,17 @@ impl Encoder<'_> {
         self.require(branch, run, &mut |this| this.test(expr, env))
     }
 
-    fn require(&mut self, branch: Branch, run: &mut Run, test: &mut dyn FnMut(&mut Self) -> Encoded<Bit>) -> Encoded<Vec<Branch>> {
-        Ok(self.on_branch(branch, run, test)?.into_iter().filter_map(|(case, holds)| case.narrowed(&holds)).collect())
+    fn require(
+        &mut self,
+        branch: Branch,
+        run: &mut Run,
+        test: &mut dyn FnMut(&mut Self) -> Encoded<Bit>,
+    ) -> Encoded<Vec<Branch>> {
+        Ok(self
+            .on_branch(branch, run, test)?
+            .into_iter()
+            .filter_map(|(case, holds)| case.narrowed(&holds))
+            .collect())
     }
 
     fn unfold_on(
@@ -140,13 +168,19 @@ impl Encoder<'_> {
         run: &mut Run,
         then: fn(&mut Self, &Expr, &Env, Branch, &mut Run) -> Encoded<Vec<Branch>>,
     ) -> Encoded<Vec<Branch>> {
-        let unfolded = |this: &mut Self| this.unfold(expr, env, |this, inner, env| then(this, inner, env, branch.clone(), run));
+        let unfolded = |this: &mut Self| {
+            this.unfold(expr, env, |this, inner, env| then(this, inner, env, branch.clone(), run))
+        };
         let (branches, fault) = self.isolated(&branch.guard, unfolded)?;
         run.faults.extend((!fault.is_false()).then(|| branch.guard.and(&fault)));
         Ok(branches.unwrap_or_default())
     }
 
-    fn each<T>(&mut self, items: impl IntoIterator<Item = T>, mut step: impl FnMut(&mut Self, T) -> Encoded<Vec<Branch>>) -> Encoded<Vec<Branch>> {
+    fn each<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        mut step: impl FnMut(&mut Self, T) -> Encoded<Vec<Branch>>,
+    ) -> Encoded<Vec<Branch>> {
         let mut branches = Vec::new();
         for item in items {
             branches.extend(step(self, item)?);
@@ -154,29 +188,46 @@ impl Encoder<'_> {
         Ok(branches)
     }
 
-    fn alternatives<T>(&mut self, before: &Branch, options: impl Iterator<Item = T>, step: impl FnMut(&mut Self, T) -> Encoded<Vec<Branch>>) -> Encoded<Vec<Branch>> {
+    fn alternatives<T>(
+        &mut self,
+        before: &Branch,
+        options: impl Iterator<Item = T>,
+        step: impl FnMut(&mut Self, T) -> Encoded<Vec<Branch>>,
+    ) -> Encoded<Vec<Branch>> {
         Ok(rejoined(before, self.each(options, step)?.into_iter()))
     }
 
     fn conditional(&mut self, expr: &Expr, env: &Env, branch: Branch, run: &mut Run) -> Encoded<Vec<Branch>> {
         let cases = self.on_branch(branch.clone(), run, &mut |this| match expr.op {
-            Op::Implies => this.test(&expr.args[0], env).map(|premise| vec![(premise.not(), None), (premise, Some(&expr.args[1]))]),
+            Op::Implies => this
+                .test(&expr.args[0], env)
+                .map(|premise| vec![(premise.not(), None), (premise, Some(&expr.args[1]))]),
             _ => Ok(this.arms(expr, env)?.into_iter().map(|(guard, arm)| (guard, Some(arm))).collect()),
         })?;
-        let taken = cases.iter().flat_map(|(case, arms)| arms.iter().filter_map(|(guard, arm)| Some((case.narrowed(guard)?, *arm))));
+        let taken = cases.iter().flat_map(|(case, arms)| {
+            arms.iter().filter_map(|(guard, arm)| Some((case.narrowed(guard)?, *arm)))
+        });
         self.alternatives(&branch, taken, |this, (branch, arm)| match arm {
             Some(arm) => this.act(arm, env, branch, run),
             None => Ok(vec![branch]),
         })
     }
 
-    fn unassigned(&mut self, expr: &Expr, env: &Env, primed: bool, branch: &Branch) -> Encoded<Option<usize>> {
+    fn unassigned(
+        &mut self,
+        expr: &Expr,
+        env: &Env,
+        primed: bool,
+        branch: &Branch,
+    ) -> Encoded<Option<usize>> {
         let slot = match &expr.op {
             Op::Var(variable) if primed => variable.0,
             Op::Mapped(id) if primed && self.own.contains(id) => self.frame.current.len() + id.0,
             Op::Prime if !primed => return self.unassigned(&expr.args[0], env, true, branch),
             _ if !expr.is_constant() && env.can_unfold(expr) => {
-                let (slot, _) = self.everywhere(|this| this.unfold(expr, env, |this, inner, env| this.unassigned(inner, env, primed, branch)))?;
+                let (slot, _) = self.everywhere(|this| {
+                    this.unfold(expr, env, |this, inner, env| this.unassigned(inner, env, primed, branch))
+                })?;
                 return Ok(slot.flatten());
             }
             _ => return Ok(None),
@@ -185,35 +236,63 @@ impl Encoder<'_> {
     }
 
     /// `x' = e`, `x' \in S` or `x' \subseteq S`, where `x'` has no value yet.
-    fn assign(&mut self, slot: usize, expr: &Expr, env: &Env, branch: Branch, run: &mut Run) -> Encoded<Vec<Branch>> {
+    fn assign(
+        &mut self,
+        slot: usize,
+        expr: &Expr,
+        env: &Env,
+        branch: Branch,
+        run: &mut Run,
+    ) -> Encoded<Vec<Branch>> {
         let right = &expr.args[1];
         if let Op::Equal = expr.op {
             let values = self.on_branch(branch, run, &mut |this| this.eval(right, env))?;
             return Ok(values.into_iter().map(|(branch, value)| branch.assigning(slot, value)).collect());
         }
         let definitions = &self.model.definitions;
-        let set = if let Op::In = expr.op { right.clone() } else { definitions.node(Op::Powerset, [right.clone()], right.span) };
-        let shape = (run.may_choose && set.free.is_empty()).then(|| hull(&set, definitions, &mut self.concrete)).flatten();
+        let set = if let Op::In = expr.op {
+            right.clone()
+        } else {
+            definitions.node(Op::Powerset, [right.clone()], right.span)
+        };
+        let shape = (run.may_choose && set.free.is_empty())
+            .then(|| hull(&set, definitions, &mut self.concrete))
+            .flatten();
         match shape {
-            Some(shape) if self.frame.layout.shapes[slot].covers(&shape) => return self.choose_freely(VarId(slot), &set, &shape, branch, run),
+            Some(shape) if self.frame.layout.shapes[slot].covers(&shape) => {
+                return self.choose_freely(VarId(slot), &set, &shape, branch, run);
+            }
             Some(shape) if self.primed => return Err(Abort::Widen(VarId(slot), Box::new(shape))),
             _ => {}
         }
         let sets = self.on_branch(branch, run, &mut |this| {
             let members = this.members(right, env)?;
-            if let Op::In = expr.op { Ok(members) } else { powerset(&members).map(Members::from).ok_or(Abort::GiveUp(right.span)) }
+            if let Op::In = expr.op {
+                Ok(members)
+            } else {
+                powerset(&members).map(Members::from).ok_or(Abort::GiveUp(right.span))
+            }
         })?;
         if sets.iter().any(|(_, members)| members.len() > CASES) {
             return Err(Abort::GiveUp(right.span));
         }
         let choices = sets.iter().flat_map(|(branch, members)| {
-            members.iter().filter_map(|(element, is_in)| Some(branch.narrowed(is_in)?.assigning(slot, Sym::Const(element.clone()))))
+            members.iter().filter_map(|(element, is_in)| {
+                Some(branch.narrowed(is_in)?.assigning(slot, Sym::Const(element.clone())))
+            })
         });
         Ok(choices.collect())
     }
 
     /// Lets the next bits of a variable be any member of a set that the layout covers, however large.
-    fn choose_freely(&mut self, variable: VarId, set: &Expr, bound: &Shape, branch: Branch, run: &mut Run) -> Encoded<Vec<Branch>> {
+    fn choose_freely(
+        &mut self,
+        variable: VarId,
+        set: &Expr,
+        bound: &Shape,
+        branch: Branch,
+        run: &mut Run,
+    ) -> Encoded<Vec<Branch>> {
         let (frame, mut validity) = (self.frame, Vec::new());
         let place = &frame.layout.places[variable.0];
         let value = frame.read(place, &frame.next_bits);
@@ -230,10 +309,14 @@ impl Encoder<'_> {
     fn keep(&mut self, part: &Expr, env: &Env, branch: Branch, run: &mut Run) -> Encoded<Vec<Branch>> {
         let is_own = matches!(&part.op, Op::Mapped(id) if self.own.contains(id));
         match &part.op {
-            Op::Tuple => part.args.iter().try_fold(vec![branch], |branches, arg| self.each(branches, |this, b| this.keep(arg, env, b, run))),
+            Op::Tuple => part.args.iter().try_fold(vec![branch], |branches, arg| {
+                self.each(branches, |this, b| this.keep(arg, env, b, run))
+            }),
             _ if !is_own && env.can_unfold(part) => self.unfold_on(part, env, branch, run, Self::keep),
             op => match (self.unassigned(part, env, true, &branch)?, op) {
-                (Some(slot), Op::Var(_)) => Ok(vec![branch.assigning(slot, self.frame.current[slot].clone())]),
+                (Some(slot), Op::Var(_)) => {
+                    Ok(vec![branch.assigning(slot, self.frame.current[slot].clone())])
+                }
                 (Some(slot), _) => {
                     let values = self.on_branch(branch, run, &mut |this| this.eval(part, env))?;
                     Ok(values.into_iter().map(|(branch, value)| branch.assigning(slot, value)).collect())
@@ -246,7 +329,12 @@ impl Encoder<'_> {
 
 /// A pin for each value of an index, under guards that leave out no state.
 pub(super) fn pins_for(index: &Sym) -> Vec<(Bit, (Sym, Value))> {
-    let mut pins: Vec<_> = index.cases().unwrap_or_default().into_iter().map(|(guard, value)| (guard, (index.clone(), value))).collect();
+    let mut pins: Vec<_> = index
+        .cases()
+        .unwrap_or_default()
+        .into_iter()
+        .map(|(guard, value)| (guard, (index.clone(), value)))
+        .collect();
     // Where the index has no value the pin is never used, but the rest of the formula still counts.
     let uncovered = Bit::any(pins.iter().map(|(guard, _)| guard.clone())).not();
     pins.first_mut().into_iter().for_each(|(guard, _)| *guard = guard.or(&uncovered));
@@ -255,7 +343,8 @@ pub(super) fn pins_for(index: &Sym) -> Vec<(Bit, (Sym, Value))> {
 
 /// Joins the branches that have assigned and pinned nothing since `before`: they differ only in their guards.
 fn rejoined(before: &Branch, branches: impl Iterator<Item = Branch>) -> Vec<Branch> {
-    let is_plain = |branch: &Branch| Arc::ptr_eq(&branch.next, &before.next) && branch.pins.len() == before.pins.len();
+    let is_plain =
+        |branch: &Branch| Arc::ptr_eq(&branch.next, &before.next) && branch.pins.len() == before.pins.len();
     let (plain, mut others): (Vec<Branch>, Vec<Branch>) = branches.partition(is_plain);
     let guard = Bit::any(plain.into_iter().map(|branch| branch.guard));
     others.extend((!guard.is_false()).then(|| Branch { guard, ..before.clone() }));

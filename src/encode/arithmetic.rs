@@ -9,7 +9,10 @@ impl Encoder<'_> {
     /// None for an operator, or operands, with no direct encoding.
     pub(super) fn arithmetic(&mut self, operator: Strict, args: &[Sym]) -> Option<Sym> {
         use Strict::*;
-        if !matches!(operator, Add | Subtract | Negate | Multiply | Divide | Modulo | Less | AtMost | Greater | AtLeast) {
+        if !matches!(
+            operator,
+            Add | Subtract | Negate | Multiply | Divide | Modulo | Less | AtMost | Greater | AtLeast
+        ) {
             return None;
         }
         let (a, b) = (self.expect(&args[0], Sym::as_word), self.expect(&args[args.len() - 1], Sym::as_word));
@@ -37,11 +40,15 @@ impl Encoder<'_> {
             match operator {
                 Strict::Modulo if divisor > 0 => options.push((guard, dividend.divided(divisor).1)),
                 Strict::Divide if divisor > 0 => options.push((guard, dividend.divided(divisor).0)),
-                Strict::Divide if divisor < 0 => options.push((guard, dividend.negated().divided(-divisor).0)),
+                Strict::Divide if divisor < 0 => {
+                    options.push((guard, dividend.negated().divided(-divisor).0))
+                }
                 _ => self.fail(&guard),
             }
         }
-        Some(self.in_range(Word::select(&options.iter().map(|(guard, word)| (guard, word.clone())).collect::<Vec<_>>())))
+        Some(self.in_range(Word::select(
+            &options.iter().map(|(guard, word)| (guard, word.clone())).collect::<Vec<_>>(),
+        )))
     }
 
     /// Overflow is a failure, never a wrap.

@@ -53,7 +53,12 @@ fn from_inner_nodes(bit_count: usize, is_true: bool, inner: Option<BddNode>) -> 
 
 impl Bit {
     pub fn variable(variable: BddVariable, bit_count: usize) -> Self {
-        from_inner_nodes(bit_count, true, Some(BddNode::mk_node(variable, BddPointer::zero(), BddPointer::one()))).into()
+        from_inner_nodes(
+            bit_count,
+            true,
+            Some(BddNode::mk_node(variable, BddPointer::zero(), BddPointer::one())),
+        )
+        .into()
     }
 
     pub fn to_bdd(&self, bit_count: usize) -> Bdd {
@@ -97,15 +102,25 @@ impl Bit {
         };
         let (no, yes) = (Some(false), Some(true));
         match (self, other) {
-            (Self::Node(a), Self::Node(b)) if Arc::ptr_eq(a, b) => follow(self, operation(no, no), operation(yes, yes)),
+            (Self::Node(a), Self::Node(b)) if Arc::ptr_eq(a, b) => {
+                follow(self, operation(no, no), operation(yes, yes))
+            }
             (Self::Node(a), Self::Node(b)) => {
                 let limit = usize::try_from(FUEL.get()).unwrap_or(0) / 4;
                 let result = (limit > 0).then(|| Bdd::binary_op_with_limit(limit, a, b, operation)).flatten();
-                spend(result.as_ref().map_or(4 * limit + 4, |result| 8 + result.size().max((a.size() + b.size()) / 2)));
+                spend(
+                    result
+                        .as_ref()
+                        .map_or(4 * limit + 4, |result| 8 + result.size().max((a.size() + b.size()) / 2)),
+                );
                 result.map_or(Self::False, Self::from)
             }
-            (Self::Node(_), known) => follow(self, operation(no, Some(known.is_true())), operation(yes, Some(known.is_true()))),
-            (known, _) => follow(other, operation(Some(known.is_true()), no), operation(Some(known.is_true()), yes)),
+            (Self::Node(_), known) => {
+                follow(self, operation(no, Some(known.is_true())), operation(yes, Some(known.is_true())))
+            }
+            (known, _) => {
+                follow(other, operation(Some(known.is_true()), no), operation(Some(known.is_true()), yes))
+            }
         }
     }
 
@@ -174,7 +189,8 @@ impl Bit {
         let Self::Node(bdd) = self else { return self.is_true() };
         let mut at = bdd.root_pointer();
         while !at.is_terminal() {
-            at = if state[bdd.var_of(at).to_index() / 2] { bdd.high_link_of(at) } else { bdd.low_link_of(at) };
+            at =
+                if state[bdd.var_of(at).to_index() / 2] { bdd.high_link_of(at) } else { bdd.low_link_of(at) };
         }
         at.is_one()
     }
@@ -185,7 +201,8 @@ impl Bit {
         let Self::Node(bdd) = self else { return self.is_true().then_some(state) };
         let mut at = bdd.root_pointer();
         while !at.is_terminal() {
-            let (bit, children) = (bdd.var_of(at).to_index() / 2, [bdd.low_link_of(at), bdd.high_link_of(at)]);
+            let (bit, children) =
+                (bdd.var_of(at).to_index() / 2, [bdd.low_link_of(at), bdd.high_link_of(at)]);
             let value = usual[bit] ^ children[usize::from(usual[bit])].is_zero();
             state.set(bit, value);
             at = children[usize::from(value)];
@@ -196,7 +213,10 @@ impl Bit {
 
 pub fn balanced<T: Clone>(mut items: Vec<T>, mut combine: impl FnMut(&T, &T) -> T) -> Option<T> {
     while items.len() > 1 {
-        items = items.chunks(2).map(|pair| if let [a, b] = pair { combine(a, b) } else { pair[0].clone() }).collect();
+        items = items
+            .chunks(2)
+            .map(|pair| if let [a, b] = pair { combine(a, b) } else { pair[0].clone() })
+            .collect();
     }
     items.pop()
 }

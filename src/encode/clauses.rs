@@ -43,7 +43,10 @@ impl Encoder<'_> {
     /// An action on the steps of each of some relations, given with the bits they write. Once one is over
     /// budget the others are not tried, since doubtful states are expanded whole in any case.
     pub fn on_steps(&mut self, action: &Expr, steps: &[(Bit, Vec<usize>)]) -> Vec<Clause> {
-        let mut clauses: Vec<Clause> = steps.iter().map_while(|(relation, written)| self.within(action, relation, Some(written))).collect();
+        let mut clauses: Vec<Clause> = steps
+            .iter()
+            .map_while(|(relation, written)| self.within(action, relation, Some(written)))
+            .collect();
         clauses.resize(steps.len(), Clause::UNKNOWN);
         clauses
     }
@@ -56,8 +59,11 @@ impl Encoder<'_> {
                 this.next = values.chain(std::iter::repeat(None)).take(this.next.len()).collect();
             }
             let mut cases = Vec::new();
-            this.by_index(care, &mut cases, |this, premise, cases| this.leaf(premise, cases, |this| this.test(formula, &Env::Empty)).map(drop))?;
-            let (broken, doubts): (Vec<Bit>, Vec<Bit>) = cases.into_iter().map(|case| (case.broken, case.doubt)).unzip();
+            this.by_index(care, &mut cases, |this, premise, cases| {
+                this.leaf(premise, cases, |this| this.test(formula, &Env::Empty)).map(drop)
+            })?;
+            let (broken, doubts): (Vec<Bit>, Vec<Bit>) =
+                cases.into_iter().map(|case| (case.broken, case.doubt)).unzip();
             Ok(Clause { broken: Bit::any(broken), doubt: Bit::any(doubts) })
         });
         encoded.ok()
@@ -69,7 +75,12 @@ impl Encoder<'_> {
     }
 
     /// Runs `add_clauses` once or, if it meets an index, once for each value of that.
-    fn by_index(&mut self, premise: &Bit, clauses: &mut Vec<Clause>, add_clauses: impl Fn(&mut Self, &Bit, &mut Vec<Clause>) -> Encoded<()>) -> Encoded<()> {
+    fn by_index(
+        &mut self,
+        premise: &Bit,
+        clauses: &mut Vec<Clause>,
+        add_clauses: impl Fn(&mut Self, &Bit, &mut Vec<Clause>) -> Encoded<()>,
+    ) -> Encoded<()> {
         let before = clauses.len();
         let index = match add_clauses(self, premise, clauses) {
             Err(Abort::Split(index)) => index,
@@ -86,44 +97,82 @@ impl Encoder<'_> {
     }
 
     /// Encodes an operand, and adds a clause for where that fails. Returns what is left of the premise.
-    fn operand<T>(&mut self, premise: &Bit, clauses: &mut Vec<Clause>, encode: impl FnOnce(&mut Self) -> Encoded<T>) -> Encoded<(T, Bit)> {
+    fn operand<T>(
+        &mut self,
+        premise: &Bit,
+        clauses: &mut Vec<Clause>,
+        encode: impl FnOnce(&mut Self) -> Encoded<T>,
+    ) -> Encoded<(T, Bit)> {
         let (value, fault) = self.isolated(premise, encode)?;
-        clauses.extend(Some(Clause { broken: Bit::False, doubt: premise.and(&fault) }).filter(|clause| !clause.doubt.is_false()));
+        clauses.extend(
+            Some(Clause { broken: Bit::False, doubt: premise.and(&fault) })
+                .filter(|clause| !clause.doubt.is_false()),
+        );
         Ok((value, premise.and_not(&fault)))
     }
 
-    fn leaf(&mut self, premise: &Bit, clauses: &mut Vec<Clause>, test: impl FnOnce(&mut Self) -> Encoded<Bit>) -> Encoded<Bit> {
+    fn leaf(
+        &mut self,
+        premise: &Bit,
+        clauses: &mut Vec<Clause>,
+        test: impl FnOnce(&mut Self) -> Encoded<Bit>,
+    ) -> Encoded<Bit> {
         let (holds, premise) = self.operand(premise, clauses, test)?;
-        clauses.extend(Some(Clause { broken: premise.and_not(&holds), doubt: Bit::False }).filter(|clause| !clause.broken.is_false()));
+        clauses.extend(
+            Some(Clause { broken: premise.and_not(&holds), doubt: Bit::False })
+                .filter(|clause| !clause.broken.is_false()),
+        );
         Ok(premise.and(&holds))
     }
 
-    fn split_form(&mut self, expr: &Expr, env: &Env, premise: &Bit, clauses: &mut Vec<Clause>) -> Encoded<()> {
+    fn split_form(
+        &mut self,
+        expr: &Expr,
+        env: &Env,
+        premise: &Bit,
+        clauses: &mut Vec<Clause>,
+    ) -> Encoded<()> {
         match (&expr.op, &expr.args[..]) {
             _ if premise.is_false() => Ok(()),
             _ if expr.is_constant() => self.leaf(premise, clauses, |this| this.test(expr, env)).map(drop),
             (Op::And, parts) => parts.iter().try_for_each(|part| self.split(part, env, premise, clauses)),
             (Op::Implies, [condition, conclusion]) => {
-                let (condition, premise) = self.operand(premise, clauses, |this| this.test(condition, env))?;
+                let (condition, premise) =
+                    self.operand(premise, clauses, |this| this.test(condition, env))?;
                 self.split(conclusion, env, &premise.and(&condition), clauses)
             }
             (Op::Forall(local), [set, body]) => {
                 let (members, premise) = self.operand(premise, clauses, |this| this.members(set, env))?;
                 members.iter().try_for_each(|(element, is_in)| {
-                    self.split(body, &env.bind(*local, &Sym::Const(element.clone())), &premise.and(is_in), clauses)
+                    self.split(
+                        body,
+                        &env.bind(*local, &Sym::Const(element.clone())),
+                        &premise.and(is_in),
+                        clauses,
+                    )
                 })
             }
             (Op::In, [value, set]) if matches!(set.op, Op::FunctionSet) => {
                 let (value, premise) = self.operand(premise, clauses, |this| this.eval(value, env))?;
-                let Some(entries) = value.as_entries() else { return self.leaf(&premise, clauses, |this| this.member(&value, set, env)).map(drop) };
-                let premise = self.leaf(&premise, clauses, |this| Ok(this.with_domain_of(&entries, set, env)?.0))?;
+                let Some(entries) = value.as_entries() else {
+                    return self.leaf(&premise, clauses, |this| this.member(&value, set, env)).map(drop);
+                };
+                let premise =
+                    self.leaf(&premise, clauses, |this| Ok(this.with_domain_of(&entries, set, env)?.0))?;
                 entries.iter().try_for_each(|entry| {
-                    self.leaf(&premise.and(&entry.present), clauses, |this| this.member(&entry.value, &set.args[1], env)).map(drop)
+                    self.leaf(&premise.and(&entry.present), clauses, |this| {
+                        this.member(&entry.value, &set.args[1], env)
+                    })
+                    .map(drop)
                 })
             }
             (Op::Call(_) | Op::Let(_) | Op::Label(_), _) => {
                 let mut inner_clauses = Vec::new();
-                let unfolded = |this: &mut Self| this.unfold(expr, env, |this, inner, env| this.split(inner, env, premise, &mut inner_clauses));
+                let unfolded = |this: &mut Self| {
+                    this.unfold(expr, env, |this, inner, env| {
+                        this.split(inner, env, premise, &mut inner_clauses)
+                    })
+                };
                 self.operand(premise, clauses, unfolded)?;
                 clauses.extend(inner_clauses);
                 Ok(())

@@ -98,11 +98,19 @@ impl<'a> Encoder<'a> {
     }
 
     /// Runs `encode` for the states that satisfy `condition`, and returns apart where it fails.
-    pub(super) fn isolated<T>(&mut self, condition: &Bit, encode: impl FnOnce(&mut Self) -> Encoded<T>) -> Encoded<(T, Bit)> {
+    pub(super) fn isolated<T>(
+        &mut self,
+        condition: &Bit,
+        encode: impl FnOnce(&mut Self) -> Encoded<T>,
+    ) -> Encoded<(T, Bit)> {
         let outer = std::mem::replace(&mut self.fault, Bit::False);
         self.conditions_made += 1;
         let (depth, number) = (self.path.len(), self.conditions_made);
-        self.path.extend((!condition.is_true()).then(|| Condition { bit: condition.clone(), number, so_far: None }));
+        self.path.extend((!condition.is_true()).then(|| Condition {
+            bit: condition.clone(),
+            number,
+            so_far: None,
+        }));
         let result = encode(self);
         self.path.truncate(depth);
         let fault = std::mem::replace(&mut self.fault, outer);
@@ -110,14 +118,21 @@ impl<'a> Encoder<'a> {
     }
 
     /// Encodes an operand that is evaluated only where `condition` holds.
-    pub(super) fn under<T>(&mut self, condition: &Bit, encode: impl FnOnce(&mut Self) -> Encoded<T>) -> Encoded<T> {
+    pub(super) fn under<T>(
+        &mut self,
+        condition: &Bit,
+        encode: impl FnOnce(&mut Self) -> Encoded<T>,
+    ) -> Encoded<T> {
         let (result, fault) = self.isolated(condition, encode)?;
         self.fail(&fault.and(condition));
         Ok(result)
     }
 
     /// As [`Self::isolated`], for a result that will be used outside the present path too.
-    pub(super) fn everywhere<T>(&mut self, encode: impl FnOnce(&mut Self) -> Encoded<T>) -> Encoded<(T, Bit)> {
+    pub(super) fn everywhere<T>(
+        &mut self,
+        encode: impl FnOnce(&mut Self) -> Encoded<T>,
+    ) -> Encoded<(T, Bit)> {
         let path = std::mem::take(&mut self.path);
         let result = self.isolated(&Bit::True, encode);
         self.path = path;
@@ -125,12 +140,20 @@ impl<'a> Encoder<'a> {
     }
 
     /// `condition /\ operand`.
-    pub(super) fn and_then(&mut self, condition: &Bit, operand: impl FnOnce(&mut Self) -> Encoded<Bit>) -> Encoded<Bit> {
+    pub(super) fn and_then(
+        &mut self,
+        condition: &Bit,
+        operand: impl FnOnce(&mut Self) -> Encoded<Bit>,
+    ) -> Encoded<Bit> {
         if condition.is_false() { Ok(Bit::False) } else { Ok(self.under(condition, operand)?.and(condition)) }
     }
 
     /// Whether each item passes, stopping at the first that does not.
-    pub(super) fn all<T>(&mut self, items: impl IntoIterator<Item = T>, mut test: impl FnMut(&mut Self, T) -> Encoded<Bit>) -> Encoded<Bit> {
+    pub(super) fn all<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        mut test: impl FnMut(&mut Self, T) -> Encoded<Bit>,
+    ) -> Encoded<Bit> {
         let mut so_far = Bit::True;
         for item in items {
             so_far = self.and_then(&so_far, |this| test(this, item))?;
@@ -142,13 +165,25 @@ impl<'a> Encoder<'a> {
     }
 
     /// Whether some item passes, stopping at the first that does.
-    pub(super) fn any<T>(&mut self, items: impl IntoIterator<Item = T>, mut test: impl FnMut(&mut Self, T) -> Encoded<Bit>) -> Encoded<Bit> {
+    pub(super) fn any<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        mut test: impl FnMut(&mut Self, T) -> Encoded<Bit>,
+    ) -> Encoded<Bit> {
         Ok(self.all(items, |this, item| Ok(test(this, item)?.not()))?.not())
     }
 
     /// `condition => operand`.
-    pub(super) fn given(&mut self, condition: &Bit, operand: impl FnOnce(&mut Self) -> Encoded<Bit>) -> Encoded<Bit> {
-        if condition.is_false() { Ok(Bit::True) } else { Ok(condition.implies(&self.under(condition, operand)?)) }
+    pub(super) fn given(
+        &mut self,
+        condition: &Bit,
+        operand: impl FnOnce(&mut Self) -> Encoded<Bit>,
+    ) -> Encoded<Bit> {
+        if condition.is_false() {
+            Ok(Bit::True)
+        } else {
+            Ok(condition.implies(&self.under(condition, operand)?))
+        }
     }
 
     /// The alternative of one kind; the others are failures.
@@ -177,7 +212,9 @@ impl<'a> Encoder<'a> {
             _ if expr.is_constant() => self.concrete.value(expr).map_or_else(|_| self.no_value(), Sym::Const),
             Op::Var(variable) if self.primed => self.next_value(variable.0),
             Op::Var(variable) => self.pinned(self.frame.current[variable.0].clone()),
-            Op::Mapped(id) if self.primed && self.own.contains(id) => self.next_value(self.frame.current.len() + id.0),
+            Op::Mapped(id) if self.primed && self.own.contains(id) => {
+                self.next_value(self.frame.current.len() + id.0)
+            }
             Op::Local(local) => match env.lookup(*local) {
                 Binding::Value(value) => value.clone(),
                 Binding::Lazy { expr, env, memo } => self.force(expr, env, memo)?,
@@ -195,7 +232,11 @@ impl<'a> Encoder<'a> {
             Op::Tuple | Op::Record(_) => {
                 let mut entries = Vec::new();
                 for (index, arg) in args.iter().enumerate() {
-                    let key = if let Op::Record(fields) = &expr.op { fields[index].clone() } else { Value::Int(index as i32 + 1) };
+                    let key = if let Op::Record(fields) = &expr.op {
+                        fields[index].clone()
+                    } else {
+                        Value::Int(index as i32 + 1)
+                    };
                     entries.push(Entry { key, present: Bit::True, value: self.eval(arg, env)? });
                 }
                 Sym::function(entries)
@@ -219,8 +260,18 @@ impl<'a> Encoder<'a> {
                 self.eval(&args[0], env)?;
                 self.eval(&args[1], env)?
             }
-            Op::SetOf | Op::Filter(_) | Op::Map(_) | Op::Cup | Op::Cap | Op::Minus | Op::Union | Op::Powerset
-            | Op::Range | Op::Product | Op::FunctionSet | Op::RecordSet(_) => self.build_set(expr, env)?,
+            Op::SetOf
+            | Op::Filter(_)
+            | Op::Map(_)
+            | Op::Cup
+            | Op::Cap
+            | Op::Minus
+            | Op::Union
+            | Op::Powerset
+            | Op::Range
+            | Op::Product
+            | Op::FunctionSet
+            | Op::RecordSet(_) => self.build_set(expr, env)?,
             _ => self.logic(expr, env)?.into(),
         })
     }
@@ -240,7 +291,12 @@ impl<'a> Encoder<'a> {
             Op::Forall(local) | Op::Exists(local) => {
                 let (members, exists) = (self.members(&args[0], env)?, matches!(expr.op, Op::Exists(_)));
                 let all = self.all(members.iter(), |this, (element, is_in)| {
-                    this.given(is_in, |this| Ok(negated_if(exists, this.test(&args[1], &env.bind(*local, &Sym::Const(element.clone())))?)))
+                    this.given(is_in, |this| {
+                        Ok(negated_if(
+                            exists,
+                            this.test(&args[1], &env.bind(*local, &Sym::Const(element.clone())))?,
+                        ))
+                    })
                 });
                 negated_if(exists, all?)
             }
@@ -289,7 +345,12 @@ impl<'a> Encoder<'a> {
     }
 
     /// For what has no direct encoding: splits on the values of `args` and evaluates each case concretely.
-    pub(super) fn by_cases(&mut self, args: &[Sym], span: Span, evaluate: impl Fn(&mut Evaluator, &[Value]) -> Option<Value>) -> Encoded<Sym> {
+    pub(super) fn by_cases(
+        &mut self,
+        args: &[Sym],
+        span: Span,
+        evaluate: impl Fn(&mut Evaluator, &[Value]) -> Option<Value>,
+    ) -> Encoded<Sym> {
         let lists = args.iter().map(Sym::cases).collect::<Option<Vec<_>>>();
         let (mut options, mut failures) = (Vec::new(), Vec::new());
         for (guard, values) in lists.and_then(combinations).ok_or(Abort::GiveUp(span))? {
@@ -304,7 +365,10 @@ impl<'a> Encoder<'a> {
 
     /// [`Sym::merge`], noting that the numbers among the options meet.
     pub(super) fn merge(&mut self, options: Vec<(Bit, Sym)>) -> Sym {
-        let origins: Vec<_> = options.iter().filter_map(|(_, value)| if let Sym::Int(word) = value { word.origin } else { None }).collect();
+        let origins: Vec<_> = options
+            .iter()
+            .filter_map(|(_, value)| if let Sym::Int(word) = value { word.origin } else { None })
+            .collect();
         self.usage.links.extend(origins.windows(2).map(|pair| (pair[0], pair[1])));
         Sym::merge(options)
     }
@@ -313,7 +377,9 @@ impl<'a> Encoder<'a> {
     pub(super) fn arms<'e>(&mut self, expr: &'e Expr, env: &Env) -> Encoded<Vec<(Bit, &'e Expr)>> {
         let (mut arms, mut undecided) = (Vec::new(), Bit::True);
         for arm in expr.args.chunks(2) {
-            let taken = self.and_then(&undecided, |this| if arm.len() == 1 { Ok(Bit::True) } else { this.test(&arm[0], env) })?;
+            let taken = self.and_then(&undecided, |this| {
+                if arm.len() == 1 { Ok(Bit::True) } else { this.test(&arm[0], env) }
+            })?;
             undecided = undecided.and_not(&taken);
             arms.extend((!taken.is_false()).then(|| (taken, &arm[arm.len() - 1])));
         }
@@ -335,7 +401,9 @@ impl<'a> Encoder<'a> {
     }
 
     pub(super) fn pinned(&mut self, value: Sym) -> Sym {
-        let Some((_, known)) = self.pins.iter().find(|(index, _)| index.is_same(&value)) else { return value };
+        let Some((_, known)) = self.pins.iter().find(|(index, _)| index.is_same(&value)) else {
+            return value;
+        };
         self.volatile_reads += 1;
         Sym::Const(known.clone())
     }
@@ -350,7 +418,12 @@ impl<'a> Encoder<'a> {
     }
 
     /// Continues with what `expr` names. None if no state gets this far into a recursion.
-    pub(super) fn unfold<T>(&mut self, expr: &Expr, env: &Env, mut then: impl FnMut(&mut Self, &Expr, &Env) -> Encoded<T>) -> Encoded<Option<T>> {
+    pub(super) fn unfold<T>(
+        &mut self,
+        expr: &Expr,
+        env: &Env,
+        mut then: impl FnMut(&mut Self, &Expr, &Env) -> Encoded<T>,
+    ) -> Encoded<Option<T>> {
         let definitions = &self.model.definitions;
         env::unfold(definitions, expr, env, &mut |inner, env| match expr.op {
             Op::Call(_) | Op::Invoke => self.call(inner, |this| then(this, inner, env)),
@@ -359,7 +432,11 @@ impl<'a> Encoder<'a> {
     }
 
     /// Enters the body of an operator or function, unless it is a recursive call that no state makes.
-    pub(super) fn call<T>(&mut self, body: &Expr, encode: impl FnOnce(&mut Self) -> Encoded<T>) -> Encoded<Option<T>> {
+    pub(super) fn call<T>(
+        &mut self,
+        body: &Expr,
+        encode: impl FnOnce(&mut Self) -> Encoded<T>,
+    ) -> Encoded<Option<T>> {
         let address = Arc::as_ptr(body).addr();
         if self.calls.len() > NESTED_CALLS || !spend(self.calls.len() / 16) {
             return Err(Abort::GiveUp(body.span));
@@ -388,7 +465,11 @@ impl<'a> Encoder<'a> {
             so_far = condition.so_far.get_or_insert_with(|| so_far.and(&condition.bit)).clone();
         }
         let read = so_far.support();
-        let relevant = self.frame.validity.iter().filter(|(bits, _)| bits.iter().any(|bit| read.binary_search(bit).is_ok()));
+        let relevant = self
+            .frame
+            .validity
+            .iter()
+            .filter(|(bits, _)| bits.iter().any(|bit| read.binary_search(bit).is_ok()));
         relevant.fold(so_far, |possible, (_, valid)| possible.and(valid)).is_false()
     }
 
@@ -396,7 +477,9 @@ impl<'a> Encoder<'a> {
         let is_valid = |memo: &&Memo| {
             memo.primed == self.primed
                 && memo.epoch.is_none_or(|epoch| epoch == self.epoch)
-                && memo.condition.is_none_or(|(depth, number)| self.path.get(depth).is_some_and(|c| c.number == number))
+                && memo
+                    .condition
+                    .is_none_or(|(depth, number)| self.path.get(depth).is_some_and(|c| c.number == number))
         };
         if let Some(known) = memo.borrow().as_ref().filter(is_valid) {
             self.volatile_reads += u64::from(known.epoch.is_some());
@@ -408,7 +491,11 @@ impl<'a> Encoder<'a> {
         let (value, fault) = self.isolated(&Bit::True, |this| this.eval(expr, env))?;
         self.fail(&fault);
         let epoch = (reads != self.volatile_reads).then_some(self.epoch);
-        let condition = self.path.last().filter(|_| prunings != self.prunings).map(|last| (self.path.len() - 1, last.number));
+        let condition = self
+            .path
+            .last()
+            .filter(|_| prunings != self.prunings)
+            .map(|last| (self.path.len() - 1, last.number));
         memo.replace(Some(Memo { value: value.clone(), fault, primed: self.primed, epoch, condition }));
         Ok(value)
     }

@@ -8,11 +8,18 @@ use crate::model::Value;
 use crate::syntax::Span;
 
 /// Pairs up two sorted lists by key.
-pub fn aligned<'a, T>(left: &'a [T], right: &'a [T], key: impl Fn(&T) -> &Value) -> impl Iterator<Item = (Option<&'a T>, Option<&'a T>)> {
+pub fn aligned<'a, T>(
+    left: &'a [T],
+    right: &'a [T],
+    key: impl Fn(&T) -> &Value,
+) -> impl Iterator<Item = (Option<&'a T>, Option<&'a T>)> {
     let (mut left, mut right) = (left.iter().peekable(), right.iter().peekable());
     std::iter::from_fn(move || {
         let ordering = left.peek().zip(right.peek()).map(|(a, b)| key(a).cmp(key(b)));
-        let pair = (left.next_if(|_| ordering.is_none_or(|o| o.is_le())), right.next_if(|_| ordering.is_none_or(|o| o.is_ge())));
+        let pair = (
+            left.next_if(|_| ordering.is_none_or(|o| o.is_le())),
+            right.next_if(|_| ordering.is_none_or(|o| o.is_ge())),
+        );
         (pair.0.is_some() || pair.1.is_some()).then_some(pair)
     })
 }
@@ -20,7 +27,9 @@ pub fn aligned<'a, T>(left: &'a [T], right: &'a [T], key: impl Fn(&T) -> &Value)
 /// Whether any two of some sorted values cannot be compared. If so, two neighbours cannot.
 pub fn have_clash<'a>(sorted: impl Iterator<Item = &'a Value>) -> bool {
     let mut previous: Option<&Value> = None;
-    sorted.into_iter().any(|value| previous.replace(value).is_some_and(|before| before.compare(value).is_err()))
+    sorted
+        .into_iter()
+        .any(|value| previous.replace(value).is_some_and(|before| before.compare(value).is_err()))
 }
 
 pub fn domain_of(entries: &[Entry]) -> Sym {
@@ -35,7 +44,8 @@ impl Encoder<'_> {
 
     /// Whether two values are the same; values of different kinds simply are not.
     pub(super) fn identical(&mut self, left: &Sym, right: &Sym) -> Bit {
-        self.compare(left, right, false).unwrap_or_else(|| unreachable!("only a checked comparison splits into cases"))
+        self.compare(left, right, false)
+            .unwrap_or_else(|| unreachable!("only a checked comparison splits into cases"))
     }
 
     fn compare(&mut self, left: &Sym, right: &Sym, checked: bool) -> Option<Bit> {
@@ -68,7 +78,8 @@ impl Encoder<'_> {
             return Some((Bit::from(a == b), Bit::from(checked && a.compare(b).is_err())));
         }
         if left.kind().0 != right.kind().0 {
-            let is_harmless = [left, right].iter().any(|side| side.as_const().is_some_and(Value::is_untyped_model));
+            let is_harmless =
+                [left, right].iter().any(|side| side.as_const().is_some_and(Value::is_untyped_model));
             return Some((Bit::False, Bit::from(checked && !is_harmless)));
         }
         if let (Some(a), Some(b)) = (left.as_bit(), right.as_bit()) {
@@ -82,7 +93,8 @@ impl Encoder<'_> {
             let pairs: Vec<_> = aligned(&a, &b, |member| &member.0).collect();
             let is_in = |side: Option<&(Value, Bit)>| side.map_or(Bit::False, |member| member.1.clone());
             let same = Bit::all(pairs.iter().map(|(a, b)| is_in(*a).iff(&is_in(*b))));
-            let may_clash = checked && have_clash(pairs.iter().filter_map(|(a, b)| a.or(*b)).map(|member| &member.0));
+            let may_clash =
+                checked && have_clash(pairs.iter().filter_map(|(a, b)| a.or(*b)).map(|member| &member.0));
             return Some((same, if may_clash { clash_by_cases(left, right)? } else { Bit::False }));
         }
         let (a, b) = (left.as_entries()?, right.as_entries()?);
@@ -101,5 +113,7 @@ impl Encoder<'_> {
 
 fn clash_by_cases(left: &Sym, right: &Sym) -> Option<Bit> {
     let pairs = super::symbolic::combinations([left.cases()?, right.cases()?])?;
-    Some(Bit::any(pairs.into_iter().filter(|(_, pair)| pair[0].compare(&pair[1]).is_err()).map(|(guard, _)| guard)))
+    Some(Bit::any(
+        pairs.into_iter().filter(|(_, pair)| pair[0].compare(&pair[1]).is_err()).map(|(guard, _)| guard),
+    ))
 }

@@ -13,7 +13,9 @@ impl Encoder<'_> {
     pub(super) fn function(&mut self, local: LocalId, expr: &Expr, env: &Env) -> Encoded<Sym> {
         let mut entries = Vec::new();
         for (key, present) in self.members(&expr.args[0], env)?.iter() {
-            let value = self.under(present, |this| this.eval(&expr.args[1], &env.bind(local, &Sym::Const(key.clone()))))?;
+            let value = self.under(present, |this| {
+                this.eval(&expr.args[1], &env.bind(local, &Sym::Const(key.clone())))
+            })?;
             entries.push(Entry { key: key.clone(), present: present.clone(), value });
         }
         Ok(Sym::function(entries))
@@ -31,7 +33,9 @@ impl Encoder<'_> {
     pub(super) fn apply(&mut self, function: &Expr, env: &Env, key: &Sym) -> Encoded<Sym> {
         let applied = match &function.op {
             _ if function.is_constant() && key.cases().is_some_and(|cases| cases.len() <= 1 << 10) => {
-                let at = |concrete: &mut crate::eval::Evaluator, key: &[Value]| concrete.value_at(function, &key[0]).ok();
+                let at = |concrete: &mut crate::eval::Evaluator, key: &[Value]| {
+                    concrete.value_at(function, &key[0]).ok()
+                };
                 Some(self.by_cases(std::slice::from_ref(key), function.span, at)?)
             }
             Op::Function(local) => {
@@ -40,12 +44,17 @@ impl Encoder<'_> {
                 if inside.is_false() {
                     return Ok(Sym::void());
                 }
-                self.under(&inside, |this| this.call(function, |this| this.eval(&function.args[1], &env.bind(*local, key))))?
+                self.under(&inside, |this| {
+                    this.call(function, |this| this.eval(&function.args[1], &env.bind(*local, key)))
+                })?
             }
-            Op::Call(_) | Op::Let(_) | Op::Invoke => self.unfold(function, env, |this, inner, env| this.apply(inner, env, key))?,
+            Op::Call(_) | Op::Let(_) | Op::Invoke => {
+                self.unfold(function, env, |this, inner, env| this.apply(inner, env, key))?
+            }
             Op::Local(local) => match env.lookup(*local) {
                 Binding::Lazy { expr, env, .. }
-                    if matches!(expr.op, Op::Function(_) | Op::Local(_)) || (matches!(expr.op, Op::Call(_)) && expr.args.is_empty()) =>
+                    if matches!(expr.op, Op::Function(_) | Op::Local(_))
+                        || (matches!(expr.op, Op::Call(_)) && expr.args.is_empty()) =>
                 {
                     Some(self.apply(expr, env, key)?)
                 }
@@ -59,9 +68,15 @@ impl Encoder<'_> {
     /// The positions of the entries that `key` can name, each with when it does.
     fn matches(&mut self, entries: &[Entry], key: &Sym) -> Vec<(usize, Bit)> {
         match key.as_const() {
-            Some(key) => entries.binary_search_by(|entry| entry.key.cmp(key)).map(|at| (at, entries[at].present.clone())).into_iter().collect(),
+            Some(key) => entries
+                .binary_search_by(|entry| entry.key.cmp(key))
+                .map(|at| (at, entries[at].present.clone()))
+                .into_iter()
+                .collect(),
             None => {
-                let named = entries.iter().map(|entry| self.identical(key, &Sym::Const(entry.key.clone())).and(&entry.present));
+                let named = entries
+                    .iter()
+                    .map(|entry| self.identical(key, &Sym::Const(entry.key.clone())).and(&entry.present));
                 named.enumerate().filter(|(_, guard)| !guard.is_false()).collect()
             }
         }
@@ -74,16 +89,21 @@ impl Encoder<'_> {
         let entries = self.expect(function, Sym::as_entries).unwrap_or_default();
         let matches = self.matches(&entries, key);
         self.fail(&Bit::any(matches.iter().map(|(_, guard)| guard.clone())).not());
-        let value = self.merge(matches.into_iter().map(|(at, guard)| (guard, entries[at].value.clone())).collect());
+        let value =
+            self.merge(matches.into_iter().map(|(at, guard)| (guard, entries[at].value.clone())).collect());
         self.pinned(value)
     }
 
     pub(super) fn domain(&mut self, function: &Expr, env: &Env) -> Encoded<Sym> {
         match (&function.op, &function.args[..]) {
             (Op::Function(_), [set, _]) => return Ok(Sym::set(self.members(set, env)?.iter().cloned())),
-            (Op::Call(_), _) => return Ok(self.unfold(function, env, Self::domain)?.unwrap_or_else(Sym::void)),
+            (Op::Call(_), _) => {
+                return Ok(self.unfold(function, env, Self::domain)?.unwrap_or_else(Sym::void));
+            }
             (Op::Local(local), _) => match env.lookup(*local) {
-                Binding::Lazy { expr, env, .. } if matches!(expr.op, Op::Function(_)) => return self.domain(expr, env),
+                Binding::Lazy { expr, env, .. } if matches!(expr.op, Op::Function(_)) => {
+                    return self.domain(expr, env);
+                }
                 _ => {}
             },
             _ => {}
@@ -92,23 +112,35 @@ impl Encoder<'_> {
         Ok(domain_of(&self.expect(&function, Sym::as_entries).unwrap_or_default()))
     }
 
-    pub(super) fn except(&mut self, function: &Sym, path: &[Expr], old: LocalId, expr: &Expr, env: &Env) -> Encoded<Sym> {
+    pub(super) fn except(
+        &mut self,
+        function: &Sym,
+        path: &[Expr],
+        old: LocalId,
+        expr: &Expr,
+        env: &Env,
+    ) -> Encoded<Sym> {
         let [step, rest @ ..] = path else {
             let function = self.pinned(function.clone());
             return self.eval(&expr.args[expr.args.len() - 1], &env.bind(old, &function));
         };
         let key = self.index(step, env)?;
-        let Some(mut entries) = self.expect(function, Sym::as_entries).map(|entries| entries.to_vec()) else { return Ok(Sym::void()) };
+        let Some(mut entries) = self.expect(function, Sym::as_entries).map(|entries| entries.to_vec()) else {
+            return Ok(Sym::void());
+        };
         let by_string = key.alternatives().filter(|(_, part)| matches!(part, Sym::Const(Value::Str(_))));
         let by_string = Bit::any(by_string.map(|(guard, _)| guard.clone()));
         if !by_string.is_false() {
             let (items, is_other) = as_sequence(&entries);
-            self.fail(&items.first().map_or(Bit::False, |first| by_string.and(&first.present).and_not(&is_other)));
+            self.fail(
+                &items.first().map_or(Bit::False, |first| by_string.and(&first.present).and_not(&is_other)),
+            );
         }
         for (at, guard) in self.matches(&entries, &key) {
             let before = entries[at].value.clone();
             let after = self.under(&guard, |this| this.except(&before, rest, old, expr, env))?;
-            entries[at].value = if key.as_const().is_some() { after } else { Sym::either(&guard, after, before) };
+            entries[at].value =
+                if key.as_const().is_some() { after } else { Sym::either(&guard, after, before) };
         }
         Ok(Sym::function(entries))
     }
@@ -118,7 +150,11 @@ impl Encoder<'_> {
         if operator == Strict::Singleton {
             let mut keys = left.cases()?;
             keys.sort_by(|a, b| a.1.cmp(&b.1));
-            return Some(Sym::function(keys.into_iter().map(|(present, key)| Entry { key, present, value: right.clone() })));
+            return Some(Sym::function(keys.into_iter().map(|(present, key)| Entry {
+                key,
+                present,
+                value: right.clone(),
+            })));
         }
         let [left, right] = [left, right].map(|side| self.expect(side, Sym::as_entries).unwrap_or_default());
         let merged = aligned(&left, &right, |entry| &entry.key).filter_map(|pair| match pair {

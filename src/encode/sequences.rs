@@ -21,7 +21,9 @@ pub fn as_sequence(entries: &[Entry]) -> (Vec<Entry>, Bit) {
 
 /// Whether the sequence has at least `length` items.
 fn reaches(items: &[Entry], length: usize) -> Bit {
-    length.checked_sub(1).map_or(Bit::True, |last| items.get(last).map_or(Bit::False, |item| item.present.clone()))
+    length
+        .checked_sub(1)
+        .map_or(Bit::True, |last| items.get(last).map_or(Bit::False, |item| item.present.clone()))
 }
 
 fn lengths(items: &[Entry]) -> impl Iterator<Item = (Bit, usize)> {
@@ -34,7 +36,11 @@ fn lengths(items: &[Entry]) -> impl Iterator<Item = (Bit, usize)> {
 }
 
 fn numbered(items: impl Iterator<Item = (Bit, Sym)>) -> Sym {
-    Sym::function(items.zip(1..).map(|((present, value), index)| Entry { key: Value::Int(index), present, value }))
+    Sym::function(items.zip(1..).map(|((present, value), index)| Entry {
+        key: Value::Int(index),
+        present,
+        value,
+    }))
 }
 
 fn whole(items: &[Entry]) -> impl Iterator<Item = (Bit, Sym)> {
@@ -56,7 +62,9 @@ impl Encoder<'_> {
     pub(super) fn sequence_operator(&mut self, operator: Strict, args: &[Sym]) -> Option<Sym> {
         use Strict::*;
         let may_be_string = args[0].alternatives().any(|(_, part)| matches!(part, Sym::Const(Value::Str(_))));
-        if may_be_string || !matches!(operator, Len | Append | Concat | Head | Tail | SubSeq | Component { .. }) {
+        if may_be_string
+            || !matches!(operator, Len | Append | Concat | Head | Tail | SubSeq | Component { .. })
+        {
             return None;
         }
         let items = self.items(&args[0]);
@@ -65,7 +73,11 @@ impl Encoder<'_> {
             self.fail(&reaches(&items, 1).not());
         }
         Some(match operator {
-            Len => Sym::merge(lengths(&items).map(|(guard, length)| (guard, Sym::Const(Value::Int(length as i32)))).collect()),
+            Len => Sym::merge(
+                lengths(&items)
+                    .map(|(guard, length)| (guard, Sym::Const(Value::Int(length as i32))))
+                    .collect(),
+            ),
             Head => item(0),
             Tail => numbered(as_is(&items).skip(1)),
             Append => numbered((0..=items.len()).map(|at| {
@@ -73,7 +85,9 @@ impl Encoder<'_> {
             })),
             Concat => {
                 let more = self.items(&args[1]);
-                let joined = |(guard, length): (Bit, usize)| (guard, numbered(whole(&items[..length]).chain(as_is(&more))));
+                let joined = |(guard, length): (Bit, usize)| {
+                    (guard, numbered(whole(&items[..length]).chain(as_is(&more))))
+                };
                 Sym::merge(lengths(&items).map(joined).collect())
             }
             Component { index, length } => {
@@ -84,7 +98,9 @@ impl Encoder<'_> {
                 let mut options = Vec::new();
                 for (guard, bounds) in combinations([args[1].cases()?, args[2].cases()?])? {
                     match bounds[..] {
-                        [Value::Int(from), Value::Int(to)] if from > to => options.push((guard, numbered(whole(&[])))),
+                        [Value::Int(from), Value::Int(to)] if from > to => {
+                            options.push((guard, numbered(whole(&[]))))
+                        }
                         [Value::Int(from), Value::Int(to)] if from >= 1 && to as usize <= items.len() => {
                             self.fail(&guard.and_not(&reaches(&items, to as usize)));
                             options.push((guard, numbered(whole(&items[from as usize - 1..to as usize]))));

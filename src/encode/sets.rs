@@ -25,7 +25,8 @@ impl Encoder<'_> {
     pub(super) fn collect_set(&mut self, mut elements: Vec<(Value, Bit)>) -> Sym {
         elements.sort_by(|a, b| a.0.cmp(&b.0));
         let alike = elements.chunk_by(|a, b| a.0 == b.0);
-        let members: Vec<(Value, Bit)> = alike.map(|run| (run[0].0.clone(), Bit::any(run.iter().map(|m| m.1.clone())))).collect();
+        let members: Vec<(Value, Bit)> =
+            alike.map(|run| (run[0].0.clone(), Bit::any(run.iter().map(|m| m.1.clone())))).collect();
         if have_clash(members.iter().map(|member| &member.0)) {
             for (at, (element, is_in)) in members.iter().enumerate().take_while(|(at, _)| spend(*at)) {
                 let rivals = members[..at].iter().filter(|(other, _)| other.compare(element).is_err());
@@ -47,13 +48,22 @@ impl Encoder<'_> {
             Op::SetOf => args.iter().try_for_each(|arg| add(self.eval(arg, env)?, &Bit::True))?,
             Op::Map(local) => {
                 for (element, is_in) in self.members(&args[0], env)?.iter() {
-                    add(self.under(is_in, |this| this.eval(&args[1], &env.bind(*local, &Sym::Const(element.clone()))))?, is_in)?;
+                    add(
+                        self.under(is_in, |this| {
+                            this.eval(&args[1], &env.bind(*local, &Sym::Const(element.clone())))
+                        })?,
+                        is_in,
+                    )?;
                 }
             }
-            Op::Filter(local) => return self.select(&args[0], env, |this, element| this.test(&args[1], &env.bind(*local, element))),
+            Op::Filter(local) => {
+                return self
+                    .select(&args[0], env, |this, element| this.test(&args[1], &env.bind(*local, element)));
+            }
             Op::Minus => return self.select_by(&args[0], &args[1], false, env),
             Op::Cap => {
-                let side = usize::from(args[0].is_constant() && self.concrete.few_elements(&args[0], 0).is_err());
+                let side =
+                    usize::from(args[0].is_constant() && self.concrete.few_elements(&args[0], 0).is_err());
                 return self.select_by(&args[side], &args[1 - side], true, env);
             }
             Op::Cup => elements = [self.members(&args[0], env)?, self.members(&args[1], env)?].concat(),
@@ -63,7 +73,9 @@ impl Encoder<'_> {
                 if high.high - low.low > CASES as i128 {
                     return Err(too_large());
                 }
-                let member = |number: i128| (Value::Int(number as i32), is_between(&Word::constant(number), &low, &high));
+                let member = |number: i128| {
+                    (Value::Int(number as i32), is_between(&Word::constant(number), &low, &high))
+                };
                 return Ok(Sym::set((low.low..=high.high).map(member)));
             }
             Op::Powerset => elements = powerset(&self.members(&args[0], env)?).ok_or_else(too_large)?,
@@ -75,17 +87,29 @@ impl Encoder<'_> {
     /// The elements of `UNION sets`. Parts that are written out need not be split into cases first.
     fn union(&mut self, sets: &Expr, env: &Env) -> Encoded<Vec<(Value, Bit)>> {
         let mut elements = Vec::new();
-        let mut add = |members: Members, when: &Bit| elements.extend(members.iter().map(|(e, is_in)| (e.clone(), is_in.and(when))));
+        let mut add = |members: Members, when: &Bit| {
+            elements.extend(members.iter().map(|(e, is_in)| (e.clone(), is_in.and(when))))
+        };
         match &sets.op {
-            Op::SetOf => sets.args.iter().try_for_each(|part| self.members(part, env).map(|members| add(members, &Bit::True)))?,
+            Op::SetOf => sets
+                .args
+                .iter()
+                .try_for_each(|part| self.members(part, env).map(|members| add(members, &Bit::True)))?,
             Op::Map(local) => {
                 for (element, is_in) in self.members(&sets.args[0], env)?.iter() {
-                    add(self.under(is_in, |this| this.members(&sets.args[1], &env.bind(*local, &Sym::Const(element.clone()))))?, is_in);
+                    add(
+                        self.under(is_in, |this| {
+                            this.members(&sets.args[1], &env.bind(*local, &Sym::Const(element.clone())))
+                        })?,
+                        is_in,
+                    );
                 }
             }
             _ => {
                 for (part, is_in) in self.members(sets, env)?.iter() {
-                    Sym::Const(part.clone()).as_members().map_or_else(|| self.fail(is_in), |members| add(members, is_in));
+                    Sym::Const(part.clone())
+                        .as_members()
+                        .map_or_else(|| self.fail(is_in), |members| add(members, is_in));
                 }
             }
         }
@@ -96,22 +120,37 @@ impl Encoder<'_> {
     fn function_set(&mut self, expr: &Expr, env: &Env) -> Encoded<Vec<(Value, Bit)>> {
         let sets = expr.args.iter().map(|arg| self.members(arg, env)).collect::<Encoded<Vec<_>>>()?;
         let keyed: Vec<(Value, Bit, &Members)> = match &expr.op {
-            Op::FunctionSet => sets[0].iter().map(|(key, present)| (key.clone(), present.clone(), &sets[1])).collect(),
-            Op::RecordSet(fields) => fields.iter().zip(&sets).map(|(field, set)| (field.clone(), Bit::True, set)).collect(),
+            Op::FunctionSet => {
+                sets[0].iter().map(|(key, present)| (key.clone(), present.clone(), &sets[1])).collect()
+            }
+            Op::RecordSet(fields) => {
+                fields.iter().zip(&sets).map(|(field, set)| (field.clone(), Bit::True, set)).collect()
+            }
             _ => (1..).zip(&sets).map(|(index, set)| (Value::Int(index), Bit::True, set)).collect(),
         };
         let choices = keyed.iter().map(|(key, present, range)| {
-            let values = range.iter().map(|(value, is_in)| (is_in.and(present), Some((key.clone(), value.clone()))));
+            let values =
+                range.iter().map(|(value, is_in)| (is_in.and(present), Some((key.clone(), value.clone()))));
             values.chain([(present.not(), None)]).collect()
         });
         let functions = combinations(choices).ok_or(Abort::GiveUp(expr.span))?.into_iter();
-        Ok(functions.map(|(guard, entries)| (Value::function(entries.into_iter().flatten().collect()), guard)).collect())
+        Ok(functions
+            .map(|(guard, entries)| (Value::function(entries.into_iter().flatten().collect()), guard))
+            .collect())
     }
 
-    fn select(&mut self, set: &Expr, env: &Env, mut keep: impl FnMut(&mut Self, &Sym) -> Encoded<Bit>) -> Encoded<Sym> {
+    fn select(
+        &mut self,
+        set: &Expr,
+        env: &Env,
+        mut keep: impl FnMut(&mut Self, &Sym) -> Encoded<Bit>,
+    ) -> Encoded<Sym> {
         let mut kept = Vec::new();
         for (element, is_in) in self.members(set, env)?.iter() {
-            kept.push((element.clone(), self.and_then(is_in, |this| keep(this, &Sym::Const(element.clone())))?));
+            kept.push((
+                element.clone(),
+                self.and_then(is_in, |this| keep(this, &Sym::Const(element.clone())))?,
+            ));
         }
         Ok(Sym::set(kept))
     }
@@ -119,11 +158,19 @@ impl Encoder<'_> {
     /// The elements of `set` that are, or are not, in `other`.
     fn select_by(&mut self, set: &Expr, other: &Expr, wanted: bool, env: &Env) -> Encoded<Sym> {
         let mut built = None;
-        self.select(set, env, |this, element| Ok(this.member_again(element, other, env, &mut built)?.iff(&wanted.into())))
+        self.select(set, env, |this, element| {
+            Ok(this.member_again(element, other, env, &mut built)?.iff(&wanted.into()))
+        })
     }
 
     /// [`Self::member`] for one of many values: a set that has to be built is built once.
-    fn member_again(&mut self, value: &Sym, set: &Expr, env: &Env, built: &mut Option<(Members, Bit)>) -> Encoded<Bit> {
+    fn member_again(
+        &mut self,
+        value: &Sym,
+        set: &Expr,
+        env: &Env,
+        built: &mut Option<(Members, Bit)>,
+    ) -> Encoded<Bit> {
         if set.is_constant() || !matches!(set.op, Op::SetOf | Op::Map(_) | Op::Apply | Op::Strict(_)) {
             return self.member(value, set, env);
         }
@@ -139,7 +186,8 @@ impl Encoder<'_> {
         let (mut options, mut unfound) = (Vec::new(), Bit::True);
         for (element, is_in) in self.members(&expr.args[0], env)?.iter() {
             let element = Sym::Const(element.clone());
-            let chosen = self.and_then(&unfound.and(is_in), |this| this.test(&expr.args[1], &env.bind(local, &element)))?;
+            let chosen = self
+                .and_then(&unfound.and(is_in), |this| this.test(&expr.args[1], &env.bind(local, &element)))?;
             unfound = unfound.and_not(&chosen);
             options.push((chosen, element));
         }
@@ -169,7 +217,10 @@ impl Encoder<'_> {
             let at = members.partition_point(|(element, _)| element < value);
             let neighbours = &members[at.saturating_sub(1)..members.len().min(at + 2)];
             if neighbours.iter().all(|(element, _)| element.compare(value).is_ok()) {
-                return Ok(members.get(at).filter(|(element, _)| element == value).map_or(Bit::False, |(_, is_in)| is_in.clone()));
+                return Ok(members
+                    .get(at)
+                    .filter(|(element, _)| element == value)
+                    .map_or(Bit::False, |(_, is_in)| is_in.clone()));
             }
         }
         let mut hits = Vec::new();
@@ -185,9 +236,12 @@ impl Encoder<'_> {
             return Err(Abort::GiveUp(set.span));
         }
         match (&set.op, value) {
-            (_, Sym::Const(value)) if set.is_constant() => {
-                Ok(self.concrete.is_member(value, set).inspect_err(|_| self.fault = Bit::True).is_ok_and(|is_in| is_in).into())
-            }
+            (_, Sym::Const(value)) if set.is_constant() => Ok(self
+                .concrete
+                .is_member(value, set)
+                .inspect_err(|_| self.fault = Bit::True)
+                .is_ok_and(|is_in| is_in)
+                .into()),
             (Op::Cup, _) => self.any(args, |this, part| this.member(value, part, env)),
             (Op::Cap, _) => self.all(args, |this, part| this.member(value, part, env)),
             (Op::Minus | Op::Filter(_), _) => {
@@ -197,27 +251,42 @@ impl Encoder<'_> {
                     _ => Ok(this.member(value, &args[1], env)?.not()),
                 })
             }
-            (Op::Union, _) if matches!(args[0].op, Op::SetOf) => self.any(&args[0].args, |this, part| this.member(value, part, env)),
+            (Op::Union, _) if matches!(args[0].op, Op::SetOf) => {
+                self.any(&args[0].args, |this, part| this.member(value, part, env))
+            }
             (Op::Union, _) if matches!(args[0].op, Op::Map(_)) => {
                 let (local, members) = (args[0].op.bound_locals()[0], self.members(&args[0].args[0], env)?);
                 self.any(members.iter(), |this, (element, is_in)| {
-                    this.and_then(is_in, |this| this.member(value, &args[0].args[1], &env.bind(local, &Sym::Const(element.clone()))))
+                    this.and_then(is_in, |this| {
+                        this.member(value, &args[0].args[1], &env.bind(local, &Sym::Const(element.clone())))
+                    })
                 })
             }
             (Op::If | Op::Case, _) => {
                 let arms = self.arms(set, env)?;
-                self.any(arms, |this, (guard, arm)| this.and_then(&guard, |this| this.member(value, arm, env)))
+                self.any(arms, |this, (guard, arm)| {
+                    this.and_then(&guard, |this| this.member(value, arm, env))
+                })
             }
-            (Op::Infinite(_) | Op::Range | Op::Powerset | Op::SeqSet | Op::FunctionSet | Op::RecordSet(_) | Op::Product, _) => {
+            (
+                Op::Infinite(_)
+                | Op::Range
+                | Op::Powerset
+                | Op::SeqSet
+                | Op::FunctionSet
+                | Op::RecordSet(_)
+                | Op::Product,
+                _,
+            ) => {
                 let mut hits = Vec::new();
                 for (guard, part) in value.alternatives() {
                     hits.push(self.and_then(guard, |this| this.member_by_kind(part, set, env))?);
                 }
                 Ok(Bit::any(hits))
             }
-            _ if env.names_implicit_set(set) => {
-                Ok(self.unfold(set, env, |this, inner, env| this.member(value, inner, env))?.unwrap_or(Bit::False))
-            }
+            _ if env.names_implicit_set(set) => Ok(self
+                .unfold(set, env, |this, inner, env| this.member(value, inner, env))?
+                .unwrap_or(Bit::False)),
             _ => {
                 let members = self.members(set, env)?;
                 self.contains(&members, value, set.span)
@@ -229,12 +298,18 @@ impl Encoder<'_> {
     fn member_by_kind(&mut self, value: &Sym, set: &Expr, env: &Env) -> Encoded<Bit> {
         let mut is_error = Bit::from(!value.as_const().is_some_and(Value::is_untyped_model));
         match (&set.op, value.as_word(), value.as_members(), value.as_entries()) {
-            (Op::Infinite(Infinite::Everything), ..) | (Op::Infinite(Infinite::Int), Some(_), ..) => return Ok(Bit::True),
-            (Op::Infinite(Infinite::Strings), ..) if matches!(value, Sym::Const(Value::Str(_))) => return Ok(Bit::True),
+            (Op::Infinite(Infinite::Everything), ..) | (Op::Infinite(Infinite::Int), Some(_), ..) => {
+                return Ok(Bit::True);
+            }
+            (Op::Infinite(Infinite::Strings), ..) if matches!(value, Sym::Const(Value::Str(_))) => {
+                return Ok(Bit::True);
+            }
             (Op::Infinite(Infinite::Nat), Some(word), ..) => return Ok(word.less(&Word::constant(0)).not()),
             (Op::Range, word, ..) => match (self.bounds(set, env)?, word) {
                 (Some((low, high)), Some(word)) => {
-                    self.usage.links.extend([&low, &high].into_iter().filter_map(|bound| word.origin.zip(bound.origin)));
+                    self.usage
+                        .links
+                        .extend([&low, &high].into_iter().filter_map(|bound| word.origin.zip(bound.origin)));
                     return Ok(is_between(&word, &low, &high));
                 }
                 (Some((low, high)), None) => is_error = is_error.and_not(&high.less(&low)),
@@ -258,13 +333,22 @@ impl Encoder<'_> {
     }
 
     /// Whether a function has the domain that the members of `set` have, and its entries in that domain.
-    pub(super) fn with_domain_of(&mut self, entries: &[Entry], set: &Expr, env: &Env) -> Encoded<(Bit, Vec<Entry>)> {
+    pub(super) fn with_domain_of(
+        &mut self,
+        entries: &[Entry],
+        set: &Expr,
+        env: &Env,
+    ) -> Encoded<(Bit, Vec<Entry>)> {
         let wanted: Members = match &set.op {
             Op::FunctionSet => self.members(&set.args[0], env)?,
             Op::RecordSet(fields) => fields.iter().map(|field| (field.clone(), Bit::True)).collect(),
             _ => (1..=set.args.len() as i32).map(|index| (Value::Int(index), Bit::True)).collect(),
         };
-        let kept = entries.iter().filter(|entry| wanted.binary_search_by(|(key, _)| key.cmp(&entry.key)).is_ok()).cloned().collect();
+        let kept = entries
+            .iter()
+            .filter(|entry| wanted.binary_search_by(|(key, _)| key.cmp(&entry.key)).is_ok())
+            .cloned()
+            .collect();
         Ok((self.identical(&domain_of(entries), &Sym::set(wanted.iter().cloned())), kept))
     }
 
@@ -281,6 +365,12 @@ fn is_between(word: &Word, low: &Word, high: &Word) -> Bit {
 }
 
 pub fn powerset(base: &[(Value, Bit)]) -> Option<Vec<(Value, Bit)>> {
-    let choices = base.iter().map(|(element, is_in)| vec![(Bit::True, None), (is_in.clone(), Some(element.clone()))]);
-    Some(combinations(choices)?.into_iter().map(|(guard, chosen)| (Value::Set(chosen.into_iter().flatten().collect()), guard)).collect())
+    let choices =
+        base.iter().map(|(element, is_in)| vec![(Bit::True, None), (is_in.clone(), Some(element.clone()))]);
+    Some(
+        combinations(choices)?
+            .into_iter()
+            .map(|(guard, chosen)| (Value::Set(chosen.into_iter().flatten().collect()), guard))
+            .collect(),
+    )
 }

@@ -43,7 +43,8 @@ impl From<Bit> for Sym {
 
 impl From<Word> for Sym {
     fn from(word: Word) -> Self {
-        word.as_constant().map_or_else(|| Self::Int(Arc::new(word)), |number| Self::Const(Value::Int(number as i32)))
+        word.as_constant()
+            .map_or_else(|| Self::Int(Arc::new(word)), |number| Self::Const(Value::Int(number as i32)))
     }
 }
 
@@ -64,7 +65,9 @@ impl Sym {
     /// A function from sorted entries.
     pub fn function(entries: impl IntoIterator<Item = Entry>) -> Self {
         let entries: Arc<[Entry]> = entries.into_iter().filter(|entry| !entry.present.is_false()).collect();
-        let known = |entry: &Entry| Some((entry.key.clone(), entry.value.as_const().filter(|_| entry.present.is_true())?.clone()));
+        let known = |entry: &Entry| {
+            Some((entry.key.clone(), entry.value.as_const().filter(|_| entry.present.is_true())?.clone()))
+        };
         let constant = entries.iter().map(known).collect::<Option<Vec<_>>>();
         constant.map_or(Self::Function(entries), |entries| Self::Const(Value::function(entries)))
     }
@@ -91,7 +94,9 @@ impl Sym {
 
     pub fn as_members(&self) -> Option<Members> {
         match self {
-            Self::Const(Value::Set(elements)) => Some(elements.iter().map(|element| (element.clone(), Bit::True)).collect()),
+            Self::Const(Value::Set(elements)) => {
+                Some(elements.iter().map(|element| (element.clone(), Bit::True)).collect())
+            }
             Self::Set(members) => Some(members.clone()),
             _ => None,
         }
@@ -100,7 +105,11 @@ impl Sym {
     pub fn as_entries(&self) -> Option<Arc<[Entry]>> {
         match self {
             Self::Const(function @ (Value::Tuple(_) | Value::Map(_))) => {
-                let entry = |(key, value): (Value, &Value)| Entry { key, present: Bit::True, value: Self::Const(value.clone()) };
+                let entry = |(key, value): (Value, &Value)| Entry {
+                    key,
+                    present: Bit::True,
+                    value: Self::Const(value.clone()),
+                };
                 Some(function.entries().map(entry).collect())
             }
             Self::Function(entries) => Some(entries.clone()),
@@ -154,7 +163,11 @@ impl Sym {
     }
 
     pub fn either(condition: &Bit, yes: Self, no: Self) -> Self {
-        if yes.is_same(&no) { yes } else { Self::merge(vec![(condition.clone(), yes), (condition.not(), no)]) }
+        if yes.is_same(&no) {
+            yes
+        } else {
+            Self::merge(vec![(condition.clone(), yes), (condition.not(), no)])
+        }
     }
 
     /// The value whose guard holds. The guards must be disjoint.
@@ -163,7 +176,9 @@ impl Sym {
         options.retain(|(guard, value)| !guard.is_false() && value.alternatives().next().is_some());
         match options.first() {
             None => return Self::void(),
-            Some((_, first)) if options.iter().all(|(_, value)| value.is_same(first)) => return first.clone(),
+            Some((_, first)) if options.iter().all(|(_, value)| value.is_same(first)) => {
+                return first.clone();
+            }
             _ => {}
         }
         let mut kinds: BTreeMap<(u8, Option<&Value>), Vec<(Bit, &Self)>> = BTreeMap::new();
@@ -178,7 +193,9 @@ impl Sym {
         if kinds.len() == 1 {
             return kinds.pop_first().map_or_else(Self::void, |(_, alike)| Self::merge_alike(&alike));
         }
-        let alternative = |alike: Vec<(Bit, &Self)>| (Bit::any(alike.iter().map(|(guard, _)| guard.clone())), Self::merge_alike(&alike));
+        let alternative = |alike: Vec<(Bit, &Self)>| {
+            (Bit::any(alike.iter().map(|(guard, _)| guard.clone())), Self::merge_alike(&alike))
+        };
         Self::Union(kinds.into_values().map(alternative).collect())
     }
 
@@ -213,7 +230,9 @@ impl Sym {
         } else if let Some(sets) = all_as(options, Self::as_members) {
             let mut by_element: BTreeMap<&Value, Vec<(&Bit, &Bit)>> = BTreeMap::new();
             for (guard, members) in guards().zip(&sets) {
-                members.iter().for_each(|(element, is_in)| by_element.entry(element).or_default().push((guard, is_in)));
+                members
+                    .iter()
+                    .for_each(|(element, is_in)| by_element.entry(element).or_default().push((guard, is_in)));
             }
             Self::set(by_element.into_iter().map(|(element, found)| (element.clone(), choose(&found))))
         } else {
@@ -224,8 +243,12 @@ impl Sym {
             }
             Self::function(by_key.into_iter().map(|(key, found)| Entry {
                 key: key.clone(),
-                present: choose(&found.iter().map(|(guard, entry)| (*guard, &entry.present)).collect::<Vec<_>>()),
-                value: Self::merge(found.iter().map(|(guard, entry)| ((*guard).clone(), entry.value.clone())).collect()),
+                present: choose(
+                    &found.iter().map(|(guard, entry)| (*guard, &entry.present)).collect::<Vec<_>>(),
+                ),
+                value: Self::merge(
+                    found.iter().map(|(guard, entry)| ((*guard).clone(), entry.value.clone())).collect(),
+                ),
             }))
         }
     }
@@ -235,19 +258,38 @@ impl Sym {
         match self {
             Self::Const(value) => Some(vec![(Bit::True, value.clone())]),
             Self::Bool(bit) => Some(vec![(bit.not(), Value::Bool(false)), (bit.clone(), Value::Bool(true))]),
-            Self::Int(word) => Some(word.cases(CASES)?.into_iter().map(|(guard, n)| (guard, Value::Int(n))).collect()),
+            Self::Int(word) => {
+                Some(word.cases(CASES)?.into_iter().map(|(guard, n)| (guard, Value::Int(n))).collect())
+            }
             Self::Set(members) => {
-                let choices = members.iter().map(|(element, is_in)| vec![(is_in.not(), None), (is_in.clone(), Some(element.clone()))]);
+                let choices = members.iter().map(|(element, is_in)| {
+                    vec![(is_in.not(), None), (is_in.clone(), Some(element.clone()))]
+                });
                 let subsets = combinations(choices)?.into_iter();
-                Some(subsets.map(|(guard, chosen)| (guard, Value::Set(chosen.into_iter().flatten().collect()))).collect())
+                Some(
+                    subsets
+                        .map(|(guard, chosen)| (guard, Value::Set(chosen.into_iter().flatten().collect())))
+                        .collect(),
+                )
             }
             Self::Function(entries) => {
                 let choices = |entry: &Entry| {
-                    let present = entry.value.cases()?.into_iter().map(|(g, v)| (g.and(&entry.present), Some((entry.key.clone(), v))));
+                    let present = entry
+                        .value
+                        .cases()?
+                        .into_iter()
+                        .map(|(g, v)| (g.and(&entry.present), Some((entry.key.clone(), v))));
                     Some(present.chain([(entry.present.not(), None)]).collect())
                 };
-                let functions = combinations(entries.iter().map(choices).collect::<Option<Vec<_>>>()?)?.into_iter();
-                Some(functions.map(|(guard, chosen)| (guard, Value::function(chosen.into_iter().flatten().collect()))).collect())
+                let functions =
+                    combinations(entries.iter().map(choices).collect::<Option<Vec<_>>>()?)?.into_iter();
+                Some(
+                    functions
+                        .map(|(guard, chosen)| {
+                            (guard, Value::function(chosen.into_iter().flatten().collect()))
+                        })
+                        .collect(),
+                )
             }
             Self::Union(alternatives) => {
                 let mut cases = Vec::new();
@@ -264,14 +306,28 @@ impl Sym {
     pub fn is_within(&self, shape: &Shape) -> Bit {
         let fits = |part: &Self| match part {
             Self::Const(value) => shape.contains(value).into(),
-            Self::Bool(bit) => Bit::any([(false, bit.not()), (true, bit.clone())].map(|(truth, when)| when.and(&shape.contains(&Value::Bool(truth)).into()))),
-            Self::Int(word) => shape.integers.map_or(Bit::False, |(low, high)| word.is_outside(low, high).not()),
+            Self::Bool(bit) => Bit::any(
+                [(false, bit.not()), (true, bit.clone())]
+                    .map(|(truth, when)| when.and(&shape.contains(&Value::Bool(truth)).into())),
+            ),
+            Self::Int(word) => {
+                shape.integers.map_or(Bit::False, |(low, high)| word.is_outside(low, high).not())
+            }
             Self::Set(members) => shape.set.as_ref().map_or(Bit::False, |universe| {
-                Bit::all(members.iter().filter(|(element, _)| !universe.contains(element)).map(|(_, is_in)| is_in.not()))
+                Bit::all(
+                    members
+                        .iter()
+                        .filter(|(element, _)| !universe.contains(element))
+                        .map(|(_, is_in)| is_in.not()),
+                )
             }),
             Self::Function(entries) => shape.function.as_ref().map_or(Bit::False, |allowed| {
                 Bit::all(entries.iter().map(|entry| {
-                    entry.present.implies(&allowed.get(&entry.key).map_or(Bit::False, |part| entry.value.is_within(&part.shape)))
+                    entry.present.implies(
+                        &allowed
+                            .get(&entry.key)
+                            .map_or(Bit::False, |part| entry.value.is_within(&part.shape)),
+                    )
                 }))
             }),
             Self::Union(_) => part.is_within(shape),
@@ -286,13 +342,18 @@ impl Sym {
             Self::Const(value) => return Shape::of(value),
             Self::Bool(_) => shape.atoms.extend([false, true].map(Value::Bool)),
             Self::Int(word) => shape.integers = Some((word.low as i32, word.high as i32)),
-            Self::Set(members) => shape.set = Some(members.iter().map(|(element, _)| element.clone()).collect()),
+            Self::Set(members) => {
+                shape.set = Some(members.iter().map(|(element, _)| element.clone()).collect())
+            }
             Self::Function(entries) => {
-                shape = Shape::of_function(entries.iter().map(|entry| (entry.key.clone(), entry.value.shape())));
+                shape =
+                    Shape::of_function(entries.iter().map(|entry| (entry.key.clone(), entry.value.shape())));
                 let parts = shape.function.iter_mut().flat_map(BTreeMap::values_mut);
                 parts.zip(entries.iter()).for_each(|(part, entry)| part.optional = !entry.present.is_true());
             }
-            Self::Union(alternatives) => alternatives.iter().for_each(|(_, value)| shape.join(&value.shape())),
+            Self::Union(alternatives) => {
+                alternatives.iter().for_each(|(_, value)| shape.join(&value.shape()))
+            }
         }
         shape
     }

@@ -33,7 +33,12 @@ pub enum Initial {
 
 impl Encoder<'_> {
     /// Runs one encoding from a clean start within the budget. `primed` is for Init.
-    pub(super) fn attempt<T>(&mut self, span: Span, primed: bool, encode: impl FnOnce(&mut Self) -> Encoded<T>) -> Encoded<T> {
+    pub(super) fn attempt<T>(
+        &mut self,
+        span: Span,
+        primed: bool,
+        encode: impl FnOnce(&mut Self) -> Encoded<T>,
+    ) -> Encoded<T> {
         (self.next, self.primed) = (Branch::start(self.next.len()).next, primed);
         (self.fault, self.pins, self.epoch) = (Bit::False, Vec::new(), self.epoch + 1);
         let result = metered(self.budget, || encode(self)).unwrap_or(Err(Abort::GiveUp(span)));
@@ -44,16 +49,23 @@ impl Encoder<'_> {
     /// Escapes count only if the step also satisfies each of `escape_filters`, which are actions.
     pub fn action(&mut self, action: &Expr, escape_filters: &[Expr]) -> EncodedAction {
         let encoded = self.attempt(action.span, false, |this| {
-            let (mut encoded, mut run) = (EncodedAction::default(), Run { faults: Vec::new(), may_choose: true });
+            let (mut encoded, mut run) =
+                (EncodedAction::default(), Run { faults: Vec::new(), may_choose: true });
             let mut parts: Vec<(Vec<usize>, Vec<Bit>)> = Vec::new();
             let mut part_by_footprint = FxHashMap::default();
             for branch in this.act(action, &Env::Empty, Branch::start(this.next.len()), &mut run)? {
-                let Some((relation, written, escapes)) = this.relation(&branch, false, &mut run) else { continue };
+                let Some((relation, written, escapes)) = this.relation(&branch, false, &mut run) else {
+                    continue;
+                };
                 for (variable, escape) in escapes {
                     let mut escaping = branch.clone();
                     escaping.guard = escape;
-                    let filtered = this.on_branch(escaping, &mut run, &mut |this| this.all(escape_filters, |this, filter| this.test(filter, &Env::Empty)))?;
-                    encoded.escapes.extend(filtered.iter().map(|(case, passes)| (variable, case.guard.and(passes).sources())));
+                    let filtered = this.on_branch(escaping, &mut run, &mut |this| {
+                        this.all(escape_filters, |this, filter| this.test(filter, &Env::Empty))
+                    })?;
+                    encoded.escapes.extend(
+                        filtered.iter().map(|(case, passes)| (variable, case.guard.and(passes).sources())),
+                    );
                 }
                 // Branches over the same slots, such as one for each value written, make one relation.
                 let footprint = this.footprint(relation.support().iter().chain(&written));
@@ -63,10 +75,12 @@ impl Encoder<'_> {
                 });
                 parts[part].1.push(relation);
             }
-            let mut footprints: Vec<_> = part_by_footprint.into_iter().map(|((footprint, _), part)| (part, footprint)).collect();
+            let mut footprints: Vec<_> =
+                part_by_footprint.into_iter().map(|((footprint, _), part)| (part, footprint)).collect();
             footprints.sort_unstable();
             this.usage.footprints.extend(footprints.into_iter().map(|(_, footprint)| footprint));
-            encoded.steps = parts.into_iter().map(|(written, relations)| (Bit::any(relations), written)).collect();
+            encoded.steps =
+                parts.into_iter().map(|(written, relations)| (Bit::any(relations), written)).collect();
             encoded.steps.retain(|(relation, _)| !relation.is_false());
             encoded.escapes.retain(|(_, escape)| !escape.is_false());
             encoded.faults = run.faults.iter().map(Bit::sources).collect();
@@ -88,13 +102,21 @@ impl Encoder<'_> {
     /// A finished branch's relation, the bits it writes, and where it escapes. None if it leaves a
     /// variable without a value, which is a fault.
     #[expect(clippy::type_complexity, reason = "three results used in two places")]
-    fn relation(&mut self, branch: &Branch, is_init: bool, run: &mut Run) -> Option<(Bit, Vec<usize>, Vec<(VarId, Bit)>)> {
+    fn relation(
+        &mut self,
+        branch: &Branch,
+        is_init: bool,
+        run: &mut Run,
+    ) -> Option<(Bit, Vec<usize>, Vec<(VarId, Bit)>)> {
         let frame = self.frame;
-        let Some(values) = branch.next[..frame.current.len()].iter().map(Option::as_ref).collect::<Option<Vec<&Sym>>>() else {
+        let Some(values) =
+            branch.next[..frame.current.len()].iter().map(Option::as_ref).collect::<Option<Vec<&Sym>>>()
+        else {
             run.faults.push(branch.guard.clone());
             return None;
         };
-        let (mut relation, mut bits, mut written, mut escapes) = (branch.guard.clone(), Vec::new(), Vec::new(), Vec::new());
+        let (mut relation, mut bits, mut written, mut escapes) =
+            (branch.guard.clone(), Vec::new(), Vec::new(), Vec::new());
         for (index, (place, value)) in frame.layout.places.iter().zip(values).enumerate() {
             if branch.chosen.contains(&VarId(index)) {
                 let slots = frame.layout.slots.iter().filter(|slot| slot.variable == VarId(index));
@@ -102,7 +124,10 @@ impl Encoder<'_> {
                 continue;
             }
             let update = frame.update(place, value, (!is_init).then(|| &frame.current[index]));
-            escapes.extend(Some((VarId(index), branch.guard.and(&update.escape))).filter(|(_, escape)| !escape.is_false()));
+            escapes.extend(
+                Some((VarId(index), branch.guard.and(&update.escape)))
+                    .filter(|(_, escape)| !escape.is_false()),
+            );
             relation = relation.and_not(&update.escape);
             self.usage.links.extend(update.links);
             bits.extend(update.bits);
@@ -112,7 +137,9 @@ impl Encoder<'_> {
         written.sort_unstable();
         let (known, computed): (Vec<_>, Vec<_>) = bits.iter().partition(|(_, bit)| bit.size() == 1);
         relation = relation.and(&Bit::all(known.iter().map(|(at, bit)| frame.next_bits[*at].iff(bit))));
-        let relation = computed.iter().fold(relation, |relation, (at, bit)| relation.and(&frame.next_bits[*at].iff(bit)));
+        let relation = computed
+            .iter()
+            .fold(relation, |relation, (at, bit)| relation.and(&frame.next_bits[*at].iff(bit)));
         Some((relation, written, escapes))
     }
 
@@ -131,7 +158,9 @@ impl Encoder<'_> {
         });
         match encoded {
             Ok(Some(states)) => Initial::States(states),
-            Err(Abort::Widen(variable, shape)) if !self.frame.layout.shapes[variable.0].covers(&shape) => Initial::Widen(variable, *shape),
+            Err(Abort::Widen(variable, shape)) if !self.frame.layout.shapes[variable.0].covers(&shape) => {
+                Initial::Widen(variable, *shape)
+            }
             _ => Initial::Unknown,
         }
     }

@@ -85,8 +85,14 @@ impl Word {
     }
 
     pub fn as_constant(&self) -> Option<i128> {
-        let digits = |number: i128, bit: &Bit| (!matches!(bit, Bit::Node(_))).then(|| number << 1 | i128::from(bit.is_true()));
-        if self.low == self.high { Some(self.low) } else { Some(self.base + self.bits.iter().rev().try_fold(0, digits)?) }
+        let digits = |number: i128, bit: &Bit| {
+            (!matches!(bit, Bit::Node(_))).then(|| number << 1 | i128::from(bit.is_true()))
+        };
+        if self.low == self.high {
+            Some(self.low)
+        } else {
+            Some(self.base + self.bits.iter().rev().try_fold(0, digits)?)
+        }
     }
 
     /// The bits of `self - base`, for a base no greater than its own.
@@ -113,14 +119,19 @@ impl Word {
 
     pub fn times(&self, other: &Self) -> Self {
         let corners = [self.low, self.high].map(|a| [other.low, other.high].map(|b| a * b));
-        let (low, high) = corners.as_flattened().iter().fold((i128::MAX, i128::MIN), |(l, h), c| (l.min(*c), h.max(*c)));
+        let (low, high) =
+            corners.as_flattened().iter().fold((i128::MAX, i128::MIN), |(l, h), c| (l.min(*c), h.max(*c)));
         // The product is known to lie in a range, so its residue is enough.
         let size = width(high - low);
         let (a, b) = (self.residue(size), other.residue(size));
-        let bits = b.iter().enumerate().filter(|(_, bit)| !bit.is_false()).fold(constant_bits(-low, size), |total, (shift, bit)| {
-            let row = std::iter::repeat_n(Bit::False, shift).chain(a[..size - shift].iter().map(|digit| digit.and(bit)));
-            sum(&total, &row.collect::<Vec<_>>(), size)
-        });
+        let bits = b.iter().enumerate().filter(|(_, bit)| !bit.is_false()).fold(
+            constant_bits(-low, size),
+            |total, (shift, bit)| {
+                let row = std::iter::repeat_n(Bit::False, shift)
+                    .chain(a[..size - shift].iter().map(|digit| digit.and(bit)));
+                sum(&total, &row.collect::<Vec<_>>(), size)
+            },
+        );
         Self { base: low, bits, low, high, origin: self.origin.or(other.origin) }
     }
 
@@ -133,14 +144,18 @@ impl Word {
             remainder.pop();
             remainder.insert(0, digit);
             quotient[index] = below(&remainder, divisor).not();
-            let subtracted: Vec<Bit> = constant_bits(-divisor, size).iter().map(|bit| bit.and(&quotient[index])).collect();
+            let subtracted: Vec<Bit> =
+                constant_bits(-divisor, size).iter().map(|bit| bit.and(&quotient[index])).collect();
             remainder = sum(&remainder, &subtracted, size);
         }
         let (low, high) = (self.low.div_euclid(divisor), self.high.div_euclid(divisor));
         quotient.truncate(width(high - base));
         remainder.truncate(width(divisor - 1));
         let origin = self.origin;
-        (Self { base, bits: quotient, low, high, origin }, Self { origin, ..Self::unsigned(remainder, divisor - 1) })
+        (
+            Self { base, bits: quotient, low, high, origin },
+            Self { origin, ..Self::unsigned(remainder, divisor - 1) },
+        )
     }
 
     pub fn less(&self, other: &Self) -> Bit {
@@ -168,18 +183,31 @@ impl Word {
     pub fn select(options: &[(&Bit, Self)]) -> Self {
         let words = || options.iter().map(|(_, word)| word);
         let base = words().map(|word| word.base).min().unwrap_or(0);
-        let (low, high) = (words().map(|w| w.low).min().unwrap_or(0), words().map(|w| w.high).max().unwrap_or(0));
+        let (low, high) =
+            (words().map(|w| w.low).min().unwrap_or(0), words().map(|w| w.high).max().unwrap_or(0));
         let aligned: Vec<Vec<Bit>> = words().map(|word| word.rebased(base)).collect();
-        let column = |index| Bit::select(options.iter().zip(&aligned).map(|((guard, _), bits)| (*guard, at(bits, index))));
-        Self { base, bits: (0..width(high - base)).map(column).collect(), low, high, origin: words().find_map(|w| w.origin) }
+        let column = |index| {
+            Bit::select(options.iter().zip(&aligned).map(|((guard, _), bits)| (*guard, at(bits, index))))
+        };
+        Self {
+            base,
+            bits: (0..width(high - base)).map(column).collect(),
+            low,
+            high,
+            origin: words().find_map(|w| w.origin),
+        }
     }
 
     /// Each value it can take, in order, with when it does; none if there are more than `limit`.
     pub fn cases(&self, limit: usize) -> Option<Vec<(Bit, i32)>> {
         let mut cases = vec![(Bit::True, self.base)];
         for (index, bit) in self.bits.iter().enumerate().rev() {
-            let both = |(guard, start): &(Bit, i128)| [(guard.and_not(bit), *start), (guard.and(bit), start + (1 << index))];
-            let possible = |(guard, start): &(Bit, i128)| !guard.is_false() && *start <= self.high && start + (1 << index) > self.low;
+            let both = |(guard, start): &(Bit, i128)| {
+                [(guard.and_not(bit), *start), (guard.and(bit), start + (1 << index))]
+            };
+            let possible = |(guard, start): &(Bit, i128)| {
+                !guard.is_false() && *start <= self.high && start + (1 << index) > self.low
+            };
             cases = cases.iter().flat_map(both).filter(possible).collect();
             if cases.len() > limit {
                 return None;

@@ -26,21 +26,28 @@ pub fn compare(operator: Strict, left: &Value, right: &Value, span: Span) -> Eva
 pub fn apply(operator: Strict, left: &Value, right: &Value, span: Span) -> Evaluated<Value> {
     let (a, b) = (i64::from(integer(left, span)?), i64::from(integer(right, span)?));
     let exact = match operator {
-        Strict::Less | Strict::AtMost | Strict::Greater | Strict::AtLeast => return compare(operator, left, right, span).map(Value::Bool),
+        Strict::Less | Strict::AtMost | Strict::Greater | Strict::AtLeast => {
+            return compare(operator, left, right, span).map(Value::Bool);
+        }
         Strict::Add => a + b,
         Strict::Subtract => a - b,
         Strict::Negate => -a,
         Strict::Multiply => a * b,
         Strict::Divide if b == 0 => return Err(undefined(span, "division by zero")),
         Strict::Divide => (a * b.signum()).div_euclid(b.abs()),
-        Strict::Modulo if b <= 0 => return Err(undefined(span, format!("`%` needs a positive divisor, not {b}"))),
+        Strict::Modulo if b <= 0 => {
+            return Err(undefined(span, format!("`%` needs a positive divisor, not {b}")));
+        }
         Strict::Modulo => a.rem_euclid(b),
-        Strict::Power if b < 0 || (a, b) == (0, 0) => return Err(undefined(span, format!("{a}^{b} is undefined"))),
+        Strict::Power if b < 0 || (a, b) == (0, 0) => {
+            return Err(undefined(span, format!("{a}^{b} is undefined")));
+        }
         Strict::Power => a.checked_pow(b as u32).unwrap_or(i64::MAX),
         Strict::BitAnd => a & b,
         Strict::BitOr => a | b,
         _ => a ^ b,
     };
-    let overflow = |_| undefined(span, format!("integer overflow: with {a} and {b} the result needs more than 32 bits"));
+    let overflow =
+        |_| undefined(span, format!("integer overflow: with {a} and {b} the result needs more than 32 bits"));
     i32::try_from(exact).map(Value::Int).map_err(overflow)
 }

@@ -7,7 +7,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::sets::contains;
-use super::{Evaluated, Failure, FailureKind, arithmetic, expected, incomparable, refused, strict, undefined};
+use super::{
+    Evaluated, Failure, FailureKind, arithmetic, expected, incomparable, refused, strict, undefined,
+};
 use crate::limits;
 use crate::model::env::{self, Binding};
 use crate::model::{Expr, MappedId, Model, Op, Strict, Value, VarId};
@@ -160,8 +162,15 @@ impl<'m> Evaluator<'m> {
 
     /// Applies `test` to the values of both operands.
     #[inline(always)]
-    fn relate(&mut self, expr: &Expr, env: &Env, test: impl Fn(&Value, &Value) -> Evaluated<bool>) -> Evaluated<bool> {
-        if let Some(left) = self.peek(&expr.args[0], env) && let Some(right) = self.peek(&expr.args[1], env) {
+    fn relate(
+        &mut self,
+        expr: &Expr,
+        env: &Env,
+        test: impl Fn(&Value, &Value) -> Evaluated<bool>,
+    ) -> Evaluated<bool> {
+        if let Some(left) = self.peek(&expr.args[0], env)
+            && let Some(right) = self.peek(&expr.args[1], env)
+        {
             return test(left, right);
         }
         let (left, right) = (self.eval(&expr.args[0], env)?, self.eval(&expr.args[1], env)?);
@@ -200,20 +209,33 @@ impl<'m> Evaluator<'m> {
                 let value = self.next[self.current.len() + id.0].clone();
                 value.ok_or_else(|| undefined(span, "this variable has no next value yet"))
             }
-            Op::Call(_) | Op::Invoke | Op::Let(_) | Op::Label(_) | Op::Mapped(_) => self.unfold(expr, env, Self::eval),
+            Op::Call(_) | Op::Invoke | Op::Let(_) | Op::Label(_) | Op::Mapped(_) => {
+                self.unfold(expr, env, Self::eval)
+            }
             Op::If | Op::Case => {
                 let chosen = self.branch(expr, env)?;
                 self.eval(chosen, env)
             }
             Op::Tuple => {
-                let items: SmallVec<[Value; 4]> = args.iter().map(|arg| self.eval(arg, env)).collect::<Evaluated<_>>()?;
+                let items: SmallVec<[Value; 4]> =
+                    args.iter().map(|arg| self.eval(arg, env)).collect::<Evaluated<_>>()?;
                 Ok(Value::Tuple(items.into_iter().collect()))
             }
             Op::Prime => self.primed(span, |this| this.eval(&args[0], env)),
-            Op::And | Op::Or | Op::Not | Op::Implies | Op::Equivalent | Op::Equal | Op::NotEqual | Op::In
-            | Op::NotIn | Op::Subseteq | Op::Forall(_) | Op::Exists(_) | Op::Square | Op::Unchanged => {
-                self.logic(expr, env).map(Value::Bool)
-            }
+            Op::And
+            | Op::Or
+            | Op::Not
+            | Op::Implies
+            | Op::Equivalent
+            | Op::Equal
+            | Op::NotEqual
+            | Op::In
+            | Op::NotIn
+            | Op::Subseteq
+            | Op::Forall(_)
+            | Op::Exists(_)
+            | Op::Square
+            | Op::Unchanged => self.logic(expr, env).map(Value::Bool),
             _ => self.construct(expr, env),
         }
     }
@@ -226,14 +248,18 @@ impl<'m> Evaluator<'m> {
             (Op::Strict(Strict::Domain), [function]) => self.domain(function, env),
             (Op::Strict(Strict::Cardinality), [set]) => {
                 let size = self.stream(set, env)?.size();
-                i32::try_from(size).map(Value::Int).map_err(|_| undefined(span, "integer overflow in Cardinality"))
+                i32::try_from(size)
+                    .map(Value::Int)
+                    .map_err(|_| undefined(span, "integer overflow in Cardinality"))
             }
             (Op::Strict(operator), _) => {
-                let values: SmallVec<[Value; 3]> = args.iter().map(|arg| self.eval(arg, env)).collect::<Evaluated<_>>()?;
+                let values: SmallVec<[Value; 3]> =
+                    args.iter().map(|arg| self.eval(arg, env)).collect::<Evaluated<_>>()?;
                 strict(*operator, &values, &self.model.symbols, span)
             }
             (Op::Record(fields), _) => {
-                let entries = fields.iter().zip(args).map(|(field, arg)| Ok((field.clone(), self.eval(arg, env)?)));
+                let entries =
+                    fields.iter().zip(args).map(|(field, arg)| Ok((field.clone(), self.eval(arg, env)?)));
                 Ok(Value::Map(entries.collect::<Evaluated<SmallVec<[_; 6]>>>()?.into_iter().collect()))
             }
             (Op::Function(local), _) => self.function(*local, expr, env),
@@ -249,7 +275,9 @@ impl<'m> Evaluator<'m> {
                 }
                 Err(undefined(span, "no element satisfies this CHOOSE"))
             }
-            (Op::IsFiniteSet, [set]) => Ok(Value::Bool(self.is_finite(set, env)? && self.stream(set, env).map(|_| true)?)),
+            (Op::IsFiniteSet, [set]) => {
+                Ok(Value::Bool(self.is_finite(set, env)? && self.stream(set, env).map(|_| true)?))
+            }
             (Op::Enabled(own), [action]) => self.enabled(own, action, env).map(Value::Bool),
             (Op::Assert, [condition, message]) => {
                 if self.test(condition, env)? {
@@ -317,10 +345,12 @@ impl<'m> Evaluator<'m> {
             Op::NotEqual => self.relate(expr, env, |left, right| Ok(!equal(left, right, expr.span)?)),
             Op::In | Op::NotIn => {
                 let is_listed = matches!(args[1].op, Op::SetOf | Op::Var(_) | Op::Apply | Op::Local(_));
-                let is_in = match is_listed.then(|| self.peek(&args[0], env).zip(self.peek(&args[1], env))).flatten() {
-                    Some((value, Value::Set(elements))) => contains(elements, value, args[1].span)?,
-                    _ => self.eval(&args[0], env).and_then(|value| self.member(&value, &args[1], env))?,
-                };
+                let is_in =
+                    match is_listed.then(|| self.peek(&args[0], env).zip(self.peek(&args[1], env))).flatten()
+                    {
+                        Some((value, Value::Set(elements))) => contains(elements, value, args[1].span)?,
+                        _ => self.eval(&args[0], env).and_then(|value| self.member(&value, &args[1], env))?,
+                    };
                 Ok(is_in == matches!(expr.op, Op::In))
             }
             Op::Subseteq => {
@@ -357,7 +387,13 @@ impl<'m> Evaluator<'m> {
         let state = if self.context.primed { &self.next } else { &self.current };
         self.volatile_reads += u64::from(self.context != Context::PLAIN);
         state[variable.0].as_ref().ok_or_else(|| {
-            undefined(span, format!("`{}` is read before it has been given a value", self.model.variables[variable.0].text))
+            undefined(
+                span,
+                format!(
+                    "`{}` is read before it has been given a value",
+                    self.model.variables[variable.0].text
+                ),
+            )
         })
     }
 
@@ -372,13 +408,22 @@ impl<'m> Evaluator<'m> {
     }
 
     #[inline]
-    pub(super) fn deeper<T>(&mut self, span: Span, evaluate: impl FnOnce(&mut Self) -> Evaluated<T>) -> Evaluated<T> {
+    pub(super) fn deeper<T>(
+        &mut self,
+        span: Span,
+        evaluate: impl FnOnce(&mut Self) -> Evaluated<T>,
+    ) -> Evaluated<T> {
         let stack_position = std::ptr::from_ref(&span).addr();
         if self.depth == 0 {
             self.stack_start = stack_position;
         }
-        if self.depth >= limits::RECURSION || self.stack_start.abs_diff(stack_position) > limits::STACK_BYTES / 2 {
-            return Err(refused(span, format!("recursion goes deeper than the limit of {}", limits::RECURSION)));
+        if self.depth >= limits::RECURSION
+            || self.stack_start.abs_diff(stack_position) > limits::STACK_BYTES / 2
+        {
+            return Err(refused(
+                span,
+                format!("recursion goes deeper than the limit of {}", limits::RECURSION),
+            ));
         }
         self.depth += 1;
         let result = evaluate(self);
@@ -394,11 +439,14 @@ impl<'m> Evaluator<'m> {
         mut then: impl FnMut(&mut Self, &Expr, &Env) -> Evaluated<T>,
     ) -> Evaluated<T> {
         let definitions = &self.model.definitions;
-        self.deeper(expr.span, |this| env::unfold(definitions, expr, env, &mut |inner, env| then(this, inner, env)))
+        self.deeper(expr.span, |this| {
+            env::unfold(definitions, expr, env, &mut |inner, env| then(this, inner, env))
+        })
     }
 
     pub(super) fn recall<'a>(&mut self, memo: &'a RefCell<Option<Memo>>) -> Option<Ref<'a, Remembered>> {
-        let is_valid = |memo: &&Memo| memo.context == self.context && memo.epoch.is_none_or(|epoch| epoch == self.epoch);
+        let is_valid =
+            |memo: &&Memo| memo.context == self.context && memo.epoch.is_none_or(|epoch| epoch == self.epoch);
         let memo = Ref::filter_map(memo.borrow(), |memo| memo.as_ref().filter(is_valid)).ok()?;
         self.volatile_reads += u64::from(memo.epoch.is_some());
         Some(Ref::map(memo, |memo| &memo.remembered))
@@ -411,7 +459,11 @@ impl<'m> Evaluator<'m> {
         let reads = self.volatile_reads;
         let value = self.deeper(expr.span, |this| this.eval(expr, env))?;
         let epoch = (reads != self.volatile_reads).then_some(self.epoch);
-        memo.replace(Some(Memo { remembered: Remembered::Whole(value.clone()), context: self.context, epoch }));
+        memo.replace(Some(Memo {
+            remembered: Remembered::Whole(value.clone()),
+            context: self.context,
+            epoch,
+        }));
         Ok(value)
     }
 
@@ -441,6 +493,8 @@ impl<'m> Evaluator<'m> {
 pub(super) fn equal(left: &Value, right: &Value, span: Span) -> Evaluated<bool> {
     match (left, right) {
         (Value::Str(a), Value::Str(b)) => Ok(a == b),
-        _ => left.compare(right).map(|ordering| ordering.is_eq()).map_err(|_| incomparable(span, left, right)),
+        _ => {
+            left.compare(right).map(|ordering| ordering.is_eq()).map_err(|_| incomparable(span, left, right))
+        }
     }
 }

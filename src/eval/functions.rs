@@ -18,7 +18,8 @@ pub fn merge(left: &Value, right: &Value, span: Span) -> Evaluated<Value> {
     if let Some(other) = [left, right].into_iter().find(|side| side.domain_size().is_none()) {
         return Err(expected(span, "a function", other));
     }
-    let mut entries: Vec<(Value, Value)> = left.entries().chain(right.entries()).map(|(k, v)| (k, v.clone())).collect();
+    let mut entries: Vec<(Value, Value)> =
+        left.entries().chain(right.entries()).map(|(k, v)| (k, v.clone())).collect();
     entries.sort_by(|a, b| a.0.cmp(&b.0));
     entries.dedup_by(|later, earlier| later.0 == earlier.0);
     set_from(entries.iter().map(|(key, _)| key.clone()).collect(), span)?;
@@ -29,10 +30,14 @@ pub fn permutations(elements: &[Value], span: Span) -> Evaluated<Value> {
     check_size((1..=elements.len() as u128).fold(1, u128::saturating_mul), span)?;
     let mut orders: Vec<Vec<Value>> = vec![Vec::new()];
     for element in elements {
-        let inserted = |order: &Vec<Value>, at| [&order[..at], std::slice::from_ref(element), &order[at..]].concat();
-        orders = orders.iter().flat_map(|order| (0..=order.len()).map(move |at| inserted(order, at))).collect();
+        let inserted =
+            |order: &Vec<Value>, at| [&order[..at], std::slice::from_ref(element), &order[at..]].concat();
+        orders =
+            orders.iter().flat_map(|order| (0..=order.len()).map(move |at| inserted(order, at))).collect();
     }
-    Ok(Value::set(orders.into_iter().map(|order| Value::function(elements.iter().cloned().zip(order).collect()))))
+    Ok(Value::set(
+        orders.into_iter().map(|order| Value::function(elements.iter().cloned().zip(order).collect())),
+    ))
 }
 
 fn replaced<T: Clone>(items: &[T], at: usize, new: T) -> Arc<[T]> {
@@ -81,18 +86,26 @@ impl Evaluator<'_> {
                 Binding::Lazy { expr, env, memo } => {
                     match self.recall(memo).as_deref() {
                         Some(Remembered::Whole(value)) => return value_at(value, key, span),
-                        Some(Remembered::Points(points)) if points.contains_key(key) => return Ok(points[key].clone()),
+                        Some(Remembered::Points(points)) if points.contains_key(key) => {
+                            return Ok(points[key].clone());
+                        }
                         _ => {}
                     }
                     match expr.op {
-                        Op::Function(_) => self.remember_point(memo, key, span, |this| this.apply(expr, env, key, span)),
-                        Op::Local(_) | Op::Var(_) => self.deeper(span, |this| this.apply(expr, env, key, span)),
+                        Op::Function(_) => {
+                            self.remember_point(memo, key, span, |this| this.apply(expr, env, key, span))
+                        }
+                        Op::Local(_) | Op::Var(_) => {
+                            self.deeper(span, |this| this.apply(expr, env, key, span))
+                        }
                         Op::Call(_) if expr.args.is_empty() => self.apply(expr, env, key, span),
                         _ => value_at(&self.force(expr, env, memo)?, key, span),
                     }
                 }
             },
-            Op::Call(_) | Op::Let(_) | Op::Invoke => self.unfold(function, env, |this, inner, env| this.apply(inner, env, key, span)),
+            Op::Call(_) | Op::Let(_) | Op::Invoke => {
+                self.unfold(function, env, |this, inner, env| this.apply(inner, env, key, span))
+            }
             _ => value_at(&self.eval(function, env)?, key, span),
         }
     }
@@ -103,7 +116,9 @@ impl Evaluator<'_> {
             Op::Function(_) => self.set(&function.args[0], env).map(Value::Set),
             Op::Call(_) => self.unfold(function, env, Self::domain),
             Op::Local(local) => match env.lookup(*local) {
-                Binding::Lazy { expr, env, .. } if matches!(expr.op, Op::Function(_)) => self.domain(expr, env),
+                Binding::Lazy { expr, env, .. } if matches!(expr.op, Op::Function(_)) => {
+                    self.domain(expr, env)
+                }
                 _ => domain(&self.eval(function, env)?, function.span),
             },
             _ => domain(&self.eval(function, env)?, function.span),
@@ -111,7 +126,14 @@ impl Evaluator<'_> {
     }
 
     /// Replaces the part of `function` that `path` leads to; outside the domain, changes nothing.
-    pub(super) fn except(&mut self, function: &Value, path: &[Expr], old: LocalId, expr: &Expr, env: &Env) -> Evaluated<Value> {
+    pub(super) fn except(
+        &mut self,
+        function: &Value,
+        path: &[Expr],
+        old: LocalId,
+        expr: &Expr,
+        env: &Env,
+    ) -> Evaluated<Value> {
         let [step, rest @ ..] = path else {
             return self.eval(&expr.args[expr.args.len() - 1], &env.bind(old, function));
         };
@@ -122,7 +144,9 @@ impl Evaluator<'_> {
                 let new = self.except(&items[at], rest, old, expr, env)?;
                 Ok(Value::Tuple(replaced(items, at, new)))
             }
-            (Value::Tuple(items), Value::Str(_)) if !items.is_empty() => Err(expected(step.span, "an index", &key)),
+            (Value::Tuple(items), Value::Str(_)) if !items.is_empty() => {
+                Err(expected(step.span, "an index", &key))
+            }
             (Value::Tuple(_), _) => Ok(function.clone()),
             (Value::Map(entries), _) => {
                 let Some(at) = Value::position(entries, &key) else { return Ok(function.clone()) };

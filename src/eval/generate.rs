@@ -31,7 +31,8 @@ impl<'m> Evaluator<'m> {
         self.generate(action, &Env::Empty, &mut |this| {
             let mut state = Vec::with_capacity(this.current.len());
             for (value, name) in this.next.iter().zip(&this.model.variables) {
-                let unassigned = || undefined(action.span, format!("this gives no value to the variable `{}`", name.text));
+                let unassigned =
+                    || undefined(action.span, format!("this gives no value to the variable `{}`", name.text));
                 state.push(value.clone().ok_or_else(unassigned)?);
             }
             Ok(visit(state))
@@ -41,7 +42,8 @@ impl<'m> Evaluator<'m> {
     pub(super) fn enabled(&mut self, own: &Arc<[MappedId]>, action: &Expr, env: &Env) -> Evaluated<bool> {
         let blank = vec![None; self.next.len()];
         let (next, context) = (std::mem::replace(&mut self.next, blank), self.context);
-        let (assigned, own) = (std::mem::take(&mut self.assigned), std::mem::replace(&mut self.own, own.clone()));
+        let (assigned, own) =
+            (std::mem::take(&mut self.assigned), std::mem::replace(&mut self.own, own.clone()));
         let current = context.primed.then(|| {
             self.context = Context { primed: false, shifts: context.shifts + 1 };
             let moved_on = next[..self.current.len()].to_vec();
@@ -80,22 +82,39 @@ impl<'m> Evaluator<'m> {
                 let chosen = self.branch(expr, env)?;
                 return self.generate(chosen, env, then);
             }
-            Op::Implies => return if self.test(&args[0], env)? { self.generate(&args[1], env, then) } else { then(self) },
-            Op::Unchanged if !self.context.primed => return self.keep(std::slice::from_ref(&args[0]), env, then),
+            Op::Implies => {
+                return if self.test(&args[0], env)? {
+                    self.generate(&args[1], env, then)
+                } else {
+                    then(self)
+                };
+            }
+            Op::Unchanged if !self.context.primed => {
+                return self.keep(std::slice::from_ref(&args[0]), env, then);
+            }
             Op::Equal | Op::In | Op::Subseteq => {
                 if let Some(slot) = self.unassigned(&args[0], env, self.context.primed)? {
                     return match expr.op {
-                        Op::Equal => self.eval(&args[1], env).and_then(|value| self.assign(slot, value, then)),
+                        Op::Equal => {
+                            self.eval(&args[1], env).and_then(|value| self.assign(slot, value, then))
+                        }
                         Op::In => self.assign_each(slot, &args[1], env, then),
                         _ => {
-                            let subsets = Elements::Subsets { base: self.set(&args[1], env)?, chosen: Some(Vec::new()) };
-                            self.alternatives(subsets, then, |this, subset, then| this.assign(slot, subset, then))
+                            let subsets = Elements::Subsets {
+                                base: self.set(&args[1], env)?,
+                                chosen: Some(Vec::new()),
+                            };
+                            self.alternatives(subsets, then, |this, subset, then| {
+                                this.assign(slot, subset, then)
+                            })
                         }
                     };
                 }
             }
             Op::Mapped(_) => {}
-            _ if env.can_unfold(expr) => return self.unfold(expr, env, |this, inner, env| this.generate(inner, env, then)),
+            _ if env.can_unfold(expr) => {
+                return self.unfold(expr, env, |this, inner, env| this.generate(inner, env, then));
+            }
             _ => {}
         }
         if self.test(expr, env)? { then(self) } else { Ok(Flow::Continue) }
@@ -119,13 +138,24 @@ impl<'m> Evaluator<'m> {
         then(self)
     }
 
-    fn for_all(&mut self, local: LocalId, mut elements: &[Value], body: &Expr, env: &Env, then: Then<'_, 'm>) -> Evaluated<Flow> {
+    fn for_all(
+        &mut self,
+        local: LocalId,
+        mut elements: &[Value],
+        body: &Expr,
+        env: &Env,
+        then: Then<'_, 'm>,
+    ) -> Evaluated<Flow> {
         // Instances that assign nothing are taken in a loop, so that a large set needs no deep stack.
         while let [first, rest @ ..] = elements {
             let (before, mut holds_as_is) = (self.assigned, false);
             let flow = self.generate(body, &env.bind(local, first), &mut |this| {
                 holds_as_is |= this.assigned == before;
-                if this.assigned == before { Ok(Flow::Continue) } else { this.for_all(local, rest, body, env, then) }
+                if this.assigned == before {
+                    Ok(Flow::Continue)
+                } else {
+                    this.for_all(local, rest, body, env, then)
+                }
             })?;
             if flow == Flow::Stop || !holds_as_is {
                 return Ok(flow);
@@ -143,7 +173,9 @@ impl<'m> Evaluator<'m> {
         mut attempt: impl FnMut(&mut Self, T, Then<'_, 'm>) -> Evaluated<Flow>,
     ) -> Evaluated<Flow> {
         let (before, mut continued_as_is) = (self.assigned, false);
-        let mut once = |this: &mut Self| match this.assigned == before && std::mem::replace(&mut continued_as_is, true) {
+        let mut once = |this: &mut Self| match this.assigned == before
+            && std::mem::replace(&mut continued_as_is, true)
+        {
             true => Ok(Flow::Continue),
             false => then(this),
         };
@@ -193,7 +225,9 @@ impl<'m> Evaluator<'m> {
                     }
                 })
             }
-            Op::Call(_) if self.context.primed => self.unfold(set, env, |this, set, env| this.assign_each(slot, set, env, then)),
+            Op::Call(_) if self.context.primed => {
+                self.unfold(set, env, |this, set, env| this.assign_each(slot, set, env, then))
+            }
             _ => {
                 let elements = self.stream(set, env)?;
                 self.alternatives(elements, then, |this, element, then| this.assign(slot, element, then))
@@ -204,7 +238,10 @@ impl<'m> Evaluator<'m> {
     /// UNCHANGED, for each of `parts`.
     fn keep(&mut self, parts: &[Expr], env: &Env, then: Then<'_, 'm>) -> Evaluated<Flow> {
         let [first, rest @ ..] = parts else { return then(self) };
-        if let Op::Var(variable) = first.op && self.next[variable.0].is_none() && let Some(value) = self.peek(first, env).cloned() {
+        if let Op::Var(variable) = first.op
+            && self.next[variable.0].is_none()
+            && let Some(value) = self.peek(first, env).cloned()
+        {
             return self.assign(variable.0, value, &mut |this| this.keep(rest, env, then));
         }
         let then: Then<'_, 'm> = &mut |this| this.keep(rest, env, then);

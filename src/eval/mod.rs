@@ -79,6 +79,8 @@ pub fn strict(operator: Strict, args: &[Value], symbols: &Symbols, span: Span) -
         Singleton => Ok(Value::function(vec![(args[0].clone(), args[1].clone())])),
         Merge => functions::merge(&args[0], &args[1], span),
         ToString => Ok(Value::Str(symbols.computed(&args[0].to_string()))),
-        Len | Append | Concat | Head | Tail | SubSeq | Component { .. } => sequences::apply(operator, args, symbols, span),
+        Len | Append | Concat | Head | Tail | SubSeq | Component { .. } => {
+            sequences::apply(operator, args, symbols, span)
+        }
     }
 }

@@ -20,14 +20,26 @@ pub fn apply(operator: Strict, args: &[Value], symbols: &Symbols, span: Span) ->
             Value::Tuple(items.iter().chain(more.iter()).cloned().collect())
         }
         (Strict::Concat, other) => return Err(expected(span, "a sequence", &other[0])),
-        (Strict::Head, _) => items.first().cloned().ok_or_else(|| undefined(span, "Head of an empty sequence"))?,
-        (Strict::Component { index, length }, _) if items.len() == length as usize => items[index as usize].clone(),
-        (Strict::Component { length, .. }, _) => return Err(expected(span, &format!("a tuple of {length}"), &args[0])),
+        (Strict::Head, _) => {
+            items.first().cloned().ok_or_else(|| undefined(span, "Head of an empty sequence"))?
+        }
+        (Strict::Component { index, length }, _) if items.len() == length as usize => {
+            items[index as usize].clone()
+        }
+        (Strict::Component { length, .. }, _) => {
+            return Err(expected(span, &format!("a tuple of {length}"), &args[0]));
+        }
         (_, bounds) => Value::Tuple(slice(items, bounds, span)?.into()),
     })
 }
 
-fn on_string(operator: Strict, text: &str, args: &[Value], symbols: &Symbols, span: Span) -> Evaluated<Value> {
+fn on_string(
+    operator: Strict,
+    text: &str,
+    args: &[Value],
+    symbols: &Symbols,
+    span: Span,
+) -> Evaluated<Value> {
     let characters: Vec<char> = text.chars().collect();
     let result: String = match (operator, &args[1..]) {
         (Strict::Len, _) => return Ok(Value::Int(characters.len() as i32)),
@@ -42,11 +54,14 @@ fn on_string(operator: Strict, text: &str, args: &[Value], symbols: &Symbols, sp
 
 /// SubSeq with two bounds, Tail with none.
 fn slice<'a, T>(items: &'a [T], bounds: &[Value], span: Span) -> Evaluated<&'a [T]> {
-    let [from, to] = bounds else { return items.get(1..).ok_or_else(|| undefined(span, "Tail of an empty sequence")) };
+    let [from, to] = bounds else {
+        return items.get(1..).ok_or_else(|| undefined(span, "Tail of an empty sequence"));
+    };
     let (from, to) = (integer(from, span)?, integer(to, span)?);
     if from > to {
         return Ok(&[]);
     }
-    let outside = || undefined(span, format!("SubSeq from {from} to {to} of a sequence of length {}", items.len()));
+    let outside =
+        || undefined(span, format!("SubSeq from {from} to {to} of a sequence of length {}", items.len()));
     items.get((from as usize).wrapping_sub(1)..to as usize).filter(|_| from >= 1).ok_or_else(outside)
 }

@@ -38,7 +38,9 @@ pub fn set_from(mut elements: Vec<Value>, span: Span) -> Evaluated<Value> {
 pub fn contains(elements: &[Value], value: &Value, span: Span) -> Evaluated<bool> {
     match (value, elements) {
         // In a few strings it is quicker to look for the same one than to order them.
-        (Value::Str(wanted), [Value::Str(_), ..]) if elements.len() <= 12 && matches!(elements[elements.len() - 1], Value::Str(_)) => {
+        (Value::Str(wanted), [Value::Str(_), ..])
+            if elements.len() <= 12 && matches!(elements[elements.len() - 1], Value::Str(_)) =>
+        {
             Ok(elements.iter().any(|element| matches!(element, Value::Str(text) if text == wanted)))
         }
         _ => search(elements, value, span),
@@ -63,8 +65,15 @@ pub enum Elements {
     Listed(Arc<[Value]>, usize),
     Range(std::ops::RangeInclusive<i32>),
     /// Functions that take one value from each factor; `digits` says which comes next.
-    Functions { keys: Arc<[Value]>, factors: Vec<Arc<[Value]>>, digits: Option<Vec<usize>> },
-    Subsets { base: Arc<[Value]>, chosen: Option<Vec<usize>> },
+    Functions {
+        keys: Arc<[Value]>,
+        factors: Vec<Arc<[Value]>>,
+        digits: Option<Vec<usize>>,
+    },
+    Subsets {
+        base: Arc<[Value]>,
+        chosen: Option<Vec<usize>>,
+    },
 }
 
 impl Elements {
@@ -78,7 +87,9 @@ impl Elements {
         match self {
             Self::Listed(elements, _) => elements.len() as u128,
             Self::Range(range) => (i64::from(*range.end()) - i64::from(*range.start()) + 1).max(0) as u128,
-            Self::Functions { factors, .. } => factors.iter().fold(1, |size, f| size.saturating_mul(f.len() as u128)),
+            Self::Functions { factors, .. } => {
+                factors.iter().fold(1, |size, f| size.saturating_mul(f.len() as u128))
+            }
             Self::Subsets { base, .. } => 2u128.saturating_pow(base.len() as u32),
         }
     }
@@ -127,7 +138,10 @@ impl Evaluator<'_> {
     pub(super) fn elements(&mut self, expr: &Expr, env: &Env) -> Evaluated<Elements> {
         let elements = self.stream(expr, env)?;
         if elements.size() > u128::from(limits::ENUMERATION) {
-            return Err(refused(expr.span, "this set has too many elements to go through (the limit is 2^32)"));
+            return Err(refused(
+                expr.span,
+                "this set has too many elements to go through (the limit is 2^32)",
+            ));
         }
         Ok(elements)
     }
@@ -139,7 +153,9 @@ impl Evaluator<'_> {
             return Ok(Elements::Listed(elements.clone(), 0));
         }
         let elements = match expr.op {
-            Op::Range | Op::Powerset | Op::Product | Op::RecordSet(_) | Op::FunctionSet => self.implicit(expr, env)?,
+            Op::Range | Op::Powerset | Op::Product | Op::RecordSet(_) | Op::FunctionSet => {
+                self.implicit(expr, env)?
+            }
             _ if env.names_implicit_set(expr) => self.unfold(expr, env, Self::stream)?,
             _ => return Ok(Elements::Listed(self.set(expr, env)?, 0)),
         };
@@ -150,7 +166,9 @@ impl Evaluator<'_> {
     }
 
     fn bounds(&mut self, range: &Expr, env: &Env) -> Evaluated<std::ops::RangeInclusive<i32>> {
-        if let (Some(Value::Int(low)), Some(Value::Int(high))) = (self.peek(&range.args[0], env), self.peek(&range.args[1], env)) {
+        if let (Some(Value::Int(low)), Some(Value::Int(high))) =
+            (self.peek(&range.args[0], env), self.peek(&range.args[1], env))
+        {
             return Ok(*low..=*high);
         }
         let (low, high) = (self.eval(&range.args[0], env)?, self.eval(&range.args[1], env)?);
@@ -173,7 +191,9 @@ impl Evaluator<'_> {
     pub(super) fn build_set(&mut self, expr: &Expr, env: &Env) -> Evaluated<Value> {
         let (args, span) = (&expr.args, expr.span);
         match &expr.op {
-            Op::SetOf => set_from(args.iter().map(|arg| self.eval(arg, env)).collect::<Evaluated<_>>()?, span),
+            Op::SetOf => {
+                set_from(args.iter().map(|arg| self.eval(arg, env)).collect::<Evaluated<_>>()?, span)
+            }
             Op::Map(local) => {
                 let elements = self.elements(&args[0], env)?;
                 check_size(elements.size() / 64, span)?;
@@ -183,7 +203,9 @@ impl Evaluator<'_> {
             Op::Filter(local) => {
                 self.select(&args[0], env, |this, element| this.test(&args[1], &env.bind(*local, element)))
             }
-            Op::Minus => self.select(&args[0], env, |this, element| Ok(!this.member(element, &args[1], env)?)),
+            Op::Minus => {
+                self.select(&args[0], env, |this, element| Ok(!this.member(element, &args[1], env)?))
+            }
             Op::Cap => {
                 let side = usize::from(!self.is_finite(&args[0], env)?);
                 self.select(&args[side], env, |this, element| this.member(element, &args[1 - side], env))
@@ -213,7 +235,12 @@ impl Evaluator<'_> {
         }
     }
 
-    fn select(&mut self, set: &Expr, env: &Env, mut keep: impl FnMut(&mut Self, &Value) -> Evaluated<bool>) -> Evaluated<Value> {
+    fn select(
+        &mut self,
+        set: &Expr,
+        env: &Env,
+        mut keep: impl FnMut(&mut Self, &Value) -> Evaluated<bool>,
+    ) -> Evaluated<Value> {
         let mut kept = Vec::new();
         for element in self.elements(set, env)? {
             if keep(self, &element)? {
@@ -238,7 +265,12 @@ impl Evaluator<'_> {
         }
     }
 
-    pub(super) fn subset(&mut self, elements: impl Iterator<Item = Value>, set: &Expr, env: &Env) -> Evaluated<bool> {
+    pub(super) fn subset(
+        &mut self,
+        elements: impl Iterator<Item = Value>,
+        set: &Expr,
+        env: &Env,
+    ) -> Evaluated<bool> {
         for element in elements {
             if !self.member(&element, set, env)? {
                 return Ok(false);
@@ -251,7 +283,10 @@ impl Evaluator<'_> {
         let args = &set.args;
         let wrong_kind = |kind: &str| match value.is_untyped_model() {
             true => Ok(false),
-            false => Err(undefined(set.span, format!("cannot test whether {} is in a set of {kind}", value.brief()))),
+            false => Err(undefined(
+                set.span,
+                format!("cannot test whether {} is in a set of {kind}", value.brief()),
+            )),
         };
         match (&set.op, value) {
             (Op::Infinite(Infinite::Everything), _)
@@ -274,7 +309,9 @@ impl Evaluator<'_> {
             (Op::Cup, _) => Ok(self.member(value, &args[0], env)? || self.member(value, &args[1], env)?),
             (Op::Cap, _) => Ok(self.member(value, &args[0], env)? && self.member(value, &args[1], env)?),
             (Op::Minus, _) => Ok(self.member(value, &args[0], env)? && !self.member(value, &args[1], env)?),
-            (Op::Filter(local), _) => Ok(self.member(value, &args[0], env)? && self.test(&args[1], &env.bind(*local, value))?),
+            (Op::Filter(local), _) => {
+                Ok(self.member(value, &args[0], env)? && self.test(&args[1], &env.bind(*local, value))?)
+            }
             (Op::Union, _) => self.member_of_some(value, &args[0], env),
             (Op::If | Op::Case, _) => {
                 let chosen = self.branch(set, env)?;
@@ -321,7 +358,9 @@ impl Evaluator<'_> {
             Op::Map(local) => any(self.elements(&sets.args[0], env)?, |element| {
                 self.member(value, &sets.args[1], &env.bind(local, &element))
             }),
-            _ => any(self.elements(sets, env)?, |part| contains(elements_of(&part, sets.span)?, value, sets.span)),
+            _ => any(self.elements(sets, env)?, |part| {
+                contains(elements_of(&part, sets.span)?, value, sets.span)
+            }),
         }
     }
 }

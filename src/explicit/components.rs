@@ -46,7 +46,9 @@ impl Graph<'_> {
     /// A behaviour that meets the obligation, if there is one.
     pub fn find_lasso(&mut self, obligation: &Obligation) -> Result<Option<Lasso>> {
         let Some((links, loop_start)) = Product::new(self, obligation).fair_lasso()? else { return Ok(None) };
-        let steps = links.iter().map(|link| self.step(StateId((link.from / obligation.state_count) as u32), link.graph_edge));
+        let steps = links
+            .iter()
+            .map(|link| self.step(StateId((link.from / obligation.state_count) as u32), link.graph_edge));
         Ok(Some(Lasso { steps: steps.collect::<Result<_>>()?, loop_start }))
     }
 }
@@ -63,7 +65,11 @@ impl<'a> Product<'a> {
             outgoing,
             persistent: graph.labels_where(&obligation.persistent),
             recurrent: obligation.recurrent.iter().map(|formula| graph.labels_where(formula)).collect(),
-            strong: obligation.strong.iter().map(|(a, b)| (graph.labels_where(a), graph.labels_where(b))).collect(),
+            strong: obligation
+                .strong
+                .iter()
+                .map(|(a, b)| (graph.labels_where(a), graph.labels_where(b)))
+                .collect(),
         }
     }
 
@@ -72,10 +78,12 @@ impl<'a> Product<'a> {
         self.graph.edges_from(from / width).flat_map(move |graph_edge| {
             let (target, label) = self.graph.edges[graph_edge];
             let label = label.0 as usize;
-            self.outgoing[from % width].iter().filter(move |(_, guard)| guard[label]).map(move |&(automaton_edge, _)| {
-                let to = target.index() * width + self.obligation.edges[automaton_edge].to;
-                Link { from, to, graph_edge, label, automaton_edge }
-            })
+            self.outgoing[from % width].iter().filter(move |(_, guard)| guard[label]).map(
+                move |&(automaton_edge, _)| {
+                    let to = target.index() * width + self.obligation.edges[automaton_edge].to;
+                    Link { from, to, graph_edge, label, automaton_edge }
+                },
+            )
         })
     }
 
@@ -119,9 +127,14 @@ impl<'a> Product<'a> {
             }
         }
         // States are numbered breadth first, so the least node is among the nearest.
-        let Some((component, needs)) = fair.into_iter().min_by_key(|(nodes, _)| nodes.iter().min().copied()) else { return Ok(None) };
+        let Some((component, needs)) = fair.into_iter().min_by_key(|(nodes, _)| nodes.iter().min().copied())
+        else {
+            return Ok(None);
+        };
         component.iter().for_each(|node| tarjan.inside.set(*node, true));
-        self.lasso(&tarjan.inside, &needs).map(Some).ok_or_else(|| Error::internal("a fair component has no cycle"))
+        self.lasso(&tarjan.inside, &needs)
+            .map(Some)
+            .ok_or_else(|| Error::internal("a fair component has no cycle"))
     }
 
     /// What a fair cycle through a component must do; or else the nodes that may still hold one.
@@ -156,25 +169,38 @@ impl<'a> Product<'a> {
         let (loop_start, mut at) = (links.len(), start);
         for need in needs {
             if !links[loop_start..].iter().any(|link| self.meets(link, *need)) {
-                links.extend(shortest_path(&[at], |node| self.cycle_links(node, inside), |link| self.meets(link, *need))?);
+                links.extend(shortest_path(
+                    &[at],
+                    |node| self.cycle_links(node, inside),
+                    |link| self.meets(link, *need),
+                )?);
                 at = links.last()?.to;
             }
         }
         if at != start {
-            links.extend(shortest_path(&[at], |node| self.cycle_links(node, inside), |link| link.to == start)?);
+            links.extend(shortest_path(
+                &[at],
+                |node| self.cycle_links(node, inside),
+                |link| link.to == start,
+            )?);
         }
         Some((links, loop_start))
     }
 }
 
 /// A shortest path from one of `starts` that ends with a link that `is_goal`.
-fn shortest_path<I: Iterator<Item = Link>>(starts: &[Node], links: impl Fn(Node) -> I, is_goal: impl Fn(&Link) -> bool) -> Option<Vec<Link>> {
+fn shortest_path<I: Iterator<Item = Link>>(
+    starts: &[Node],
+    links: impl Fn(Node) -> I,
+    is_goal: impl Fn(&Link) -> bool,
+) -> Option<Vec<Link>> {
     let mut came_by: FxHashMap<Node, Option<Link>> = starts.iter().map(|node| (*node, None)).collect();
     let mut queue: VecDeque<Node> = starts.iter().copied().collect();
     while let Some(node) = queue.pop_front() {
         for link in links(node) {
             if is_goal(&link) {
-                let mut path: Vec<Link> = std::iter::successors(Some(link), |link| came_by[&link.from]).collect();
+                let mut path: Vec<Link> =
+                    std::iter::successors(Some(link), |link| came_by[&link.from]).collect();
                 path.reverse();
                 return Some(path);
             }
@@ -204,7 +230,8 @@ impl Tarjan {
         }
         let (mut components, mut open, mut met) = (Vec::new(), Vec::new(), 0);
         // Each frame has a node, the earliest node it is known to reach, and where its successors start.
-        let (mut frames, mut successors): (Vec<(Node, usize, usize)>, Vec<Node>) = (Vec::new(), nodes.to_vec());
+        let (mut frames, mut successors): (Vec<(Node, usize, usize)>, Vec<Node>) =
+            (Vec::new(), nodes.to_vec());
         loop {
             if successors.len() > frames.last().map_or(0, |frame| frame.2) {
                 let Some(node) = successors.pop() else { break };

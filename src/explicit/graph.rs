@@ -10,8 +10,8 @@ use super::search::{Search, Worker, in_chunks};
 use super::store::{StateId, Store};
 use crate::error::{Error, Result};
 use crate::eval::{Failure, State};
-use crate::problem::Counterexample;
 use crate::model::Level;
+use crate::problem::Counterexample;
 use crate::problem::temporal::Formula;
 
 /// Few edges differ in their atoms, so each distinct row of truths is kept once.
@@ -30,7 +30,11 @@ pub struct Graph<'p> {
 type Step = (State, StateId, BitVec);
 
 /// Every step from a state, stuttering first. The error is empty if a successor is not in the store.
-fn steps(worker: &mut Worker, store: &Store, id: StateId) -> std::result::Result<Vec<Step>, Option<Box<Failure>>> {
+fn steps(
+    worker: &mut Worker,
+    store: &Store,
+    id: StateId,
+) -> std::result::Result<Vec<Step>, Option<Box<Failure>>> {
     let state = worker.unpacker.unpack(store.state(id));
     let atoms = &worker.stepper.problem.temporal.atoms;
     let mut steps: Vec<Step> = Vec::new();
@@ -59,14 +63,20 @@ impl<'p> Graph<'p> {
         for start in (0..store.len()).step_by(1 << 13) {
             let batch = start..store.len().min(start + (1 << 13));
             let expanded = in_chunks(&mut search.workers, batch, |worker, ids| {
-                let ends = |steps: Vec<_>| steps.into_iter().map(|(_, target, label)| (target, label)).collect::<Vec<_>>();
+                let ends = |steps: Vec<_>| {
+                    steps.into_iter().map(|(_, target, label)| (target, label)).collect::<Vec<_>>()
+                };
                 ids.map(|id| (id, steps(worker, store, id).map(ends))).collect::<Vec<_>>()
             });
             for (id, steps) in expanded.into_iter().flatten() {
                 let steps = match steps {
                     Ok(steps) => steps,
-                    Err(Some(failure)) => return Ok(Err(Counterexample { fault: failure.into(), states: search.path_to(id) })),
-                    Err(None) => return Err(Error::internal("a successor is missing from the finished search")),
+                    Err(Some(failure)) => {
+                        return Ok(Err(Counterexample { fault: failure.into(), states: search.path_to(id) }));
+                    }
+                    Err(None) => {
+                        return Err(Error::internal("a successor is missing from the finished search"));
+                    }
                 };
                 let mut number = |label| {
                     *label_ids.entry(label).or_insert_with_key(|label: &BitVec| {
@@ -74,7 +84,8 @@ impl<'p> Graph<'p> {
                         LabelId(labels.len() as u32 - 1)
                     })
                 };
-                let mut numbered: Vec<_> = steps.into_iter().map(|(target, label)| (target, number(label))).collect();
+                let mut numbered: Vec<_> =
+                    steps.into_iter().map(|(target, label)| (target, number(label))).collect();
                 numbered.sort_unstable();
                 numbered.dedup();
                 edges.extend(numbered);

@@ -49,8 +49,12 @@ fn pack_value(value: &Value, depth: usize, end: usize, out: &mut Vec<u8>) -> Opt
 fn pack_parts(value: &Value, depth: usize, end: usize, out: &mut Vec<u8>) -> Option<()> {
     match value {
         _ if depth > limits::VALUE_NESTING => return None,
-        Value::Set(items) | Value::Tuple(items) => items.iter().try_for_each(|item| pack_value(item, depth, end, out))?,
-        Value::Map(entries) => entries.iter().flat_map(|(k, v)| [k, v]).try_for_each(|part| pack_value(part, depth, end, out))?,
+        Value::Set(items) | Value::Tuple(items) => {
+            items.iter().try_for_each(|item| pack_value(item, depth, end, out))?
+        }
+        Value::Map(entries) => {
+            entries.iter().flat_map(|(k, v)| [k, v]).try_for_each(|part| pack_value(part, depth, end, out))?
+        }
         _ => {}
     }
     (out.len() <= end).then_some(())

@@ -67,7 +67,13 @@ impl Worker<'_> {
         Ok(identity.is_some())
     }
 
-    fn offer(&mut self, state: &[Value], parent: Option<StateId>, store: &Store, new: &mut Candidates) -> std::result::Result<(), Halt> {
+    fn offer(
+        &mut self,
+        state: &[Value],
+        parent: Option<StateId>,
+        store: &Store,
+        new: &mut Candidates,
+    ) -> std::result::Result<(), Halt> {
         let start = new.bytes.len();
         let key_differs = self.pack_key(state, &mut new.bytes)?;
         let key_end = new.bytes.len();
@@ -113,11 +119,16 @@ pub(super) fn in_chunks<'p, T: Send>(
     let size = (ids.len() / (4 * workers.len())).clamp(4, CHUNK);
     let taken = AtomicUsize::new(ids.start);
     let work = |worker: &mut Worker<'p>| {
-        let starts = std::iter::repeat_with(|| taken.fetch_add(size, Ordering::Relaxed)).take_while(|start| *start < ids.end);
+        let starts = std::iter::repeat_with(|| taken.fetch_add(size, Ordering::Relaxed))
+            .take_while(|start| *start < ids.end);
         let chunk = |start: usize| (start..ids.end.min(start + size)).map(|index| StateId(index as u32));
         starts.map(|start| (start, job(worker, &mut chunk(start)))).collect::<Vec<_>>()
     };
-    let mut results = if ids.len() < 16 { work(&mut workers[0]) } else { workers.par_iter_mut().flat_map_iter(work).collect() };
+    let mut results = if ids.len() < 16 {
+        work(&mut workers[0])
+    } else {
+        workers.par_iter_mut().flat_map_iter(work).collect()
+    };
     results.sort_by_key(|(start, _)| *start);
     results.into_iter().map(|(_, result)| result).collect()
 }
@@ -134,7 +145,15 @@ impl<'p> Search<'p> {
             was_constrained: false,
         };
         let workers = (0..rayon::current_num_threads()).map(worker).collect();
-        Self { problem, store: Store::default(), workers, initial_count: 0, depth: 0, was_constrained: false, enabled }
+        Self {
+            problem,
+            store: Store::default(),
+            workers,
+            initial_count: 0,
+            depth: 0,
+            was_constrained: false,
+            enabled,
+        }
     }
 
     pub fn state_count(&self) -> usize {
@@ -208,7 +227,9 @@ impl<'p> Search<'p> {
         let (store, known) = (&self.store, self.store.len());
         let expanded = in_chunks(&mut self.workers, batch, |worker, ids| {
             let mut new = Candidates::default();
-            let halted = { ids }.map(|id| (id, worker.expand(id, store, &mut new))).find_map(|(id, done)| Some((id, done.err()?)));
+            let halted = { ids }
+                .map(|id| (id, worker.expand(id, store, &mut new)))
+                .find_map(|(id, done)| Some((id, done.err()?)));
             (new, halted)
         });
         let mut first_halt = None;
@@ -225,7 +246,8 @@ impl<'p> Search<'p> {
         let store = &self.store;
         let to_check = if self.problem.invariants.is_empty() { 0..0 } else { known..store.len() };
         let checked = in_chunks(&mut self.workers, to_check, |worker, ids| {
-            { ids }.map(|id| (id, worker.stepper.check_state(&worker.unpacker.unpack(store.state(id)))))
+            { ids }
+                .map(|id| (id, worker.stepper.check_state(&worker.unpacker.unpack(store.state(id)))))
                 .find_map(|(id, done)| Some((store.parent(id)?, Halt::Fault(done.err()?))))
         });
         match checked.into_iter().flatten().chain(first_halt).min_by_key(|(parent, _)| *parent) {
@@ -234,7 +256,9 @@ impl<'p> Search<'p> {
             Some((parent, Halt::Fault(fault))) => {
                 let states = self.path_to(parent);
                 // Expanding once more, with every check in turn, finds the fault that TLC meets first.
-                Ok(Stepper::new(self.problem).expansion_fault(&states).or(Some(Counterexample { fault, states })))
+                Ok(Stepper::new(self.problem)
+                    .expansion_fault(&states)
+                    .or(Some(Counterexample { fault, states })))
             }
         }
     }
@@ -265,14 +289,18 @@ impl<'p> Search<'p> {
         }
         let path = self.ancestry(id);
         let [early, middle, late] = [4, 2, 1].map(|part| self.state(path[(path.len() - 1) / part]));
-        let grows = |at: &usize| bulk(&early[*at]) < bulk(&middle[*at]) && bulk(&middle[*at]) < bulk(&late[*at]);
+        let grows =
+            |at: &usize| bulk(&early[*at]) < bulk(&middle[*at]) && bulk(&middle[*at]) < bulk(&late[*at]);
         (0..late.len()).filter(grows).map(|at| self.problem.model.variables[at].text.clone()).collect()
     }
 
     fn oversized(&self, Oversized(variable): Oversized) -> Error {
         let name = &self.problem.model.variables[variable];
         let (size, nesting) = (limits::STATE_BYTES >> 10, limits::VALUE_NESTING);
-        let message = format!("`{}` grows past the limits on one state ({size} KB, {nesting} levels); bound it with a CONSTRAINT", name.text);
+        let message = format!(
+            "`{}` grows past the limits on one state ({size} KB, {nesting} levels); bound it with a CONSTRAINT",
+            name.text
+        );
         Error::refused(name.span, message)
     }
 

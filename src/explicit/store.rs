@@ -74,7 +74,9 @@ impl Store {
     pub fn insert(&mut self, key: &[u8], state: &[u8], parent: Option<StateId>) {
         let Self { table, keys, states, parents } = self;
         let rehash = |id: &StateId| FxBuildHasher.hash_one(keys.get(*id));
-        if let Entry::Vacant(entry) = table.entry(FxBuildHasher.hash_one(key), |id| keys.get(*id) == key, rehash) {
+        if let Entry::Vacant(entry) =
+            table.entry(FxBuildHasher.hash_one(key), |id| keys.get(*id) == key, rehash)
+        {
             let id = StateId(parents.len() as u32);
             entry.insert(id);
             parents.push(parent.unwrap_or(id));

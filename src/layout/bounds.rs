@@ -7,10 +7,15 @@ use crate::model::{Definitions, Expr, Op, Value, VarId};
 
 /// If `conjunct` is `x \in S` or `x \subseteq S` for a constant `S`: the variable, and its shape if `S`
 /// is finite.
-pub fn type_bound(conjunct: &Expr, definitions: &Definitions, evaluator: &mut Evaluator) -> Option<(VarId, Option<Shape>)> {
+pub fn type_bound(
+    conjunct: &Expr,
+    definitions: &Definitions,
+    evaluator: &mut Evaluator,
+) -> Option<(VarId, Option<Shape>)> {
     let [left, set] = &conjunct.args[..] else { return None };
     let mut openings = std::iter::successors(Some(left.clone()), |expr| definitions.open(expr)).take(16);
-    let variable = openings.find_map(|expr| if let Op::Var(variable) = expr.op { Some(variable) } else { None })?;
+    let variable =
+        openings.find_map(|expr| if let Op::Var(variable) = expr.op { Some(variable) } else { None })?;
     let set = match conjunct.op {
         _ if !set.is_constant() => return None,
         Op::In => set.clone(),
@@ -39,20 +44,24 @@ impl Hull<'_, '_> {
     }
 
     fn joined(&mut self, sets: &[Expr]) -> Option<Shape> {
-        sets.iter().try_fold(Shape::default(), |mut all, set| self.of(set).map(|part| all.join(&part)).map(|()| all))
+        sets.iter()
+            .try_fold(Shape::default(), |mut all, set| self.of(set).map(|part| all.join(&part)).map(|()| all))
     }
 
     fn of(&mut self, set: &Expr) -> Option<Shape> {
         match (&set.op, &set.args[..]) {
-            (Op::Range, [low, high]) if set.is_constant() => match (self.evaluator.value(low), self.evaluator.value(high)) {
-                (Ok(Value::Int(low)), Ok(Value::Int(high))) => {
-                    Some(Shape { integers: (low <= high).then_some((low, high)), ..Shape::default() })
+            (Op::Range, [low, high]) if set.is_constant() => {
+                match (self.evaluator.value(low), self.evaluator.value(high)) {
+                    (Ok(Value::Int(low)), Ok(Value::Int(high))) => {
+                        Some(Shape { integers: (low <= high).then_some((low, high)), ..Shape::default() })
+                    }
+                    _ => None,
                 }
-                _ => None,
-            },
-            (Op::Powerset, [base]) => {
-                Some(Shape { set: Some(self.elements(base, limits::STATE_BITS)?.into_iter().collect()), ..Shape::default() })
             }
+            (Op::Powerset, [base]) => Some(Shape {
+                set: Some(self.elements(base, limits::STATE_BITS)?.into_iter().collect()),
+                ..Shape::default()
+            }),
             (Op::FunctionSet, [domain, range]) => {
                 let (keys, shape) = (self.elements(domain, limits::SET_SIZE)?, self.of(range)?);
                 let fits = keys.len().saturating_mul(shape.bits()) <= 16 * limits::STATE_BITS;
@@ -71,7 +80,9 @@ impl Hull<'_, '_> {
             (Op::Union, [sets]) if matches!(sets.op, Op::SetOf) => self.joined(&sets.args),
             (Op::Union, [sets]) if matches!(sets.op, Op::Map(_)) => {
                 let (local, definitions) = (sets.op.bound_locals()[0], self.definitions);
-                let part = |element| definitions.substitute(&sets.args[1], &[(local, definitions.constant(element, set.span))]);
+                let part = |element| {
+                    definitions.substitute(&sets.args[1], &[(local, definitions.constant(element, set.span))])
+                };
                 let parts: Vec<Expr> = self.elements(&sets.args[0], 1_000)?.into_iter().map(part).collect();
                 self.joined(&parts)
             }

@@ -42,7 +42,8 @@ pub fn provisional(layout: &Layout) -> Order {
 /// Orders worth trying, the most promising first.
 pub fn candidates(layout: &Layout, usage: &Usage) -> Vec<Order> {
     let data = linked_numbers(layout, usage);
-    let wide: Vec<_> = data.iter().filter(|class| class.iter().any(|slot| is_wide_number(layout, *slot))).cloned().collect();
+    let wide: Vec<_> =
+        data.iter().filter(|class| class.iter().any(|slot| is_wide_number(layout, *slot))).cloned().collect();
     let (shared_first, shared_last) = (by_owner(layout, true), by_owner(layout, false));
     let pulled = pull_together(shared_first.clone(), layout.slots.len(), &usage.footprints);
     let reversed = |slots: &[SlotId]| slots.iter().rev().copied().collect::<Vec<_>>();
@@ -53,18 +54,21 @@ pub fn candidates(layout: &Layout, usage: &Usage) -> Vec<Order> {
         let owners = owners(layout);
         let mut slots = slots.to_vec();
         for run in slots.chunk_by_mut(|a, b| owners[a.0] == owners[b.0]) {
-            run.sort_by_key(|slot| (is_in_collection(layout, *slot), std::cmp::Reverse(heat[layout.slots[slot.0].variable.0])));
+            run.sort_by_key(|slot| {
+                (is_in_collection(layout, *slot), std::cmp::Reverse(heat[layout.slots[slot.0].variable.0]))
+            });
         }
         slots
     };
     // Narrow numbers can stay whole, a variable at a time.
-    let one_after_another = |mut group: Vec<SlotId>| match group.iter().any(|slot| is_wide_number(layout, *slot)) {
-        true => vec![group],
-        false => {
-            group.sort_unstable();
-            group.into_iter().map(|slot| vec![slot]).collect()
-        }
-    };
+    let one_after_another =
+        |mut group: Vec<SlotId>| match group.iter().any(|slot| is_wide_number(layout, *slot)) {
+            true => vec![group],
+            false => {
+                group.sort_unstable();
+                group.into_iter().map(|slot| vec![slot]).collect()
+            }
+        };
     let mut orders = Vec::new();
     for order in [
         with_data_last(hottest_first(&shared_first), &data),
@@ -100,7 +104,8 @@ fn is_wide_number(layout: &Layout, slot: SlotId) -> bool {
 fn variable_heat(layout: &Layout, usage: &Usage) -> Vec<usize> {
     let mut heat = vec![0; layout.places.len()];
     for footprint in &usage.footprints {
-        let variables: FxHashSet<usize> = footprint.iter().map(|slot| layout.slots[slot.0].variable.0).collect();
+        let variables: FxHashSet<usize> =
+            footprint.iter().map(|slot| layout.slots[slot.0].variable.0).collect();
         variables.into_iter().for_each(|variable| heat[variable] += 1);
     }
     heat
@@ -108,8 +113,11 @@ fn variable_heat(layout: &Layout, usage: &Usage) -> Vec<usize> {
 
 /// Each class of `data` goes to the bottom as one group, its slots in the order they had.
 fn with_data_last(slots: Vec<SlotId>, data: &[Vec<SlotId>]) -> Order {
-    let class_of: FxHashMap<SlotId, usize> =
-        data.iter().enumerate().flat_map(|(class, slots)| slots.iter().map(move |slot| (*slot, class))).collect();
+    let class_of: FxHashMap<SlotId, usize> = data
+        .iter()
+        .enumerate()
+        .flat_map(|(class, slots)| slots.iter().map(move |slot| (*slot, class)))
+        .collect();
     let (mut control, mut bottom) = (Vec::new(), vec![Vec::new(); data.len()]);
     for slot in slots {
         match class_of.get(&slot) {
@@ -123,9 +131,11 @@ fn with_data_last(slots: Vec<SlotId>, data: &[Vec<SlotId>]) -> Order {
 /// The classes of numbers that meet, directly or not. Narrow ones used as indexes are left out, and
 /// classes with a wide index come first.
 fn linked_numbers(layout: &Layout, usage: &Usage) -> Vec<Vec<SlotId>> {
-    let (wide_indexes, indexes): (FxHashSet<SlotId>, FxHashSet<SlotId>) = usage.indexes.iter().partition(|slot| is_wide_number(layout, **slot));
+    let (wide_indexes, indexes): (FxHashSet<SlotId>, FxHashSet<SlotId>) =
+        usage.indexes.iter().partition(|slot| is_wide_number(layout, **slot));
     let mut neighbours: FxHashMap<SlotId, Vec<SlotId>> = FxHashMap::default();
-    for &(a, b) in usage.links.iter().filter(|(a, b)| a != b && !indexes.contains(a) && !indexes.contains(b)) {
+    for &(a, b) in usage.links.iter().filter(|(a, b)| a != b && !indexes.contains(a) && !indexes.contains(b))
+    {
         neighbours.entry(a).or_default().push(b);
         neighbours.entry(b).or_default().push(a);
     }
@@ -150,7 +160,10 @@ fn owners(layout: &Layout) -> Vec<Option<Value>> {
     // A string is a field name, unless it is the first key of several variables.
     let mut variables_by_key: FxHashMap<&Value, FxHashSet<usize>> = FxHashMap::default();
     for slot in &layout.slots {
-        slot.path.first().into_iter().for_each(|(key, _)| _ = variables_by_key.entry(key).or_default().insert(slot.variable.0));
+        slot.path
+            .first()
+            .into_iter()
+            .for_each(|(key, _)| _ = variables_by_key.entry(key).or_default().insert(slot.variable.0));
     }
     let is_index = |(key, optional): &&(Value, bool)| match key {
         Value::Str(_) => variables_by_key.get(key).is_some_and(|variables| variables.len() > 1),
@@ -172,7 +185,9 @@ fn owners(layout: &Layout) -> Vec<Option<Value>> {
 
 fn by_owner(layout: &Layout, shared_first: bool) -> Vec<SlotId> {
     let (owners, mut slots) = (owners(layout), used_slots(layout).collect::<Vec<_>>());
-    slots.sort_by_key(|slot| (owners[slot.0].is_some() == shared_first, &owners[slot.0], is_in_collection(layout, *slot)));
+    slots.sort_by_key(|slot| {
+        (owners[slot.0].is_some() == shared_first, &owners[slot.0], is_in_collection(layout, *slot))
+    });
     slots
 }
 

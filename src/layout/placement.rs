@@ -71,8 +71,10 @@ pub struct Layout {
 impl Layout {
     /// A layout with the slots in the order of the variables.
     pub fn new(shapes: &[Shape]) -> Self {
-        let mut layout = Self { shapes: shapes.to_vec(), places: Vec::new(), slots: Vec::new(), slot_of_bit: Vec::new() };
-        layout.places = shapes.iter().enumerate().map(|(index, shape)| layout.place(shape, VarId(index), &[])).collect();
+        let mut layout =
+            Self { shapes: shapes.to_vec(), places: Vec::new(), slots: Vec::new(), slot_of_bit: Vec::new() };
+        layout.places =
+            shapes.iter().enumerate().map(|(index, shape)| layout.place(shape, VarId(index), &[])).collect();
         layout
     }
 
@@ -104,7 +106,10 @@ impl Layout {
         for length in self.blocks().iter().map(ExactSizeIterator::len) {
             match levels.last_mut().filter(|last| **last + length <= MOST_BITS) {
                 Some(last) => *last += length,
-                None => levels.extend((0..length.div_ceil(MOST_BITS)).map(|piece| (length + piece) / length.div_ceil(MOST_BITS))),
+                None => levels.extend(
+                    (0..length.div_ceil(MOST_BITS))
+                        .map(|piece| (length + piece) / length.div_ceil(MOST_BITS)),
+                ),
             }
         }
         levels
@@ -138,10 +143,14 @@ impl Layout {
 
     fn place(&mut self, shape: &Shape, variable: VarId, path: &[(Value, bool)]) -> Place {
         let tag = self.slot(variable, path, Role::Tag, shape.tags() as u64);
-        let integers = (shape.integers)
-            .map(|(low, high)| (low, high, self.slot(variable, path, Role::Number, u64::from(high.abs_diff(low)) + 1)));
+        let integers = (shape.integers).map(|(low, high)| {
+            (low, high, self.slot(variable, path, Role::Number, u64::from(high.abs_diff(low)) + 1))
+        });
         let set = shape.set.as_ref().map(|universe| {
-            universe.iter().map(|element| (element.clone(), self.slot(variable, path, Role::Member(element.clone()), 2))).collect()
+            universe
+                .iter()
+                .map(|element| (element.clone(), self.slot(variable, path, Role::Member(element.clone()), 2)))
+                .collect()
         });
         let function = shape.function.as_ref().map(|entries| {
             let field = |(key, entry): (&Value, &super::shape::Entry)| {
@@ -163,7 +172,10 @@ impl Layout {
 
     fn write(&self, place: &Place, value: &Value, bits: &mut Bits) -> Option<()> {
         let store = |slot: SlotId, number: usize, bits: &mut Bits| {
-            self.bits(slot).iter().enumerate().for_each(|(significance, at)| bits.set(*at, number >> significance & 1 == 1));
+            self.bits(slot)
+                .iter()
+                .enumerate()
+                .for_each(|(significance, at)| bits.set(*at, number >> significance & 1 == 1));
         };
         let ([integer_tag, set_tag, function_tag], _) = place.kind_tags();
         let tag = match value {
@@ -175,7 +187,11 @@ impl Layout {
             Value::Set(elements) => {
                 let universe = place.set.as_ref()?;
                 for element in elements.iter() {
-                    store(universe[universe.binary_search_by(|(member, _)| member.cmp(element)).ok()?].1, 1, bits);
+                    store(
+                        universe[universe.binary_search_by(|(member, _)| member.cmp(element)).ok()?].1,
+                        1,
+                        bits,
+                    );
                 }
                 set_tag
             }
@@ -204,7 +220,9 @@ impl Layout {
     }
 
     fn read(&self, place: &Place, bits: &Bits) -> Value {
-        let load = |slot: SlotId| self.bits(slot).iter().rev().fold(0, |number, at| number << 1 | i64::from(bits[*at]));
+        let load = |slot: SlotId| {
+            self.bits(slot).iter().rev().fold(0, |number, at| number << 1 | i64::from(bits[*at]))
+        };
         let (tag, ([integer_tag, set_tag, _], _)) = (load(place.tag) as usize, place.kind_tags());
         match (place.integers, &place.set) {
             _ if tag < integer_tag => place.atoms[tag].clone(),
@@ -212,12 +230,22 @@ impl Layout {
                 let low = i64::from(low);
                 Value::Int((low + (load(slot) - low).rem_euclid(1 << self.bits(slot).len())) as i32)
             }
-            (_, Some(universe)) if tag == set_tag => {
-                Value::Set(universe.iter().filter(|(_, slot)| load(*slot) == 1).map(|(element, _)| element.clone()).collect())
-            }
+            (_, Some(universe)) if tag == set_tag => Value::Set(
+                universe
+                    .iter()
+                    .filter(|(_, slot)| load(*slot) == 1)
+                    .map(|(element, _)| element.clone())
+                    .collect(),
+            ),
             _ => {
-                let present = place.function.iter().flatten().filter(|field| field.presence.is_none_or(|slot| load(slot) == 1));
-                Value::function(present.map(|field| (field.key.clone(), self.read(&field.place, bits))).collect())
+                let present = place
+                    .function
+                    .iter()
+                    .flatten()
+                    .filter(|field| field.presence.is_none_or(|slot| load(slot) == 1));
+                Value::function(
+                    present.map(|field| (field.key.clone(), self.read(&field.place, bits))).collect(),
+                )
             }
         }
     }

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::Shape;
-use crate::eval::State;
+use crate::eval::{Flow, State};
 use crate::limits;
 use crate::model::Value;
 use crate::problem::Stepper;
@@ -26,15 +26,23 @@ pub struct Sampler {
 fn bulk(value: &Value, depth: usize) -> usize {
     match value {
         _ if depth == 0 => BULK_BUDGET,
-        Value::Set(items) | Value::Tuple(items) => 1 + items.iter().map(|item| bulk(item, depth - 1)).sum::<usize>(),
-        Value::Map(entries) => 1 + entries.iter().map(|(key, part)| bulk(key, depth - 1) + bulk(part, depth - 1)).sum::<usize>(),
+        Value::Set(items) | Value::Tuple(items) => {
+            1 + items.iter().map(|item| bulk(item, depth - 1)).sum::<usize>()
+        }
+        Value::Map(entries) => {
+            1 + entries.iter().map(|(key, part)| bulk(key, depth - 1) + bulk(part, depth - 1)).sum::<usize>()
+        }
         _ => 1,
     }
 }
 
 impl Sampler {
     pub fn new(variable_count: usize) -> Self {
-        Self { shapes: vec![Shape::default(); variable_count], saw_fault: false, rng: fastrand::Rng::with_seed(0) }
+        Self {
+            shapes: vec![Shape::default(); variable_count],
+            saw_fault: false,
+            rng: fastrand::Rng::with_seed(0),
+        }
     }
 
     /// Grows the shapes to hold a state, and says whether they had to.
@@ -49,9 +57,15 @@ impl Sampler {
         let mut seen: FxHashSet<State> = starts.iter().cloned().collect();
         let mut pending: VecDeque<State> = starts.into();
         let (mut generated, mut last_news, mut total_bulk) = (0, 0, 0);
-        let mut successors = Vec::new();
+        let (mut successors, mut is_partial) = (Vec::new(), false);
         while let Some(state) = if self.rng.u8(..4) == 0 { pending.pop_front() } else { pending.pop_back() } {
-            let failed = stepper.successors(&state, &mut successors).is_err() || stepper.check_state(&state).is_err();
+            let mut failed = stepper.check_state(&state).is_err();
+            stepper.evaluator.enter(&state, None);
+            for action in 0..stepper.problem.actions.len() {
+                let flow = stepper.some_successors(action, successors.len() + budget, &mut successors);
+                (failed, is_partial) =
+                    (failed || flow.is_err(), is_partial || matches!(flow, Ok(Flow::Stop)));
+            }
             self.saw_fault |= failed || (successors.is_empty() && stepper.problem.check_deadlock);
             self.rng.shuffle(&mut successors);
             for (_, next) in successors.drain(..) {
@@ -68,7 +82,11 @@ impl Sampler {
                     pending.push_back(next);
                 }
             }
-            if self.saw_fault || generated > budget.min(2 * last_news + PATIENCE) || total_bulk > BULK_BUDGET {
+            if self.saw_fault
+                || is_partial
+                || generated > budget.min(2 * last_news + PATIENCE)
+                || total_bulk > BULK_BUDGET
+            {
                 return None;
             }
         }

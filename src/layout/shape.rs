@@ -33,7 +33,9 @@ impl Shape {
         match value {
             Value::Int(number) => Self { integers: Some((*number, *number)), ..Self::default() },
             Value::Set(elements) => Self { set: Some(elements.iter().cloned().collect()), ..Self::default() },
-            Value::Tuple(_) | Value::Map(_) => Self::of_function(value.entries().map(|(key, part)| (key, Self::of(part)))),
+            Value::Tuple(_) | Value::Map(_) => {
+                Self::of_function(value.entries().map(|(key, part)| (key, Self::of(part))))
+            }
             atom => Self { atoms: [atom.clone()].into(), ..Self::default() },
         }
     }
@@ -46,9 +48,13 @@ impl Shape {
     pub fn contains(&self, value: &Value) -> bool {
         match value {
             Value::Int(number) => self.integers.is_some_and(|(low, high)| (low..=high).contains(number)),
-            Value::Set(elements) => self.set.as_ref().is_some_and(|universe| elements.iter().all(|e| universe.contains(e))),
+            Value::Set(elements) => {
+                self.set.as_ref().is_some_and(|universe| elements.iter().all(|e| universe.contains(e)))
+            }
             Value::Tuple(_) | Value::Map(_) => self.function.as_ref().is_some_and(|entries| {
-                value.entries().all(|(key, part)| entries.get(&key).is_some_and(|entry| entry.shape.contains(part)))
+                value
+                    .entries()
+                    .all(|(key, part)| entries.get(&key).is_some_and(|entry| entry.shape.contains(part)))
                     && (value.domain_size() == Some(entries.len())
                         || entries.iter().all(|(key, entry)| entry.optional || value.get(key).is_some()))
             }),
@@ -73,15 +79,22 @@ impl Shape {
 
     pub fn join(&mut self, other: &Self) {
         self.atoms.extend(other.atoms.iter().cloned());
-        self.integers = self.integers.into_iter().chain(other.integers).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+        self.integers =
+            self.integers.into_iter().chain(other.integers).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
         if let Some(universe) = &other.set {
             self.set.get_or_insert_default().extend(universe.iter().cloned());
         }
         match (&mut self.function, &other.function) {
             (Some(entries), Some(more)) => {
-                entries.iter_mut().for_each(|(key, entry)| entry.optional |= more.get(key).is_none_or(|e| e.optional));
+                entries
+                    .iter_mut()
+                    .for_each(|(key, entry)| entry.optional |= more.get(key).is_none_or(|e| e.optional));
                 for (key, Entry { shape, .. }) in more {
-                    entries.entry(key.clone()).or_insert(Entry { optional: true, shape: Self::default() }).shape.join(shape);
+                    entries
+                        .entry(key.clone())
+                        .or_insert(Entry { optional: true, shape: Self::default() })
+                        .shape
+                        .join(shape);
                 }
             }
             (None, more) => self.function = more.clone(),
@@ -91,7 +104,11 @@ impl Shape {
 
     /// How many alternatives the tag chooses among: each atom, and each other kind.
     pub fn tags(&self) -> usize {
-        self.atoms.len() + [self.integers.is_some(), self.set.is_some(), self.function.is_some()].iter().filter(|has| **has).count()
+        self.atoms.len()
+            + [self.integers.is_some(), self.set.is_some(), self.function.is_some()]
+                .iter()
+                .filter(|has| **has)
+                .count()
     }
 
     pub fn bits(&self) -> usize {
@@ -111,7 +128,8 @@ impl Shape {
         // Joining unlike things, such as the parts of a pair, shows up as a jump in size.
         let largest = entries.values().map(|entry| entry.shape.bits()).max().unwrap_or(0);
         let kinds = |shape: &Self| shape.tags() - shape.atoms.len() + usize::from(!shape.atoms.is_empty());
-        let are_alike = all.bits() <= largest + largest / 2 + 2 && entries.values().any(|entry| kinds(&entry.shape) == kinds(&all));
+        let are_alike = all.bits() <= largest + largest / 2 + 2
+            && entries.values().any(|entry| kinds(&entry.shape) == kinds(&all));
         for entry in entries.values_mut() {
             if are_alike && !is_record {
                 entry.shape = all.clone();
@@ -144,11 +162,14 @@ impl Shape {
 impl fmt::Display for Shape {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         fn listed<'a>(values: impl ExactSizeIterator<Item = &'a Value>) -> String {
-            let more = if values.len() > 9 { format!(", ... ({} in all)", values.len()) } else { String::new() };
+            let more =
+                if values.len() > 9 { format!(", ... ({} in all)", values.len()) } else { String::new() };
             format!("{{{}{more}}}", values.take(9).map(Value::brief).collect::<Vec<_>>().join(", "))
         }
         let mut kinds = Vec::new();
-        kinds.extend((!self.atoms.is_empty()).then(|| listed(self.atoms.iter()).replace("{FALSE, TRUE}", "BOOLEAN")));
+        kinds.extend(
+            (!self.atoms.is_empty()).then(|| listed(self.atoms.iter()).replace("{FALSE, TRUE}", "BOOLEAN")),
+        );
         kinds.extend(self.integers.map(|(low, high)| format!("{low}..{high}")));
         kinds.extend(self.set.as_ref().map(|universe| format!("SUBSET {}", listed(universe.iter()))));
         if let Some(entries) = &self.function {
@@ -160,7 +181,9 @@ impl fmt::Display for Shape {
                 }
                 _ => {
                     let key = |key: &Value| key.field_name().map_or_else(|| key.brief(), String::from);
-                    let fields = entries.iter().map(|(k, entry)| format!("{}{}: {}", key(k), mark(entry.optional), entry.shape));
+                    let fields = entries
+                        .iter()
+                        .map(|(k, entry)| format!("{}{}: {}", key(k), mark(entry.optional), entry.shape));
                     format!("[{}]", fields.collect::<Vec<_>>().join(", "))
                 }
             });

@@ -35,7 +35,10 @@ pub enum Strict {
     Permutations,
     ToString,
     /// The part of a tuple that a pattern such as `<<x, y>>` binds.
-    Component { index: u16, length: u16 },
+    Component {
+        index: u16,
+        length: u16,
+    },
 }
 
 /// An operator that needs no module, and how many operands it takes.
@@ -134,7 +137,10 @@ pub fn primitives(module: &str) -> Vec<(&'static str, Op, usize)> {
 
 /// Modules that a file of the same name does not replace, because their text alone cannot be evaluated.
 pub fn is_standard(module: &str) -> bool {
-    matches!(module, "Naturals" | "Integers" | "Reals" | "Sequences" | "FiniteSets" | "Bags" | "TLC" | "TLAPS")
+    matches!(
+        module,
+        "Naturals" | "Integers" | "Reals" | "Sequences" | "FiniteSets" | "Bags" | "TLC" | "TLAPS"
+    )
 }
 
 macro_rules! library {
@@ -173,7 +179,8 @@ pub fn module_names() -> impl Iterator<Item = &'static str> {
 }
 
 pub fn module_text(module: &str) -> Option<String> {
-    let find = |table: &[(&str, &'static str)]| table.iter().find(|(name, _)| *name == module).map(|entry| entry.1);
+    let find =
+        |table: &[(&str, &'static str)]| table.iter().find(|(name, _)| *name == module).map(|entry| entry.1);
     find(WRITTEN).map(String::from).or_else(|| {
         let extends = find(BARE)?;
         let keyword = if extends.is_empty() { "" } else { "EXTENDS" };

@@ -139,7 +139,8 @@ impl Definitions {
             }
         }
         let kept = (0..locals.len()).filter(|index| needed[*index]);
-        let (locals, mut args): (Vec<_>, Vec<_>) = kept.map(|index| (locals[index], values[index].clone())).unzip();
+        let (locals, mut args): (Vec<_>, Vec<_>) =
+            kept.map(|index| (locals[index], values[index].clone())).unzip();
         if locals.is_empty() {
             return body.clone();
         }
@@ -165,7 +166,8 @@ impl Definitions {
                     self.under_let(locals, values, &values[locals.iter().position(|l| l == local)?])
                 }
                 op => {
-                    let args: Vec<Expr> = body.args.iter().map(|arg| self.under_let(locals, values, arg)).collect();
+                    let args: Vec<Expr> =
+                        body.args.iter().map(|arg| self.under_let(locals, values, arg)).collect();
                     self.node(op.clone(), args, body.span)
                 }
             }),
@@ -177,7 +179,9 @@ impl Definitions {
     pub(super) fn link(&mut self) -> Result<()> {
         if let Some(missing) = self.table.iter().find(|definition| definition.origin == Origin::Constant) {
             let name = &missing.name.text;
-            let message = format!("the constant `{name}` has no value; give it one in the cfg, or with --const {name}=VALUE");
+            let message = format!(
+                "the constant `{name}` has no value; give it one in the cfg, or with --const {name}=VALUE"
+            );
             return Err(Error::config(missing.name.span, message));
         }
         let mut settled = false;
@@ -202,7 +206,13 @@ impl Definitions {
         let mut args: Vec<Expr> = expr.args.iter().map(|arg| self.relink(arg)).collect();
         let op = match &expr.op {
             Op::Call(id) if self[*id].origin == Origin::Primitive => &self[*id].body.op,
-            Op::Call(id) if args.is_empty() && matches!(self[*id].body.op, Op::Const(Value::Int(_) | Value::Str(_) | Value::Model(_))) => {
+            Op::Call(id)
+                if args.is_empty()
+                    && matches!(
+                        self[*id].body.op,
+                        Op::Const(Value::Int(_) | Value::Str(_) | Value::Model(_))
+                    ) =>
+            {
                 &self[*id].body.op
             }
             Op::And | Op::Or if args.len() == 1 => return args.remove(0),

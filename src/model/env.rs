@@ -46,7 +46,11 @@ impl<'a, V, M> Env<'a, V, M> {
                 Self::Lazy { locals, exprs, memos, home, parent } => {
                     match locals.iter().position(|local| *local == wanted) {
                         Some(at) => {
-                            return Binding::Lazy { expr: &exprs[at], env: home.unwrap_or(frame), memo: &memos[at] };
+                            return Binding::Lazy {
+                                expr: &exprs[at],
+                                env: home.unwrap_or(frame),
+                                memo: &memos[at],
+                            };
                         }
                         None => parent,
                     }
@@ -80,7 +84,13 @@ impl<'a, V, M> Env<'a, V, M> {
             Op::Cup | Op::Cap => expr.args.iter().any(|arg| self.is_implicit_set(arg, reach - 1)),
             Op::Minus | Op::Filter(_) => self.is_implicit_set(&expr.args[0], reach - 1),
             Op::Call(_) | Op::Union => expr.is_constant(),
-            Op::Infinite(_) | Op::SeqSet | Op::Powerset | Op::FunctionSet | Op::RecordSet(_) | Op::Product | Op::Range => true,
+            Op::Infinite(_)
+            | Op::SeqSet
+            | Op::Powerset
+            | Op::FunctionSet
+            | Op::RecordSet(_)
+            | Op::Product
+            | Op::Range => true,
             _ => false,
         }
     }
@@ -127,7 +137,9 @@ fn invoke<V, M, R>(
     then: &mut dyn FnMut(&Expr, &Env<V, M>) -> R,
 ) -> R {
     match &operator.op {
-        Op::Lambda(parameters) => enter(parameters, args, Some(caller), home, |inner| then(&operator.args[0], inner)),
+        Op::Lambda(parameters) => {
+            enter(parameters, args, Some(caller), home, |inner| then(&operator.args[0], inner))
+        }
         _ => unfold(definitions, operator, home, &mut |operator, home| {
             invoke(definitions, operator, home, args, caller, then)
         }),

@@ -128,7 +128,9 @@ pub enum Op {
     Eventually,
     LeadsTo,
     /// `ENABLED <<A>>_v`, then `<<A>>_v`.
-    Fair { strong: bool },
+    Fair {
+        strong: bool,
+    },
 
     /// Has no value, for the given reason.
     Undefined(&'static str),
@@ -153,6 +155,9 @@ impl Op {
 
     /// Whether this only names another expression; see [`super::env::unfold`].
     pub fn is_indirect(&self) -> bool {
-        matches!(self, Self::Local(_) | Self::Call(_) | Self::Invoke | Self::Let(_) | Self::Label(_) | Self::Mapped(_))
+        matches!(
+            self,
+            Self::Local(_) | Self::Call(_) | Self::Invoke | Self::Let(_) | Self::Label(_) | Self::Mapped(_)
+        )
     }
 }

@@ -20,7 +20,8 @@ impl LargeConstants {
 
     /// Keeps the value if it is large.
     pub fn offer(&self, slot: u32, value: &Value) {
-        let size = if let Value::Set(elements) = value { elements.len() } else { value.domain_size().unwrap_or(0) };
+        let size =
+            if let Value::Set(elements) = value { elements.len() } else { value.domain_size().unwrap_or(0) };
         if size >= LARGE {
             self.0.write().unwrap_or_else(PoisonError::into_inner).insert(slot, value.clone());
         }

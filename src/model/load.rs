@@ -31,7 +31,8 @@ impl Modules {
     pub fn load(sources: &mut Sources, file: FileId, directories: &[PathBuf]) -> Result<Self> {
         let mut by_name = FxHashMap::default();
         let root = register(sources, file, &mut by_name)?;
-        let declares_variables = |module: &Rc<Module>| module.units.iter().any(|unit| matches!(unit, Unit::Variables(_)));
+        let declares_variables =
+            |module: &Rc<Module>| module.units.iter().any(|unit| matches!(unit, Unit::Variables(_)));
         let mut modules = Self {
             root: root.clone(),
             by_name,
@@ -82,11 +83,18 @@ impl Modules {
         }
         for name in module.extends.iter().chain(&module.instantiates) {
             if search.chain.contains(&name.text) {
-                let message = format!("modules may not depend on themselves: {} -> {}", search.chain.join(" -> "), name.text);
+                let message = format!(
+                    "modules may not depend on themselves: {} -> {}",
+                    search.chain.join(" -> "),
+                    name.text
+                );
                 return Err(Error::spec(name.span, message));
             }
             if search.chain.len() > limits::NESTING {
-                return Err(Error::spec(name.span, format!("modules nest deeper than the limit of {}", limits::NESTING)));
+                return Err(Error::spec(
+                    name.span,
+                    format!("modules nest deeper than the limit of {}", limits::NESTING),
+                ));
             }
             if !inner.contains(&name.text) && search.done.insert(name.text.clone()) {
                 let imported = self.find(name, search)?;
@@ -104,7 +112,8 @@ impl Modules {
         }
         let file_name = format!("{}.tla", name.text);
         let mut paths = search.directories.iter().map(|directory| directory.join(&file_name));
-        let file = if let Some(path) = paths.find(|path| !builtin::is_standard(&name.text) && path.is_file()) {
+        let file = if let Some(path) = paths.find(|path| !builtin::is_standard(&name.text) && path.is_file())
+        {
             let text = read_text(&path).map_err(|message| Error::spec(name.span, message))?;
             search.sources.add(path.display().to_string(), text)
         } else if let Some(text) = builtin::module_text(&name.text) {
@@ -117,16 +126,25 @@ impl Modules {
             return Err(Error::spec(name.span, message));
         };
         let first = register(search.sources, file, &mut self.by_name)?;
-        let misnamed = || Error::spec(first.name.span, format!("{file_name} must hold the module `{}`", name.text));
+        let misnamed =
+            || Error::spec(first.name.span, format!("{file_name} must hold the module `{}`", name.text));
         self.by_name.get(&name.text).cloned().ok_or_else(misnamed)
     }
 }
 
 /// Parses a file, adds its modules to `by_name` and returns the first.
-fn register(sources: &Sources, file: FileId, by_name: &mut FxHashMap<String, Rc<Module>>) -> Result<Rc<Module>> {
-    let modules: Vec<Rc<Module>> = parse_modules(file, sources.text(file))?.into_iter().map(Rc::new).collect();
+fn register(
+    sources: &Sources,
+    file: FileId,
+    by_name: &mut FxHashMap<String, Rc<Module>>,
+) -> Result<Rc<Module>> {
+    let modules: Vec<Rc<Module>> =
+        parse_modules(file, sources.text(file))?.into_iter().map(Rc::new).collect();
     for module in &modules {
         by_name.entry(module.name.text.clone()).or_insert_with(|| module.clone());
     }
-    modules.first().cloned().ok_or_else(|| Error::spec(crate::syntax::Span::new(file, 0, 0), "no module here"))
+    modules
+        .first()
+        .cloned()
+        .ok_or_else(|| Error::spec(crate::syntax::Span::new(file, 0, 0), "no module here"))
 }

@@ -51,7 +51,12 @@ pub struct Model {
 
 impl Model {
     /// Resolves the first module of `root`, looking for the others in `directories`.
-    pub fn load(sources: &mut Sources, root: FileId, directories: &[PathBuf], config: Config) -> Result<Self> {
+    pub fn load(
+        sources: &mut Sources,
+        root: FileId,
+        directories: &[PathBuf],
+        config: Config,
+    ) -> Result<Self> {
         let modules = load::Modules::load(sources, root, directories)?;
         let symbols = Symbols::default();
         settings::rank_literals(&config, &symbols);
@@ -65,7 +70,11 @@ impl Model {
             name: modules.root.name.text.clone(),
             variables,
             constants: applied.constants,
-            assumptions: exports.assumptions.iter().map(|assumption| definitions.relink(assumption)).collect(),
+            assumptions: exports
+                .assumptions
+                .iter()
+                .map(|assumption| definitions.relink(assumption))
+                .collect(),
             definitions,
             symbols,
             constant_values: LargeConstants::default(),
@@ -89,7 +98,10 @@ impl Model {
                 Ok(self.definitions.node(Op::Call(*id), [], self.definitions[*id].name.span))
             }
             Some(Meaning::Substitute { expr, arity: 0 }) => Ok(expr.clone()),
-            Some(_) => Err(Error::config(name.span, format!("`{}` takes arguments, so it cannot be used here", name.text))),
+            Some(_) => Err(Error::config(
+                name.span,
+                format!("`{}` takes arguments, so it cannot be used here", name.text),
+            )),
             None => Err(unknown_in_config(&self.names, &name.text, name.span)),
         }
     }
@@ -97,5 +109,8 @@ impl Model {
 
 fn unknown_in_config(names: &Namespace, name: &str, span: Span) -> Error {
     let hint = Some(did_you_mean(name, names.keys())).filter(|hint| !hint.is_empty());
-    Error::config(span, format!("the spec does not define `{name}`{}", hint.unwrap_or_else(|| keyword_hint(name))))
+    Error::config(
+        span,
+        format!("the spec does not define `{name}`{}", hint.unwrap_or_else(|| keyword_hint(name))),
+    )
 }

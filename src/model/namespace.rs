@@ -11,8 +11,14 @@ use crate::syntax::Span;
 pub enum Meaning {
     Definition(DefId),
     /// A variable, a local, or what an INSTANCE puts in place of a constant or variable.
-    Substitute { expr: Expr, arity: usize },
-    Instance { names: Arc<Namespace>, parameters: Vec<(LocalId, usize)> },
+    Substitute {
+        expr: Expr,
+        arity: usize,
+    },
+    Instance {
+        names: Arc<Namespace>,
+        parameters: Vec<(LocalId, usize)>,
+    },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -94,9 +94,11 @@ impl<'a> Resolver<'a> {
     }
 
     pub fn lookup(&self, name: &Name) -> Result<Meaning> {
-        let local = self.scope.locals.iter().rev().find(|(text, _)| *text == name.text).map(|(_, meaning)| meaning);
+        let local =
+            self.scope.locals.iter().rev().find(|(text, _)| *text == name.text).map(|(_, meaning)| meaning);
         local.or_else(|| self.scope.names.find(&name.text)).cloned().ok_or_else(|| {
-            let provides = |module: &&str| builtin::primitives(module).iter().any(|entry| entry.0 == name.text);
+            let provides =
+                |module: &&str| builtin::primitives(module).iter().any(|entry| entry.0 == name.text);
             let hint = match builtin::module_names().find(provides) {
                 Some(module) => format!("; it comes with `EXTENDS {module}`"),
                 None => {
@@ -130,7 +132,9 @@ impl<'a> Resolver<'a> {
             Kind::Binder(binder, bounds) => {
                 return self.scoped(|resolver| resolver.binder(*binder, bounds, &args[0], *span));
             }
-            Kind::Unbounded(names) => return self.scoped(|resolver| resolver.unbounded(names, &args[0], *span)),
+            Kind::Unbounded(names) => {
+                return self.scoped(|resolver| resolver.unbounded(names, &args[0], *span));
+            }
             Kind::Set => Op::SetOf,
             Kind::Tuple => Op::Tuple,
             Kind::Record(fields) | Kind::RecordSet(fields) => return self.record(fields, expr),
@@ -170,7 +174,9 @@ impl<'a> Resolver<'a> {
         match meaning {
             Meaning::Definition(id) => self.definitions[*id].arities.clone(),
             Meaning::Substitute { expr, arity } => match expr.op {
-                Op::Local(local) if self.higher_order.contains_key(&local) => self.higher_order[&local].clone(),
+                Op::Local(local) if self.higher_order.contains_key(&local) => {
+                    self.higher_order[&local].clone()
+                }
                 _ => vec![0; *arity],
             },
             Meaning::Instance { parameters, .. } => parameters.iter().map(|(_, arity)| *arity).collect(),
@@ -180,14 +186,22 @@ impl<'a> Resolver<'a> {
     pub fn arguments(&mut self, name: &Name, arities: &[usize], args: &[ast::Expr]) -> Result<Vec<Expr>> {
         if args.len() != arities.len() {
             let plural = if arities.len() == 1 { "" } else { "s" };
-            let message = format!("`{}` takes {} argument{plural}, not {}", name.text, arities.len(), args.len());
+            let message =
+                format!("`{}` takes {} argument{plural}, not {}", name.text, arities.len(), args.len());
             return Err(Error::spec(name.span, message));
         }
         args.iter().zip(arities).map(|(arg, arity)| self.argument(arg, *arity)).collect()
     }
 
     /// Applies a name to arguments; `given` has the arguments of the instances it was reached through.
-    pub fn call(&self, name: &Name, meaning: &Meaning, given: &[(LocalId, Expr)], args: Vec<Expr>, span: Span) -> Result<Expr> {
+    pub fn call(
+        &self,
+        name: &Name,
+        meaning: &Meaning,
+        given: &[(LocalId, Expr)],
+        args: Vec<Expr>,
+        span: Span,
+    ) -> Result<Expr> {
         match meaning {
             Meaning::Definition(id) => {
                 let parameters = &self.definitions[*id].parameters;
@@ -201,7 +215,9 @@ impl<'a> Resolver<'a> {
                 Ok(self.definitions.node(expr.op.clone(), [], span))
             }
             Meaning::Substitute { expr, arity: 0 } => Ok(expr.clone()),
-            Meaning::Substitute { expr, .. } => Ok(self.definitions.node(Op::Invoke, [vec![expr.clone()], args].concat(), span)),
+            Meaning::Substitute { expr, .. } => {
+                Ok(self.definitions.node(Op::Invoke, [vec![expr.clone()], args].concat(), span))
+            }
             Meaning::Instance { .. } => {
                 Err(Error::spec(name.span, format!("`{0}` is an instance; write `{0}!Name`", name.text)))
             }
@@ -268,7 +284,10 @@ impl<'a> Resolver<'a> {
             }
         }
         if let Some((operator, _)) = forward.first() {
-            return Err(Error::spec(operator.name.span, "this is declared RECURSIVE but not defined with these arguments"));
+            return Err(Error::spec(
+                operator.name.span,
+                "this is declared RECURSIVE but not defined with these arguments",
+            ));
         }
         values.push(self.expr(body)?);
         Ok(self.definitions.node(Op::Let(locals.into()), values, span))
@@ -284,7 +303,11 @@ impl<'a> Resolver<'a> {
         let body = self.with_parameters(parameters, &locals, |resolver| resolver.expr(body))?;
         self.bind(name, reference, parameters.len());
         self.higher_order.insert(local, parameters.iter().map(|parameter| parameter.arity).collect());
-        Ok(if locals.is_empty() { body } else { self.definitions.node(Op::Lambda(locals.into()), [body], name.span) })
+        Ok(if locals.is_empty() {
+            body
+        } else {
+            self.definitions.node(Op::Lambda(locals.into()), [body], name.span)
+        })
     }
 
     fn component(&self, tuple: &Expr, index: usize, length: usize) -> Expr {
@@ -294,7 +317,11 @@ impl<'a> Resolver<'a> {
 
     fn bind_pattern(&mut self, pattern: &Pattern, value: Expr) {
         for (index, name) in pattern.names.iter().enumerate() {
-            let part = if pattern.is_tuple { self.component(&value, index, pattern.names.len()) } else { value.clone() };
+            let part = if pattern.is_tuple {
+                self.component(&value, index, pattern.names.len())
+            } else {
+                value.clone()
+            };
             self.bind(name, part, 0);
         }
     }
@@ -304,7 +331,12 @@ impl<'a> Resolver<'a> {
         for Bound { names, is_tuple, set } in bounds {
             let set = self.expr(set)?;
             for names in names.chunks(if *is_tuple { names.len().max(1) } else { 1 }) {
-                patterns.push(Pattern { local: self.fresh_local(), set: set.clone(), names, is_tuple: *is_tuple });
+                patterns.push(Pattern {
+                    local: self.fresh_local(),
+                    set: set.clone(),
+                    names,
+                    is_tuple: *is_tuple,
+                });
             }
         }
         if binder == Binder::Function && patterns.len() > 1 {
@@ -319,7 +351,8 @@ impl<'a> Resolver<'a> {
         }
         for pattern in &patterns {
             let names = pattern.names.iter().map(|name| name.text.as_str()).collect::<Vec<_>>().join(", ");
-            self.bound_names.insert(pattern.local, if pattern.is_tuple { format!("<<{names}>>") } else { names });
+            self.bound_names
+                .insert(pattern.local, if pattern.is_tuple { format!("<<{names}>>") } else { names });
             self.bind_pattern(pattern, self.local(pattern.local, pattern.names[0].span));
         }
         // As in TLC the first variable changes fastest, so it is the innermost.
@@ -378,7 +411,9 @@ impl<'a> Resolver<'a> {
         }
         let step = node(Op::And, &[action, node(Op::Not, &[unchanged])]);
         Ok(match expr.kind {
-            Kind::Fair { strong } => node(Op::Fair { strong }, &[node(self.enabled(), std::slice::from_ref(&step)), step]),
+            Kind::Fair { strong } => {
+                node(Op::Fair { strong }, &[node(self.enabled(), std::slice::from_ref(&step)), step])
+            }
             _ => step,
         })
     }

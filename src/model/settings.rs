@@ -49,7 +49,9 @@ pub fn apply(resolver: &mut Resolver, names: &Namespace, config: &Config) -> Res
             // The Toolbox declares each model value as `a = a`, whether or not the spec knows it.
             if !matches!(replacement, Replacement::Value(Literal::ModelValue(name)) if *name == target.text) {
                 let hint = did_you_mean(&target.text, names.keys());
-                applied.warnings.push(format!("the cfg sets `{}`, which the spec does not declare{hint}", target.text));
+                applied
+                    .warnings
+                    .push(format!("the cfg sets `{}`, which the spec does not declare{hint}", target.text));
             }
         }
         applied.constants.retain(|(name, _)| *name != target.text);
@@ -58,7 +60,10 @@ pub fn apply(resolver: &mut Resolver, names: &Namespace, config: &Config) -> Res
                 Replacement::Definition(name) => forwarding(resolver, names, id, name)?,
                 Replacement::Value(literal) => {
                     let given = value(literal, resolver.symbols);
-                    let declared = names.entries.get(&target.text).is_some_and(|e| e.visibility == Visibility::Parameter);
+                    let declared = names
+                        .entries
+                        .get(&target.text)
+                        .is_some_and(|e| e.visibility == Visibility::Parameter);
                     if point.is_empty() && (declared || setting.from_command_line) {
                         applied.constants.push((target.text.clone(), given.clone()));
                     }
@@ -77,9 +82,12 @@ pub fn apply(resolver: &mut Resolver, names: &Namespace, config: &Config) -> Res
 /// The definitions that a setting replaces: the named one, and its copies in instances of its module.
 fn targets(resolver: &Resolver, names: &Namespace, setting: &Setting) -> Vec<DefId> {
     let scopes: Vec<&Namespace> = match &setting.module {
-        Some(module) => {
-            resolver.resolved.iter().filter(|(name, _)| *name == module.text).map(|(_, exports)| &exports.names).collect()
-        }
+        Some(module) => resolver
+            .resolved
+            .iter()
+            .filter(|(name, _)| *name == module.text)
+            .map(|(_, exports)| &exports.names)
+            .collect(),
         None => vec![names],
     };
     let named = scopes.iter().find_map(|scope| match scope.find(&setting.target.text) {
@@ -87,13 +95,18 @@ fn targets(resolver: &Resolver, names: &Namespace, setting: &Setting) -> Vec<Def
         _ => None,
     });
     let Some(named) = named else { return Vec::new() };
-    let is_imported = |id: DefId| setting.module.is_none() && resolver.definitions[id].owner == Owner::Importer;
+    let is_imported =
+        |id: DefId| setting.module.is_none() && resolver.definitions[id].owner == Owner::Importer;
     if is_imported(named) {
         return vec![named];
     }
     let name = &resolver.definitions[named].name;
     let is_copy = |other: &Name| other.span == name.span && other.text == name.text;
-    resolver.definitions.ids().filter(|id| is_copy(&resolver.definitions[*id].name) && !is_imported(*id)).collect()
+    resolver
+        .definitions
+        .ids()
+        .filter(|id| is_copy(&resolver.definitions[*id].name) && !is_imported(*id))
+        .collect()
 }
 
 fn written_parameters(resolver: &Resolver, id: DefId, name: &Name) -> Vec<Expr> {
@@ -109,7 +122,12 @@ fn forwarding(resolver: &Resolver, names: &Namespace, id: DefId, name: &Name) ->
         return Err(Error::config(name.span, format!("`{}` cannot replace itself", name.text)));
     }
     let args = written_parameters(resolver, id, name);
-    let mismatch = || Error::config(name.span, format!("`{}` must take the same arguments as `{}`", name.text, replaced.name.text));
+    let mismatch = || {
+        Error::config(
+            name.span,
+            format!("`{}` must take the same arguments as `{}`", name.text, replaced.name.text),
+        )
+    };
     if resolver.arities(meaning) != replaced.arities {
         return Err(mismatch());
     }
@@ -118,12 +136,21 @@ fn forwarding(resolver: &Resolver, names: &Namespace, id: DefId, name: &Name) ->
 }
 
 /// The body for `C = value`, or for `Op(1, 2) = value`, which adds one case to those before.
-fn constant_body(resolver: &Resolver, id: DefId, setting: &Setting, given: Value, extends_earlier: bool) -> Result<Expr> {
+fn constant_body(
+    resolver: &Resolver,
+    id: DefId,
+    setting: &Setting,
+    given: Value,
+    extends_earlier: bool,
+) -> Result<Expr> {
     let (definitions, span) = (&resolver.definitions, setting.target.span);
     let parameters = written_parameters(resolver, id, &setting.target);
     let is_whole_definition = setting.point.is_empty() && definitions[id].origin != Origin::Constant;
     if parameters.len() != setting.point.len() && !is_whole_definition {
-        return Err(Error::config(span, format!("`{}` takes {} argument(s)", setting.target.text, parameters.len())));
+        return Err(Error::config(
+            span,
+            format!("`{}` takes {} argument(s)", setting.target.text, parameters.len()),
+        ));
     }
     let given = definitions.constant(given, span);
     if setting.point.is_empty() {
@@ -133,7 +160,11 @@ fn constant_body(resolver: &Resolver, id: DefId, setting: &Setting, given: Value
     let sides = [definitions.node(Op::Tuple, parameters, span), definitions.constant(point, span)];
     let otherwise = match extends_earlier {
         true => definitions[id].body.clone(),
-        false => definitions.node(Op::Undefined("the cfg gives this operator no value for these arguments"), [], span),
+        false => definitions.node(
+            Op::Undefined("the cfg gives this operator no value for these arguments"),
+            [],
+            span,
+        ),
     };
     Ok(definitions.node(Op::If, [definitions.node(Op::Equal, sides, span), given, otherwise], span))
 }

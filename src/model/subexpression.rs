@@ -27,7 +27,9 @@ impl Resolver<'_> {
         let (mut name, mut args, mut rest) = (first, first_args, rest);
         let mut meaning = self.lookup(name)?;
         let mut given = Vec::new();
-        while let (Meaning::Instance { names, parameters }, [Step::Name(inner, inner_args), after @ ..]) = (&meaning, rest) {
+        while let (Meaning::Instance { names, parameters }, [Step::Name(inner, inner_args), after @ ..]) =
+            (&meaning, rest)
+        {
             let values = self.arguments(name, &self.arities(&meaning), args)?;
             given.extend(parameters.iter().map(|(local, _)| *local).zip(values));
             meaning = names.find(&inner.text).cloned().ok_or_else(|| {
@@ -38,9 +40,14 @@ impl Resolver<'_> {
         }
         let arities = self.arities(&meaning);
         let args = match operands {
-            Some(operands) if args.is_empty() && rest.is_empty() && arities == vec![0; operands.len()] => operands,
+            Some(operands) if args.is_empty() && rest.is_empty() && arities == vec![0; operands.len()] => {
+                operands
+            }
             Some(operands) => {
-                return Err(Error::spec(span, format!("this must be an operator of {} argument(s)", operands.len())));
+                return Err(Error::spec(
+                    span,
+                    format!("this must be an operator of {} argument(s)", operands.len()),
+                ));
             }
             None => self.arguments(name, &arities, args)?,
         };
@@ -111,7 +118,9 @@ impl Part {
                 self.skip_labels();
                 let mut locals = Vec::new();
                 for _ in &values {
-                    let ([local], [_, body]) = (self.expr.op.bound_locals(), &self.expr.args[..]) else { return None };
+                    let ([local], [_, body]) = (self.expr.op.bound_locals(), &self.expr.args[..]) else {
+                        return None;
+                    };
                     locals.insert(0, *local);
                     self.expr = body.clone();
                 }
@@ -137,7 +146,9 @@ fn find_label(expr: &Expr, label: &str, bound: &mut Vec<LocalId>, frames: &mut V
     let (index, found) = (expr.args.iter().enumerate())
         .find_map(|(index, arg)| Some((index, find_label(arg, label, bound, frames)?)))?;
     match &expr.op {
-        Op::Let(locals) => frames.insert(depth, Frame::Let(locals.to_vec(), expr.args[..locals.len()].to_vec())),
+        Op::Let(locals) => {
+            frames.insert(depth, Frame::Let(locals.to_vec(), expr.args[..locals.len()].to_vec()))
+        }
         op if index + 1 == expr.args.len() => bound.extend(op.bound_locals()),
         _ => {}
     }

@@ -57,7 +57,8 @@ impl Resolver<'_> {
         let mut assumptions: Vec<Expr> = Vec::new();
         for name in &module.extends {
             let extended = self.extended(name)?;
-            let visible = extended.names.entries.iter().filter(|(_, entry)| entry.visibility != Visibility::Local);
+            let visible =
+                extended.names.entries.iter().filter(|(_, entry)| entry.visibility != Visibility::Local);
             self.import(visible.map(|(name, entry)| (name, entry.clone())), name)?;
             let known: FxHashSet<_> = assumptions.iter().map(|assumption| assumption.span).collect();
             assumptions.extend(extended.assumptions.iter().filter(|a| !known.contains(&a.span)).cloned());
@@ -119,7 +120,9 @@ impl Resolver<'_> {
                 match unit {
                     Unit::Constants(constants) => found.extend(constants.iter().map(|c| (c.clone(), false))),
                     Unit::Variables(names) => {
-                        found.extend(names.iter().map(|name| (Signature { name: name.clone(), arity: 0 }, true)));
+                        found.extend(
+                            names.iter().map(|name| (Signature { name: name.clone(), arity: 0 }, true)),
+                        );
                     }
                     _ => {}
                 }
@@ -140,7 +143,8 @@ impl Resolver<'_> {
                 }
                 // SANY only warns when two modules define one name, and keeps the first.
                 Some(known) if !self.modules.is_built_in(known.span.file) => {
-                    if known.visibility == Visibility::Parameter && entry.visibility != Visibility::Parameter {
+                    if known.visibility == Visibility::Parameter && entry.visibility != Visibility::Parameter
+                    {
                         let message = format!("`{name}` is already declared, and `{}` defines it", from.text);
                         return Err(Error::spec(from.span, message));
                     }
@@ -168,14 +172,23 @@ impl Resolver<'_> {
         let parameters = [&self.instantiation.captured[..], &written].concat().into();
         let body = self.definitions.node(Op::Undefined("this has no definition"), [], name.span);
         let owner = if self.instantiation.substitutions.is_some() { Owner::Instance } else { Owner::Shared };
-        self.definitions.add(Definition { name: name.clone(), parameters, arities, body, origin, owner, level: Level::Constant })
+        self.definitions.add(Definition {
+            name: name.clone(),
+            parameters,
+            arities,
+            body,
+            origin,
+            owner,
+            level: Level::Constant,
+        })
     }
 
     fn primitives(&mut self, module: &Name) -> Result<()> {
         for (text, op, arity) in builtin::primitives(&module.text) {
             let name = Name { text: text.into(), span: module.span };
             let id = self.add_definition(&name, vec![0; arity], Origin::Primitive);
-            let args: Vec<Expr> = self.definitions[id].parameters.iter().map(|p| self.local(*p, name.span)).collect();
+            let args: Vec<Expr> =
+                self.definitions[id].parameters.iter().map(|p| self.local(*p, name.span)).collect();
             self.definitions[id].body = self.definitions.node(op, args, name.span);
             self.declare(&name, Meaning::Definition(id), Visibility::Public)?;
         }
@@ -198,9 +211,9 @@ impl Resolver<'_> {
                 self.declare(name, meaning, Visibility::Parameter)
             }),
             Unit::Constants(constants) => constants.iter().try_for_each(|Signature { name, arity }| {
-                let meaning = self
-                    .substitution(name)
-                    .unwrap_or_else(|| Meaning::Definition(self.add_definition(name, vec![0; *arity], Origin::Constant)));
+                let meaning = self.substitution(name).unwrap_or_else(|| {
+                    Meaning::Definition(self.add_definition(name, vec![0; *arity], Origin::Constant))
+                });
                 self.declare(name, meaning, Visibility::Parameter)
             }),
             Unit::Recursive(operators) => operators.iter().try_for_each(|Signature { name, arity }| {
@@ -211,7 +224,11 @@ impl Resolver<'_> {
             // A statement may use what only the proof libraries define; that matters only if it is used.
             Unit::Fact(fact) => {
                 let body = self.expr(&fact.body).unwrap_or_else(|_| {
-                    self.definitions.node(Op::Unsupported("a theorem that needs the proof libraries"), [], fact.body.span)
+                    self.definitions.node(
+                        Op::Unsupported("a theorem that needs the proof libraries"),
+                        [],
+                        fact.body.span,
+                    )
                 });
                 self.name_formula(&fact.name, body)
             }
@@ -224,13 +241,18 @@ impl Resolver<'_> {
                 let (names, parameters) = self.instantiate(instance)?;
                 let Some(name) = &instance.name else {
                     let visibility = visibility(*local);
-                    let entries = names.entries.iter().map(|(name, entry)| (name, Entry { visibility, ..entry.clone() }));
+                    let entries = names
+                        .entries
+                        .iter()
+                        .map(|(name, entry)| (name, Entry { visibility, ..entry.clone() }));
                     return self.import(entries, &instance.module);
                 };
                 self.declare(name, Meaning::Instance { names, parameters }, visibility(*local))
             }
             Unit::Module(module) => {
-                self.scope.submodules.insert(module.name.text.clone(), (module.clone(), self.scope.names.clone()));
+                self.scope
+                    .submodules
+                    .insert(module.name.text.clone(), (module.clone(), self.scope.names.clone()));
                 Ok(())
             }
         }
@@ -251,10 +273,16 @@ impl Resolver<'_> {
         };
         let id = forward.unwrap_or_else(|| self.add_definition(name, arities.clone(), Origin::Written));
         if self.definitions[id].arities.len() != arities.len() {
-            return Err(Error::spec(name.span, "this was declared RECURSIVE with another number of arguments"));
+            return Err(Error::spec(
+                name.span,
+                "this was declared RECURSIVE with another number of arguments",
+            ));
         }
         if forward.is_some() && arities.iter().any(|arity| *arity > 0) {
-            return Err(Error::spec(name.span, "a RECURSIVE operator cannot take an operator as an argument"));
+            return Err(Error::spec(
+                name.span,
+                "a RECURSIVE operator cannot take an operator as an argument",
+            ));
         }
         let sees_itself = forward.is_some() || definition.is_function;
         if sees_itself {
@@ -264,20 +292,29 @@ impl Resolver<'_> {
             self.declare(name, Meaning::Definition(id), visibility)?;
         }
         let parameters = self.definitions[id].parameters[self.instantiation.captured.len()..].to_vec();
-        let body = self.with_parameters(&definition.parameters, &parameters, |resolver| resolver.expr(&definition.body))?;
+        let body = self.with_parameters(&definition.parameters, &parameters, |resolver| {
+            resolver.expr(&definition.body)
+        })?;
         let entry = &mut self.definitions[id];
         (entry.body, entry.origin) = (body, Origin::Written);
         if sees_itself { Ok(()) } else { self.declare(name, Meaning::Definition(id), visibility) }
     }
 
     /// The definitions of an instance, and its parameters with their arities.
-    pub(super) fn instantiate(&mut self, instance: &Instance) -> Result<(Arc<Namespace>, Vec<(LocalId, usize)>)> {
+    pub(super) fn instantiate(
+        &mut self,
+        instance: &Instance,
+    ) -> Result<(Arc<Namespace>, Vec<(LocalId, usize)>)> {
         self.instance_count += 1;
         if self.instance_count > limits::INSTANCES {
-            return Err(Error::spec(instance.module.span, format!("more than {} module instances", limits::INSTANCES)));
+            return Err(Error::spec(
+                instance.module.span,
+                format!("more than {} module instances", limits::INSTANCES),
+            ));
         }
         let locals: Vec<LocalId> = instance.parameters.iter().map(|_| self.fresh_local()).collect();
-        let mut inner = self.with_parameters(&instance.parameters, &locals, |resolver| resolver.substitutions(instance))?;
+        let mut inner =
+            self.with_parameters(&instance.parameters, &locals, |resolver| resolver.substitutions(instance))?;
         inner.captured.extend(self.instantiation.captured.iter().chain(&locals));
         inner.captured.sort_unstable();
         inner.captured.dedup();
@@ -287,8 +324,12 @@ impl Resolver<'_> {
         let arities = instance.parameters.iter().map(|parameter| parameter.arity);
         let mut names = exports.names.public();
         for entry in names.entries.values_mut() {
-            if let Meaning::Definition(id) = &mut entry.meaning && self.definitions[*id].owner == Owner::Instance {
-                *id = self.definitions.add(Definition { owner: Owner::Importer, ..self.definitions[*id].clone() });
+            if let Meaning::Definition(id) = &mut entry.meaning
+                && self.definitions[*id].owner == Owner::Instance
+            {
+                *id = self
+                    .definitions
+                    .add(Definition { owner: Owner::Importer, ..self.definitions[*id].clone() });
             }
         }
         Ok((Arc::new(names), locals.into_iter().zip(arities).collect()))
@@ -296,9 +337,11 @@ impl Resolver<'_> {
 
     fn substitutions(&mut self, instance: &Instance) -> Result<Instantiation> {
         let parameters = self.parameters(&instance.module)?;
-        let is_declared = |name: &Name| parameters.iter().any(|(signature, _)| signature.name.text == name.text);
+        let is_declared =
+            |name: &Name| parameters.iter().any(|(signature, _)| signature.name.text == name.text);
         if let Some((name, _)) = instance.substitutions.iter().find(|(name, _)| !is_declared(name)) {
-            let message = format!("`{}` declares no constant or variable `{}`", instance.module.text, name.text);
+            let message =
+                format!("`{}` declares no constant or variable `{}`", instance.module.text, name.text);
             return Err(Error::spec(name.span, message));
         }
         let (mut inner, mut substitutions) = (Instantiation::default(), FxHashMap::default());
@@ -307,8 +350,15 @@ impl Resolver<'_> {
                 Some((_, written)) => self.argument(written, arity)?,
                 None => {
                     let span = instance.module.span;
-                    let same = ast::Expr { kind: ast::Kind::Apply(Name { span, ..name.clone() }), args: Vec::new(), span };
-                    let message = format!("`{0}` needs `WITH {1} <- ...`, or a definition of `{1}` here", instance.module.text, name.text);
+                    let same = ast::Expr {
+                        kind: ast::Kind::Apply(Name { span, ..name.clone() }),
+                        args: Vec::new(),
+                        span,
+                    };
+                    let message = format!(
+                        "`{0}` needs `WITH {1} <- ...`, or a definition of `{1}` here",
+                        instance.module.text, name.text
+                    );
                     self.argument(&same, arity).map_err(|_| Error::spec(span, message))?
                 }
             };
@@ -317,7 +367,11 @@ impl Resolver<'_> {
                 Op::Mapped(id) if !inner.mapped.contains(&id) => inner.mapped.push(id),
                 _ if is_variable => {
                     inner.mapped.push(MappedId(self.mapped_count));
-                    expr = self.definitions.node(Op::Mapped(MappedId(self.mapped_count)), [expr.clone()], expr.span);
+                    expr = self.definitions.node(
+                        Op::Mapped(MappedId(self.mapped_count)),
+                        [expr.clone()],
+                        expr.span,
+                    );
                     self.mapped_count += 1;
                 }
                 _ => {}

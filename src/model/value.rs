@@ -72,7 +72,9 @@ impl Value {
 
     pub fn position(entries: &[(Value, Value)], key: &Value) -> Option<usize> {
         match key {
-            Self::Str(a) if entries.len() <= 8 => entries.iter().position(|(k, _)| matches!(k, Self::Str(b) if a == b)),
+            Self::Str(a) if entries.len() <= 8 => {
+                entries.iter().position(|(k, _)| matches!(k, Self::Str(b) if a == b))
+            }
             _ => entries.binary_search_by(|(candidate, _)| candidate.cmp(key)).ok(),
         }
     }
@@ -125,7 +127,9 @@ impl Value {
                 .then_with(|| first_difference(a.iter().zip(b.iter()).map(|(a, b)| a.order(b, clashed)))),
             (Self::Map(a), Self::Map(b)) => (a.len().cmp(&b.len()))
                 .then_with(|| first_difference(a.iter().zip(b.iter()).map(|(a, b)| a.0.order(&b.0, clashed))))
-                .then_with(|| first_difference(a.iter().zip(b.iter()).map(|(a, b)| a.1.order(&b.1, clashed)))),
+                .then_with(|| {
+                    first_difference(a.iter().zip(b.iter()).map(|(a, b)| a.1.order(&b.1, clashed)))
+                }),
             (Self::Tuple(_), Self::Map(_)) | (Self::Map(_), Self::Tuple(_)) => {
                 let keys = self.entries().zip(other.entries()).map(|(a, b)| a.0.order(&b.0, clashed));
                 self.domain_size().cmp(&other.domain_size()).then_with(|| first_difference(keys))
@@ -144,7 +148,8 @@ impl Value {
             Self::Set(elements) => Self::set(elements.iter().map(|element| element.rename(replace))),
             Self::Tuple(items) => Self::Tuple(items.iter().map(|item| item.rename(replace)).collect()),
             Self::Map(entries) => {
-                let mut renamed: Vec<_> = entries.iter().map(|(k, v)| (k.rename(replace), v.rename(replace))).collect();
+                let mut renamed: Vec<_> =
+                    entries.iter().map(|(k, v)| (k.rename(replace), v.rename(replace))).collect();
                 renamed.sort_unstable_by(|a, b| a.0.cmp(&b.0));
                 Self::Map(renamed.into())
             }
@@ -189,17 +194,28 @@ impl fmt::Display for Value {
             Self::Bool(truth) => f.write_str(if *truth { "TRUE" } else { "FALSE" }),
             Self::Int(number) => write!(f, "{number}"),
             Self::Str(symbol) => {
-                let escapes = [("\\", "\\\\"), ("\"", "\\\""), ("\n", "\\n"), ("\t", "\\t"), ("\r", "\\r"), ("\u{c}", "\\f")];
-                let text = escapes.iter().fold(symbol.text().to_string(), |text, (from, to)| text.replace(from, to));
+                let escapes = [
+                    ("\\", "\\\\"),
+                    ("\"", "\\\""),
+                    ("\n", "\\n"),
+                    ("\t", "\\t"),
+                    ("\r", "\\r"),
+                    ("\u{c}", "\\f"),
+                ];
+                let text =
+                    escapes.iter().fold(symbol.text().to_string(), |text, (from, to)| text.replace(from, to));
                 write!(f, "\"{text}\"")
             }
             Self::Set(elements) => write!(f, "{{{}}}", join(elements.iter(), ", ")),
             Self::Tuple(items) => write!(f, "<<{}>>", join(items.iter(), ", ")),
             Self::Map(entries) if entries.iter().all(|(key, _)| key.field_name().is_some()) => {
-                let fields = entries.iter().map(|(k, v)| format!("{} |-> {v}", k.field_name().unwrap_or_default()));
+                let fields =
+                    entries.iter().map(|(k, v)| format!("{} |-> {v}", k.field_name().unwrap_or_default()));
                 write!(f, "[{}]", join(fields, ", "))
             }
-            Self::Map(entries) => write!(f, "({})", join(entries.iter().map(|(k, v)| format!("{k} :> {v}")), " @@ ")),
+            Self::Map(entries) => {
+                write!(f, "({})", join(entries.iter().map(|(k, v)| format!("{k} :> {v}")), " @@ "))
+            }
         }
     }
 }

@@ -47,8 +47,18 @@ struct Collector<'m> {
 
 pub fn conjuncts(model: &Model, name: &str, predicate: &Expr) -> Vec<Conjunct> {
     let splitter = Splitter::new(model);
-    let mut collector = Collector { model, splitter, conjuncts: Vec::new(), by_route: FxHashMap::default(), instance_count: 0 };
-    collector.visit(predicate, Place { route: Vec::new(), name: name.into(), is_positional: false, bound: Vec::new() }, 0);
+    let mut collector = Collector {
+        model,
+        splitter,
+        conjuncts: Vec::new(),
+        by_route: FxHashMap::default(),
+        instance_count: 0,
+    };
+    collector.visit(
+        predicate,
+        Place { route: Vec::new(), name: name.into(), is_positional: false, bound: Vec::new() },
+        0,
+    );
     let mut uses: FxHashMap<String, usize> = FxHashMap::default();
     for conjunct in &mut collector.conjuncts {
         let count = uses.entry(conjunct.name.clone()).and_modify(|count| *count += 1).or_insert(1);
@@ -66,14 +76,20 @@ impl Collector<'_> {
         match &expr.op {
             Op::And if may_split => {
                 for (index, arg) in expr.args.iter().enumerate() {
-                    let mut part = Place { name: format!("{}!{}", place.name, index + 1), is_positional: true, ..place.clone() };
+                    let mut part = Place {
+                        name: format!("{}!{}", place.name, index + 1),
+                        is_positional: true,
+                        ..place.clone()
+                    };
                     part.route.push((expr.span, index));
                     self.visit(arg, part, depth + 1);
                 }
                 return;
             }
             Op::Forall(local) if may_split => {
-                if let Some(instances) = self.splitter.instances(*local, expr, 1_000).filter(|all| !all.is_empty()) {
+                if let Some(instances) =
+                    self.splitter.instances(*local, expr, 1_000).filter(|all| !all.is_empty())
+                {
                     for (value, body) in instances {
                         let mut part = place.clone();
                         part.bound.push((self.model.local_name(*local).into(), value));
@@ -104,7 +120,11 @@ impl Collector<'_> {
                 *new.insert(self.conjuncts.len() - 1)
             }
         };
-        self.conjuncts[index].instances.push(Instance { bound, expr: expr.clone(), order: self.instance_count });
+        self.conjuncts[index].instances.push(Instance {
+            bound,
+            expr: expr.clone(),
+            order: self.instance_count,
+        });
         self.instance_count += 1;
     }
 }
@@ -112,7 +132,8 @@ impl Collector<'_> {
 /// Every instance with its conjunct, in the order of evaluation.
 pub fn in_order(conjuncts: &[Conjunct]) -> Vec<(usize, &Instance)> {
     let numbered = conjuncts.iter().enumerate();
-    let mut all: Vec<_> = numbered.flat_map(|(index, c)| c.instances.iter().map(move |instance| (index, instance))).collect();
+    let mut all: Vec<_> =
+        numbered.flat_map(|(index, c)| c.instances.iter().map(move |instance| (index, instance))).collect();
     all.sort_by_key(|(_, instance)| instance.order);
     all
 }
@@ -125,9 +146,18 @@ pub fn inner_witnesses(model: &Model, evaluator: &mut Evaluator, instance: &Expr
         expr = match (&expr.op, &expr.args[..]) {
             (Op::Implies, [_, conclusion]) => conclusion.clone(),
             (Op::Forall(local), [set, body]) => {
-                let elements = evaluator.few_elements(set, limits::SET_SIZE).ok().flatten().unwrap_or_default();
-                let with = |value: &Value| model.definitions.substitute(body, &[(*local, model.definitions.constant(value.clone(), set.span))]);
-                let Some(value) = elements.iter().find(|value| matches!(evaluator.holds(&with(value)), Ok(false))) else { break };
+                let elements =
+                    evaluator.few_elements(set, limits::SET_SIZE).ok().flatten().unwrap_or_default();
+                let with = |value: &Value| {
+                    model
+                        .definitions
+                        .substitute(body, &[(*local, model.definitions.constant(value.clone(), set.span))])
+                };
+                let Some(value) =
+                    elements.iter().find(|value| matches!(evaluator.holds(&with(value)), Ok(false)))
+                else {
+                    break;
+                };
                 bound.push((model.local_name(*local).to_string(), value.clone()));
                 with(value)
             }

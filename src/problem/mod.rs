@@ -55,11 +55,17 @@ impl<'m> Problem<'m> {
     pub fn new(model: &'m Model) -> Result<Self> {
         let config = &model.config;
         if let Some(name) = config.postconditions.first() {
-            return Err(Error::refused(name.span, "a POSTCONDITION reads the statistics of TLC's search and cannot be checked"));
+            return Err(Error::refused(
+                name.span,
+                "a POSTCONDITION reads the statistics of TLC's search and cannot be checked",
+            ));
         }
         let mut splitter = Splitter::new(model);
-        let all = |names: &[Name], level| names.iter().map(|name| of_level(model, name, level)).collect::<Result<Vec<_>>>();
-        let optional = |name: &Option<Name>, level| name.as_ref().map(|name| of_level(model, name, level)).transpose();
+        let all = |names: &[Name], level| {
+            names.iter().map(|name| of_level(model, name, level)).collect::<Result<Vec<_>>>()
+        };
+        let optional =
+            |name: &Option<Name>, level| name.as_ref().map(|name| of_level(model, name, level)).transpose();
         let symmetry = optional(&config.symmetry, Level::Constant)?;
         let mut problem = Self {
             model,
@@ -112,16 +118,32 @@ impl<'m> Problem<'m> {
                     match (splitter.classify(&part), &next) {
                         (Part::Initial, _) => init.push(part),
                         (Part::Step(square), None) => next = Some(square.args[0].clone()),
-                        (Part::Step(_), _) => return Err(Error::config(part.span, "a SPECIFICATION may have only one `[][A]_v`")),
+                        (Part::Step(_), _) => {
+                            return Err(Error::config(
+                                part.span,
+                                "a SPECIFICATION may have only one `[][A]_v`",
+                            ));
+                        }
                         (Part::Liveness, _) => fairness.push(part),
-                        _ => return Err(Error::config(part.span, "a SPECIFICATION has the form `Init /\\ [][Next]_v /\\ fairness`")),
+                        _ => {
+                            return Err(Error::config(
+                                part.span,
+                                "a SPECIFICATION has the form `Init /\\ [][Next]_v /\\ fairness`",
+                            ));
+                        }
                     }
                 }
                 name
             }
-            (Some(name), ..) => return Err(Error::config(name.span, "give either SPECIFICATION or INIT and NEXT, not both")),
-            (None, Some(name), _) | (None, _, Some(name)) => return Err(Error::config(name.span, "INIT and NEXT go together")),
-            _ => return Err(Error::Config(Diagnostic::new("the cfg needs a SPECIFICATION, or INIT and NEXT"))),
+            (Some(name), ..) => {
+                return Err(Error::config(name.span, "give either SPECIFICATION or INIT and NEXT, not both"));
+            }
+            (None, Some(name), _) | (None, _, Some(name)) => {
+                return Err(Error::config(name.span, "INIT and NEXT go together"));
+            }
+            _ => {
+                return Err(Error::Config(Diagnostic::new("the cfg needs a SPECIFICATION, or INIT and NEXT")));
+            }
         };
         let (Some(first), Some(next)) = (init.first(), next) else {
             return Err(Error::config(origin.span, "this needs an initial predicate and a `[][Next]_v`"));
@@ -139,7 +161,9 @@ impl<'m> Problem<'m> {
                 Part::Initial => self.initial_properties.push(named(part)),
                 Part::Invariant(predicate) => self.invariants.push(named(predicate)),
                 Part::Step(square) => self.step_properties.push(named(square)),
-                Part::BareAction => return Err(Error::config(part.span, "an action is not a property; write `[][A]_v`")),
+                Part::BareAction => {
+                    return Err(Error::config(part.span, "an action is not a property; write `[][A]_v`"));
+                }
                 Part::Liveness => self.temporal.add_property(&name.text, &part, splitter)?,
             }
         }
@@ -149,7 +173,18 @@ impl<'m> Problem<'m> {
     /// The same behaviours with nothing to check of them, and the invariants that were dropped.
     pub fn without_checks(self) -> (Self, Vec<Named>) {
         let (invariants, fast_invariants, initial_properties, step_properties, temporal) = Default::default();
-        (Self { invariants, fast_invariants, initial_properties, step_properties, temporal, check_deadlock: false, ..self }, self.invariants)
+        (
+            Self {
+                invariants,
+                fast_invariants,
+                initial_properties,
+                step_properties,
+                temporal,
+                check_deadlock: false,
+                ..self
+            },
+            self.invariants,
+        )
     }
 
     /// The first assumption that is false or has no value.

@@ -22,11 +22,14 @@ struct Specializer<'s, 'm> {
 
 /// Whether evaluating an argument each time it is used costs no more than remembering it.
 fn is_cheap(arg: &Expr) -> bool {
-    arg.is_constant() || matches!(arg.op, Op::Var(_) | Op::Local(_) | Op::Apply | Op::Prime) && arg.args.iter().all(is_cheap)
+    arg.is_constant()
+        || matches!(arg.op, Op::Var(_) | Op::Local(_) | Op::Apply | Op::Prime)
+            && arg.args.iter().all(is_cheap)
 }
 
 fn binds_any(expr: &Expr, locals: &[LocalId]) -> bool {
-    expr.op.bound_locals().iter().any(|local| locals.contains(local)) || expr.args.iter().any(|arg| binds_any(arg, locals))
+    expr.op.bound_locals().iter().any(|local| locals.contains(local))
+        || expr.args.iter().any(|arg| binds_any(arg, locals))
 }
 
 impl Specializer<'_, '_> {
@@ -37,7 +40,9 @@ impl Specializer<'_, '_> {
         match (&set.op, &set.args[..]) {
             _ if depth == 0 => set.clone(),
             (Op::Call(id), []) => inner(&definitions[*id].body),
-            (Op::FunctionSet, [domain, range]) => definitions.node(Op::FunctionSet, [domain.clone(), inner(range)], set.span),
+            (Op::FunctionSet, [domain, range]) => {
+                definitions.node(Op::FunctionSet, [domain.clone(), inner(range)], set.span)
+            }
             (Op::Powerset | Op::SeqSet | Op::RecordSet(_) | Op::Product, parts) => {
                 definitions.node(set.op.clone(), parts.iter().map(inner).collect::<Vec<_>>(), set.span)
             }
@@ -47,20 +52,32 @@ impl Specializer<'_, '_> {
 
     fn rewrite(&mut self, expr: &Expr) -> Expr {
         let definitions = self.splitter.definitions;
-        if self.budget == 0 || expr.is_constant() || (expr.args.is_empty() && !matches!(expr.op, Op::Call(_))) {
+        if self.budget == 0 || expr.is_constant() || (expr.args.is_empty() && !matches!(expr.op, Op::Call(_)))
+        {
             return expr.clone();
         }
         self.budget -= 1;
         match &expr.op {
             Op::In | Op::Subseteq => {
                 let args = [self.rewrite(&expr.args[0]), self.rewrite(&expr.args[1])];
-                return definitions.node(expr.op.clone(), [args[0].clone(), self.without_names(&args[1], DEPTH)], expr.span);
+                return definitions.node(
+                    expr.op.clone(),
+                    [args[0].clone(), self.without_names(&args[1], DEPTH)],
+                    expr.span,
+                );
             }
             Op::Label(_) => return self.rewrite(&expr.args[0]),
             // A function that is written out may be recursive, and is remembered by its definition.
-            Op::Call(id) if self.calls.len() < DEPTH && !self.calls.contains(id) && !matches!(definitions[*id].body.op, Op::Function(_)) => {
+            Op::Call(id)
+                if self.calls.len() < DEPTH
+                    && !self.calls.contains(id)
+                    && !matches!(definitions[*id].body.op, Op::Function(_)) =>
+            {
                 let would_capture = !expr.free.is_empty() && binds_any(&definitions[*id].body, &expr.free);
-                if let Some(body) = (expr.args.iter().all(is_cheap) && !would_capture).then(|| definitions.open(expr)).flatten() {
+                if let Some(body) = (expr.args.iter().all(is_cheap) && !would_capture)
+                    .then(|| definitions.open(expr))
+                    .flatten()
+                {
                     self.calls.push(*id);
                     let inlined = self.rewrite(&body);
                     self.calls.pop();
@@ -70,7 +87,11 @@ impl Specializer<'_, '_> {
             Op::Forall(local) | Op::Exists(local) => {
                 if let Some(instances) = self.splitter.instances(*local, expr, UNROLLED) {
                     let op = if matches!(expr.op, Op::Forall(_)) { Op::And } else { Op::Or };
-                    return self.rewrite(&definitions.node(op, instances.into_iter().map(|(_, body)| body).collect::<Vec<_>>(), expr.span));
+                    return self.rewrite(&definitions.node(
+                        op,
+                        instances.into_iter().map(|(_, body)| body).collect::<Vec<_>>(),
+                        expr.span,
+                    ));
                 }
             }
             _ => {}

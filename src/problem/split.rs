@@ -32,7 +32,12 @@ impl<'m> Splitter<'m> {
     }
 
     /// The body of a quantifier for each element, if its set is a constant of at most `limit` elements.
-    pub fn instances(&mut self, local: LocalId, quantifier: &Expr, limit: usize) -> Option<Vec<(Value, Expr)>> {
+    pub fn instances(
+        &mut self,
+        local: LocalId,
+        quantifier: &Expr,
+        limit: usize,
+    ) -> Option<Vec<(Value, Expr)>> {
         let [set, body] = &quantifier.args[..] else { return None };
         let elements = set.is_constant().then(|| self.evaluator.few_elements(set, limit))?.ok()??;
         let instance = |element: Value| {
@@ -46,17 +51,24 @@ impl<'m> Splitter<'m> {
     pub fn temporal_instances(&mut self, local: LocalId, quantifier: &Expr) -> Result<Vec<Expr>> {
         let set = &quantifier.args[0];
         if !set.is_constant() {
-            return Err(Error::refused(set.span, "a quantifier around a temporal formula needs a constant set"));
+            return Err(Error::refused(
+                set.span,
+                "a quantifier around a temporal formula needs a constant set",
+            ));
         }
         self.evaluator.few_elements(set, 0)?;
         let instances = self.instances(local, quantifier, limits::INSTANCES);
-        let too_many = || Error::refused(set.span, format!("this set has more than {} elements", limits::INSTANCES));
+        let too_many =
+            || Error::refused(set.span, format!("this set has more than {} elements", limits::INSTANCES));
         Ok(instances.ok_or_else(too_many)?.into_iter().map(|(_, body)| body).collect())
     }
 
     /// Opens definitions until an operator is at the head.
     pub fn head(&self, expr: &Expr) -> Expr {
-        std::iter::successors(Some(expr.clone()), |expr| self.definitions.open(expr)).take(OPENINGS).last().unwrap_or_else(|| expr.clone())
+        std::iter::successors(Some(expr.clone()), |expr| self.definitions.open(expr))
+            .take(OPENINGS)
+            .last()
+            .unwrap_or_else(|| expr.clone())
     }
 
     pub fn temporal_conjuncts(&mut self, formula: &Expr) -> Result<Vec<Expr>> {
@@ -90,13 +102,20 @@ impl<'m> Splitter<'m> {
 
     pub fn actions(&mut self, next: &Expr) -> Result<Vec<Action>> {
         let mut actions = Vec::new();
-        self.split_action(Action { name: "Next".into(), label: "Next".into(), expr: next.clone() }, 0, &mut actions)?;
+        self.split_action(
+            Action { name: "Next".into(), label: "Next".into(), expr: next.clone() },
+            0,
+            &mut actions,
+        )?;
         Ok(actions)
     }
 
     fn split_action(&mut self, action: Action, depth: usize, actions: &mut Vec<Action>) -> Result<()> {
         if actions.len() >= limits::INSTANCES {
-            return Err(Error::refused(action.expr.span, format!("this has more than {} actions", limits::INSTANCES)));
+            return Err(Error::refused(
+                action.expr.span,
+                format!("this has more than {} actions", limits::INSTANCES),
+            ));
         }
         let part = |expr: Expr| Action { expr, ..action.clone() };
         let parts: Option<Vec<Action>> = match &action.expr.op {
@@ -104,7 +123,12 @@ impl<'m> Splitter<'m> {
             Op::Or => Some(action.expr.args.iter().cloned().map(part).collect()),
             Op::Exists(local) => {
                 // The choices of one action over a large set are cheaper taken together.
-                let limit = if action.expr.args[1].op.is_indirect() || matches!(action.expr.args[1].op, Op::Or) { 10_000 } else { 64 };
+                let limit =
+                    if action.expr.args[1].op.is_indirect() || matches!(action.expr.args[1].op, Op::Or) {
+                        10_000
+                    } else {
+                        64
+                    };
                 let instances = self.instances(*local, &action.expr, limit).filter(|all| !all.is_empty());
                 instances.map(|all| all.into_iter().map(|(_, body)| part(body)).collect())
             }
@@ -116,7 +140,9 @@ impl<'m> Splitter<'m> {
                 .map(|opened| vec![part(opened)]),
         };
         match parts {
-            Some(parts) => parts.into_iter().try_for_each(|part| self.split_action(part, depth + 1, actions))?,
+            Some(parts) => {
+                parts.into_iter().try_for_each(|part| self.split_action(part, depth + 1, actions))?
+            }
             None => actions.push(action),
         }
         Ok(())
@@ -127,7 +153,10 @@ impl<'m> Splitter<'m> {
         let name = &self.definitions[id].name.text;
         let mut shown = Vec::new();
         for arg in &call.args {
-            shown.push(arg.is_constant().then(|| self.evaluator.value(arg).map_or("_".into(), |value| value.brief()))?);
+            shown.push(
+                arg.is_constant()
+                    .then(|| self.evaluator.value(arg).map_or("_".into(), |value| value.brief()))?,
+            );
         }
         let label = if shown.is_empty() { name.clone() } else { format!("{name}({})", shown.join(", ")) };
         Some(Action { name: name.as_str().into(), label: label.into(), expr: self.definitions.open(call)? })

@@ -1,7 +1,8 @@
 //! What TLC checks of one concrete state and its successors, in TLC's order.
 
 use super::{Named, Problem};
-use crate::eval::{Evaluated, Evaluator, Failure, Flow, State};
+use crate::eval::{Evaluated, Evaluator, Failure, FailureKind, Flow, State};
+use crate::limits;
 use crate::model::{Expr, Value};
 
 #[derive(Clone, Debug)]
@@ -43,18 +44,23 @@ impl<'p> Stepper<'p> {
     }
 
     /// Visits the initial states, each with whether it is within the constraints, until one has a fault.
-    pub fn initial_states(&mut self, visit: &mut dyn FnMut(State, bool) -> Flow) -> Result<Flow, Counterexample> {
+    pub fn initial_states(
+        &mut self,
+        visit: &mut dyn FnMut(State, bool) -> Flow,
+    ) -> Result<Flow, Counterexample> {
         let Self { problem, evaluator, judge } = self;
         let Some(init) = &problem.init else { return Ok(Flow::Continue) };
         let mut found = None;
-        let flow = evaluator.initial_states(init, &mut |state| match examine_initial(problem, judge, &state) {
-            Ok(inside) => visit(state, inside),
-            Err(fault) => {
-                found = Some(Counterexample { fault, states: vec![state] });
-                Flow::Stop
-            }
-        });
-        found.map_or(flow.map_err(|failure| Counterexample { fault: failure.into(), states: Vec::new() }), Err)
+        let flow =
+            evaluator.initial_states(init, &mut |state| match examine_initial(problem, judge, &state) {
+                Ok(inside) => visit(state, inside),
+                Err(fault) => {
+                    found = Some(Counterexample { fault, states: vec![state] });
+                    Flow::Stop
+                }
+            });
+        found
+            .map_or(flow.map_err(|failure| Counterexample { fault: failure.into(), states: Vec::new() }), Err)
     }
 
     /// Whether an initial state is within the constraints, unless it has a fault.
@@ -66,12 +72,26 @@ impl<'p> Stepper<'p> {
     pub fn successors(&mut self, state: &[Value], out: &mut Vec<(usize, State)>) -> Evaluated<()> {
         self.evaluator.enter(state, None);
         for (index, action) in self.problem.fast_actions.iter().enumerate() {
-            self.evaluator.successors(action, &mut |next| {
-                out.push((index, next));
-                Flow::Continue
-            })?;
+            if self.some_successors(index, limits::SUCCESSORS, out)? == Flow::Stop {
+                let message =
+                    format!("one state has more successors than the limit of {}", limits::SUCCESSORS);
+                return Err(Box::new(Failure { kind: FailureKind::Refused, message, span: action.span }));
+            }
         }
         Ok(())
+    }
+
+    /// Adds one action's successors of the state last entered, and stops if `out` grows past `limit`.
+    pub fn some_successors(
+        &mut self,
+        action: usize,
+        limit: usize,
+        out: &mut Vec<(usize, State)>,
+    ) -> Evaluated<Flow> {
+        self.evaluator.successors(&self.problem.fast_actions[action], &mut |next| {
+            out.push((action, next));
+            if out.len() > limit { Flow::Stop } else { Flow::Continue }
+        })
     }
 
     /// The successors that the constraints allow.
@@ -109,7 +129,9 @@ impl<'p> Stepper<'p> {
         let is_stuck = successors.is_empty() && self.problem.check_deadlock;
         for (_, next) in successors {
             let allowed = self.allows(state, &next).map_err(Fault::from);
-            if let Err(fault) = allowed.and_then(|_| self.check_state(&next)).and_then(|()| self.check_step(state, &next)) {
+            if let Err(fault) =
+                allowed.and_then(|_| self.check_state(&next)).and_then(|()| self.check_step(state, &next))
+            {
                 return Some(Counterexample { fault, states: [path, &[next]].concat() });
             }
         }
@@ -119,7 +141,8 @@ impl<'p> Stepper<'p> {
 
     /// The state that stands for this one when states are counted: its view, of its least image.
     pub fn identity(&mut self, state: &[Value], use_symmetry: bool) -> Evaluated<Option<State>> {
-        let least = self.problem.symmetry.as_ref().filter(|_| use_symmetry).map(|symmetry| symmetry.least(state));
+        let least =
+            self.problem.symmetry.as_ref().filter(|_| use_symmetry).map(|symmetry| symmetry.least(state));
         let Some(view) = &self.problem.view else { return Ok(least) };
         self.judge.enter(least.as_deref().unwrap_or(state), None);
         Ok(Some(vec![self.judge.value(view)?]))
@@ -138,11 +161,23 @@ fn check_invariants(problem: &Problem, judge: &mut Evaluator, state: &[Value]) -
     broken.map_or(Ok(()), |at| Err(Fault::Invariant(problem.invariants[at].clone())))
 }
 
-fn check(judge: &mut Evaluator, all: &[Named], state: &[Value], next: Option<&[Value]>, fault: fn(Named) -> Fault) -> Result<(), Fault> {
-    first_false(judge, all.iter().map(|named| &named.expr), state, next)?.map_or(Ok(()), |at| Err(fault(all[at].clone())))
+fn check(
+    judge: &mut Evaluator,
+    all: &[Named],
+    state: &[Value],
+    next: Option<&[Value]>,
+    fault: fn(Named) -> Fault,
+) -> Result<(), Fault> {
+    first_false(judge, all.iter().map(|named| &named.expr), state, next)?
+        .map_or(Ok(()), |at| Err(fault(all[at].clone())))
 }
 
-fn first_false<'a>(judge: &mut Evaluator, predicates: impl IntoIterator<Item = &'a Expr>, state: &[Value], next: Option<&[Value]>) -> Evaluated<Option<usize>> {
+fn first_false<'a>(
+    judge: &mut Evaluator,
+    predicates: impl IntoIterator<Item = &'a Expr>,
+    state: &[Value],
+    next: Option<&[Value]>,
+) -> Evaluated<Option<usize>> {
     for (at, predicate) in predicates.into_iter().enumerate() {
         if at == 0 {
             judge.enter(state, next);

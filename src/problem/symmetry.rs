@@ -22,7 +22,9 @@ impl Symmetry {
         };
         let generators = match evaluator.value(set)? {
             Value::Set(generators) if generators.iter().all(is_permutation) => generators,
-            _ => return Err(Error::config(set.span, "SYMMETRY must be a set of permutations of model values")),
+            _ => {
+                return Err(Error::config(set.span, "SYMMETRY must be a set of permutations of model values"));
+            }
         };
         let mut moved: Vec<Value> = generators.iter().flat_map(Value::entries).map(|(key, _)| key).collect();
         moved.sort();
@@ -42,7 +44,10 @@ impl Symmetry {
                 permutations.extend(products.filter(|product| known.insert(product.clone())));
                 done += 1;
                 if permutations.len() > limits::SET_SIZE {
-                    return Err(Error::refused(set.span, format!("this group has more than {} permutations", limits::SET_SIZE)));
+                    return Err(Error::refused(
+                        set.span,
+                        format!("this group has more than {} permutations", limits::SET_SIZE),
+                    ));
                 }
             }
         }
@@ -53,9 +58,12 @@ impl Symmetry {
     pub fn least(&self, state: &[Value]) -> State {
         let mut least = state.to_vec();
         for permutation in &self.permutations[1..] {
-            let image = |value: &Value| value.rename(&|model| permutation.get(model).unwrap_or(model).clone());
+            let image =
+                |value: &Value| value.rename(&|model| permutation.get(model).unwrap_or(model).clone());
             let mut images = state.iter().map(image).enumerate();
-            if let Some((at, first)) = images.find(|(at, value)| *value != least[*at]).filter(|(at, value)| *value < least[*at]) {
+            if let Some((at, first)) =
+                images.find(|(at, value)| *value != least[*at]).filter(|(at, value)| *value < least[*at])
+            {
                 least.truncate(at);
                 least.push(first);
                 least.extend(images.map(|(_, value)| value));
@@ -66,5 +74,7 @@ impl Symmetry {
 }
 
 fn compose(outer: &Value, inner: &Value) -> Value {
-    Value::function(inner.entries().map(|(key, image)| (key, outer.get(image).unwrap_or(image).clone())).collect())
+    Value::function(
+        inner.entries().map(|(key, image)| (key, outer.get(image).unwrap_or(image).clone())).collect(),
+    )
 }

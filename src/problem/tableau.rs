@@ -38,7 +38,8 @@ pub struct TooLarge;
 /// A behaviour satisfies `fairness` and `goal` if and only if it meets one of these.
 pub fn obligations(temporal: &Temporal, goal: &Formula) -> Result<Vec<Obligation>, TooLarge> {
     let cases = goal.negated().into_conjuncts();
-    let conjuncts = |case: &Formula| Formula::all([temporal.fairness.clone(), case.negated()]).into_conjuncts();
+    let conjuncts =
+        |case: &Formula| Formula::all([temporal.fairness.clone(), case.negated()]).into_conjuncts();
     cases.iter().map(|case| Obligation::new(temporal, conjuncts(case))).collect()
 }
 
@@ -56,7 +57,8 @@ impl Obligation {
         let strong = |formula: &Formula| {
             let Formula::Or(parts) = formula else { return None };
             let [rarely, often] = &parts[..] else { return None };
-            let trigger = infinitely_often(&rarely.negated()).filter(|trigger| temporal.is_about_one_state(trigger));
+            let trigger =
+                infinitely_often(&rarely.negated()).filter(|trigger| temporal.is_about_one_state(trigger));
             trigger.zip(infinitely_often(often))
         };
         for conjunct in conjuncts {
@@ -88,7 +90,8 @@ impl Obligation {
             let mut pending = vec![Cover { todo: state.iter().cloned().collect(), ..Cover::default() }];
             while let Some(cover) = pending.pop() {
                 if let Some(Cover { now, next, postponed, .. }) = cover.expand(&mut pending) {
-                    let postponed = postponed.into_iter().map(|formula| index_of(&mut marks, formula)).collect();
+                    let postponed =
+                        postponed.into_iter().map(|formula| index_of(&mut marks, formula)).collect();
                     let to = index_of(&mut states, next);
                     self.edges.push(Edge { from: self.state_count, to, guard: Formula::all(now), postponed });
                 }
@@ -129,7 +132,10 @@ impl Cover {
                 }
                 Formula::Or(parts) => {
                     for part in &parts[1..] {
-                        alternatives.push(Self { todo: [&self.todo[..], std::slice::from_ref(part)].concat(), ..self.clone() });
+                        alternatives.push(Self {
+                            todo: [&self.todo[..], std::slice::from_ref(part)].concat(),
+                            ..self.clone()
+                        });
                     }
                     self.todo.push(parts[0].clone());
                 }
@@ -148,7 +154,8 @@ impl Cover {
             }
         }
         // `[]F` brings back `F` at every step, so the two need not both be remembered.
-        let implied: Vec<Formula> = self.next.iter().filter(|f| self.next.contains(&(*f).clone().always())).cloned().collect();
+        let implied: Vec<Formula> =
+            self.next.iter().filter(|f| self.next.contains(&(*f).clone().always())).cloned().collect();
         self.next.retain(|formula| !implied.contains(formula));
         Some(self)
     }

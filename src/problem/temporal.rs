@@ -89,7 +89,8 @@ impl Formula {
     /// Its truth from each step of a lasso on, given the truth of the atoms at each step.
     pub fn along(&self, steps: &[Vec<bool>], loop_start: usize) -> Vec<bool> {
         let positions = 0..steps.len();
-        let of_all = |parts: &[Self]| parts.iter().map(|part| part.along(steps, loop_start)).collect::<Vec<_>>();
+        let of_all =
+            |parts: &[Self]| parts.iter().map(|part| part.along(steps, loop_start)).collect::<Vec<_>>();
         match self {
             Self::Atom(id, truth) => steps.iter().map(|atoms| atoms[id.0] == *truth).collect(),
             Self::And(parts) => {
@@ -100,7 +101,9 @@ impl Formula {
                 let last = body.along(steps, loop_start).iter().rposition(|truth| *truth);
                 positions.map(|at| last.is_some_and(|last| last >= at.min(loop_start))).collect()
             }
-            Self::Or(_) | Self::Always(_) => self.negated().along(steps, loop_start).iter().map(|truth| !truth).collect(),
+            Self::Or(_) | Self::Always(_) => {
+                self.negated().along(steps, loop_start).iter().map(|truth| !truth).collect()
+            }
         }
     }
 }
@@ -166,19 +169,27 @@ impl Temporal {
             (Op::Not, [a]) => a.negated(),
             (Op::Implies, [a, b]) => implies(a, b.clone()),
             (Op::Equivalent, [a, b]) => Formula::all([implies(a, b.clone()), implies(b, a.clone())]),
-            (Op::If, [test, a, b]) => Formula::all([implies(test, a.clone()), implies(&test.negated(), b.clone())]),
+            (Op::If, [test, a, b]) => {
+                Formula::all([implies(test, a.clone()), implies(&test.negated(), b.clone())])
+            }
             (Op::Always, [a]) => a.clone().always(),
             (Op::Eventually, [a]) => a.clone().eventually(),
             (Op::LeadsTo, [a, b]) => {
                 self.triggers.push(a.clone());
                 implies(a, b.clone().eventually()).always()
             }
-            (Op::Fair { strong: false }, [enabled, taken]) => implies(enabled, taken.clone()).eventually().always(),
+            (Op::Fair { strong: false }, [enabled, taken]) => {
+                implies(enabled, taken.clone()).eventually().always()
+            }
             (Op::Fair { strong: true }, [enabled, taken]) => {
                 implies(&enabled.clone().eventually().always(), taken.clone().eventually().always())
             }
-            (Op::Unsupported(what), _) => return Err(Error::refused(expr.span, format!("{what} cannot be checked"))),
-            _ => return Err(Error::refused(expr.span, "this operator cannot be applied to temporal formulas")),
+            (Op::Unsupported(what), _) => {
+                return Err(Error::refused(expr.span, format!("{what} cannot be checked")));
+            }
+            _ => {
+                return Err(Error::refused(expr.span, "this operator cannot be applied to temporal formulas"));
+            }
         })
     }
 }

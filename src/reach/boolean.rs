@@ -65,7 +65,8 @@ impl Kernel {
     /// The operation is a constant so that each gets its own code.
     #[inline(always)]
     fn combine<const OPERATION: u8>(&mut self, level: usize, a: NodeId, b: NodeId) -> NodeId {
-        shortcut(Operation::ALL[OPERATION as usize - 1], a, b).unwrap_or_else(|(a, b)| self.recurse::<OPERATION>(level, a, b))
+        shortcut(Operation::ALL[OPERATION as usize - 1], a, b)
+            .unwrap_or_else(|(a, b)| self.recurse::<OPERATION>(level, a, b))
     }
 
     fn recurse<const OPERATION: u8>(&mut self, level: usize, a: NodeId, b: NodeId) -> NodeId {
@@ -92,7 +93,13 @@ impl Kernel {
             children[at] = self.combine::<OPERATION>(level + 1, left[at], right[at]);
         }
         // Near a fixed point most operations change nothing, and an operand's own node saves a lookup.
-        let result = if children == left { a } else if children == right { b } else { self.make(level, &children) };
+        let result = if children == left {
+            a
+        } else if children == right {
+            b
+        } else {
+            self.make(level, &children)
+        };
         if !is_cut_short(self) {
             self.cache.put(key, result);
         }

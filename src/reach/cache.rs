@@ -24,7 +24,8 @@ pub enum Operation {
 }
 
 impl Operation {
-    pub const ALL: [Self; 5] = [Self::Union, Self::Intersection, Self::Difference, Self::Overlap, Self::Image];
+    pub const ALL: [Self; 5] =
+        [Self::Union, Self::Intersection, Self::Difference, Self::Overlap, Self::Image];
 }
 
 impl Key {
@@ -62,7 +63,11 @@ impl Cache {
 
     #[inline(always)]
     fn slot(&self, key: Key) -> usize {
-        mix(u64::from(key.first.0) << 32 | u64::from(key.second.0), u64::from(key.code).wrapping_mul(0xd6e8_feb8_6659_fd93)) as usize & (self.slots.len() - 1)
+        mix(
+            u64::from(key.first.0) << 32 | u64::from(key.second.0),
+            u64::from(key.code).wrapping_mul(0xd6e8_feb8_6659_fd93),
+        ) as usize
+            & (self.slots.len() - 1)
     }
 
     #[inline(always)]
@@ -102,7 +107,10 @@ impl Cache {
     pub fn retain(&mut self, is_live: impl Fn(bool, usize, NodeId) -> bool) {
         for entry in self.slots.as_flattened_mut().iter_mut().filter(|entry| entry.key.code != 0) {
             let Entry { key: Key { first, second, code }, result } = *entry;
-            if ![first, second, result].into_iter().all(|node| is_live(code & 7 == Operation::Image as u32, code as usize >> 3, node)) {
+            if ![first, second, result]
+                .into_iter()
+                .all(|node| is_live(code & 7 == Operation::Image as u32, code as usize >> 3, node))
+            {
                 *entry = Entry::zeroed();
             }
         }

@@ -5,8 +5,11 @@ use biodivine_lib_bdd::{Bdd, BddVariable, op_function};
 use super::{Transition, current_variable, is_next, rename};
 
 pub(super) fn image(set: &Bdd, transition: &Transition) -> Bdd {
-    let is_overwritten = |variable: BddVariable| !is_next(variable) && transition.written.binary_search(&(variable.to_index() / 2)).is_ok();
-    let moved = Bdd::binary_op_with_exists_trigger(set, &transition.relation, is_overwritten, op_function::and);
+    let is_overwritten = |variable: BddVariable| {
+        !is_next(variable) && transition.written.binary_search(&(variable.to_index() / 2)).is_ok()
+    };
+    let moved =
+        Bdd::binary_op_with_exists_trigger(set, &transition.relation, is_overwritten, op_function::and);
     rename(&moved, |variable| current_variable(variable.to_index() / 2))
 }
 

@@ -14,18 +14,29 @@ impl Kernel {
         self.keep(root)
     }
 
-    fn copy_set(&mut self, bdd: &Bdd, pointer: BddPointer, level: usize, copies: &mut FxHashMap<(BddPointer, usize), NodeId>) -> NodeId {
+    fn copy_set(
+        &mut self,
+        bdd: &Bdd,
+        pointer: BddPointer,
+        level: usize,
+        copies: &mut FxHashMap<(BddPointer, usize), NodeId>,
+    ) -> NodeId {
         if let Some(is_full) = pointer.as_bool() {
             return if is_full { NodeId::FULL } else { NodeId::EMPTY };
         }
         if let Some(known) = copies.get(&(pointer, level)) {
             return *known;
         }
-        let (end, mut children) = (self.levels[level].first_bit + self.levels[level].bit_count, [NodeId::EMPTY; MOST_CHILDREN]);
+        let (end, mut children) =
+            (self.levels[level].first_bit + self.levels[level].bit_count, [NodeId::EMPTY; MOST_CHILDREN]);
         for (code, child) in children.iter_mut().enumerate().take(self.levels[level].width()) {
             let mut below = pointer;
             while let Some(significance) = (end - 1).checked_sub(bdd.var_of(below).to_index() / 2) {
-                below = if code >> significance & 1 == 1 { bdd.high_link_of(below) } else { bdd.low_link_of(below) };
+                below = if code >> significance & 1 == 1 {
+                    bdd.high_link_of(below)
+                } else {
+                    bdd.low_link_of(below)
+                };
             }
             *child = self.copy_set(bdd, below, level + 1, copies);
         }
@@ -36,22 +47,30 @@ impl Kernel {
 
     pub fn export(&self, set: &Set) -> Bdd {
         let variables = 2 * self.bits as u16;
-        let (mut nodes, mut unique) = (vec![BddNode::mk_zero(variables), BddNode::mk_one(variables)], FxHashMap::default());
+        let (mut nodes, mut unique) =
+            (vec![BddNode::mk_zero(variables), BddNode::mk_one(variables)], FxHashMap::default());
         let mut make = |bit, low, high| match low == high {
             true => low,
-            false => *unique.entry(BddNode::mk_node(current_variable(bit), low, high)).or_insert_with_key(|node| {
-                nodes.push(*node);
-                BddPointer::from_index(nodes.len() - 1)
-            }),
-        };
-        let root = self.fold(set, |_| [BddPointer::zero(), BddPointer::one()], |level, children| {
-            let (level, mut row) = (&self.levels[level], [BddPointer::zero(); MOST_CHILDREN]);
-            row.iter_mut().zip(children).for_each(|(place, child)| *place = **child);
-            for depth in (0..level.bit_count).rev() {
-                (0..1 << depth).for_each(|at| row[at] = make(level.first_bit + depth, row[2 * at], row[2 * at + 1]));
+            false => {
+                *unique.entry(BddNode::mk_node(current_variable(bit), low, high)).or_insert_with_key(|node| {
+                    nodes.push(*node);
+                    BddPointer::from_index(nodes.len() - 1)
+                })
             }
-            row[0]
-        });
+        };
+        let root = self.fold(
+            set,
+            |_| [BddPointer::zero(), BddPointer::one()],
+            |level, children| {
+                let (level, mut row) = (&self.levels[level], [BddPointer::zero(); MOST_CHILDREN]);
+                row.iter_mut().zip(children).for_each(|(place, child)| *place = **child);
+                for depth in (0..level.bit_count).rev() {
+                    (0..1 << depth)
+                        .for_each(|at| row[at] = make(level.first_bit + depth, row[2 * at], row[2 * at + 1]));
+                }
+                row[0]
+            },
+        );
         // Every node made lies below the root, so the root was made last, as biodivine expects.
         Bdd::from_nodes(&nodes[..=root.to_index()]).expect("the kernel's nodes are ordered")
     }
@@ -88,7 +107,10 @@ impl Kernel {
         };
         let by_old = cofactors(pointer, current_variable(bit));
         let children = if written == Some(bit) {
-            by_old.map(|old| cofactors(old, next_variable(bit)).map(|new| self.copy_relation(transition, new, done + 1, copies)))
+            by_old.map(|old| {
+                cofactors(old, next_variable(bit))
+                    .map(|new| self.copy_relation(transition, new, done + 1, copies))
+            })
         } else {
             let [low, high] = by_old.map(|old| self.copy_relation(transition, old, done, copies));
             keeping(low, high)

@@ -75,7 +75,10 @@ impl Kernel {
         }
         Self {
             bits,
-            benches: vec![Workbench { children: [NodeId::EMPTY; MOST_CHILDREN], source: NodeId::EMPTY }; levels.len()],
+            benches: vec![
+                Workbench { children: [NodeId::EMPTY; MOST_CHILDREN], source: NodeId::EMPTY };
+                levels.len()
+            ],
             levels,
             cache: Cache::new(),
             relations: Relations::new(bits),
@@ -103,7 +106,11 @@ impl Kernel {
     }
 
     /// Runs `operations` with an allowance of work, and says whether it was enough.
-    pub fn with_allowance<T>(&mut self, allowance: u64, operations: impl FnOnce(&mut Self) -> T) -> (T, bool) {
+    pub fn with_allowance<T>(
+        &mut self,
+        allowance: u64,
+        operations: impl FnOnce(&mut Self) -> T,
+    ) -> (T, bool) {
         self.allow(allowance);
         let result = operations(self);
         let finished = !self.halted;
@@ -153,8 +160,11 @@ impl Kernel {
         self.next_upkeep = (self.work + (1 << 10)).min(if self.halted { u64::MAX } else { self.work_limit });
         // A result that is lost is worked out again with all that is below it, so the cache keeps pace
         // with the work, as far as it can without dwarfing the nodes.
-        let room = (2 * self.node_bytes).max(self.work as usize / 8).min(self.collect_at).min(self.memory / 4);
-        if self.work as usize > self.cache.capacity() && 2 * self.cache.bytes() <= room.max(8 << 20).min(self.memory / 4) {
+        let room =
+            (2 * self.node_bytes).max(self.work as usize / 8).min(self.collect_at).min(self.memory / 4);
+        if self.work as usize > self.cache.capacity()
+            && 2 * self.cache.bytes() <= room.max(8 << 20).min(self.memory / 4)
+        {
             self.cache.double();
         }
     }
@@ -177,14 +187,20 @@ impl Kernel {
         for (index, (level, bench)) in self.levels.iter().zip(&self.benches).enumerate() {
             if let [here, below, ..] = &mut live[index..] {
                 let children = here.iter_ones().flat_map(|id| level.children(NodeId(id as u32)));
-                children.chain(&bench.children).chain([&bench.source]).for_each(|child| below.set(child.index(), true));
+                children
+                    .chain(&bench.children)
+                    .chain([&bench.source])
+                    .for_each(|child| below.set(child.index(), true));
             }
         }
         let matrices = &self.matrices;
-        self.cache.retain(|is_image, place, node| live[if is_image { matrices.level_of(place) } else { place }][node.index()]);
+        self.cache.retain(|is_image, place, node| {
+            live[if is_image { matrices.level_of(place) } else { place }][node.index()]
+        });
         self.levels.iter_mut().zip(&live).for_each(|(level, live)| level.sweep(live));
         self.node_bytes = self.levels.iter().map(|level| (level.count() - 2) * level.node_bytes()).sum();
         let survivors = self.node_bytes;
-        self.collect_at = (self.collect_at * 5 / 4).max(4 * survivors).min(self.memory / 2).max(survivors * 5 / 4);
+        self.collect_at =
+            (self.collect_at * 5 / 4).max(4 * survivors).min(self.memory / 2).max(survivors * 5 / 4);
     }
 }

@@ -51,7 +51,9 @@ pub fn mix(a: u64, b: u64) -> u64 {
 #[inline(always)]
 fn hash(children: &[NodeId]) -> u64 {
     let pair = |pair: &[NodeId]| u64::from(pair[0].0) << 32 | u64::from(pair[1].0);
-    let folded = children.chunks_exact(2).fold(0, |sum: u64, two| (sum.rotate_left(23) ^ pair(two)).wrapping_mul(0xd6e8_feb8_6659_fd93));
+    let folded = children
+        .chunks_exact(2)
+        .fold(0, |sum: u64, two| (sum.rotate_left(23) ^ pair(two)).wrapping_mul(0xd6e8_feb8_6659_fd93));
     mix(folded, 0)
 }
 

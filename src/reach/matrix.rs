@@ -84,46 +84,84 @@ impl Kernel {
         let mut groups: BTreeMap<usize, Vec<Relation>> = BTreeMap::new();
         for relation in relations.iter().filter(|relation| **relation > Relation::IDENTITY) {
             let top = self.relations.get(*relation).bit as usize;
-            groups.entry(self.levels.partition_point(|level| level.first_bit <= top) - 1).or_default().push(*relation);
+            groups
+                .entry(self.levels.partition_point(|level| level.first_bit <= top) - 1)
+                .or_default()
+                .push(*relation);
         }
         let mut compiler = Compiler::default();
         for (level, members) in groups.into_iter().rev() {
             // Within a constraint, what lies below a relation's last bit may no longer be closed.
             let clusters = self.relations.clustered(&members).into_iter();
-            let rules: Vec<Rule> = clusters.flat_map(|relation| self.rules(relation, level, constrained, &mut compiler)).collect();
+            let rules: Vec<Rule> = clusters
+                .flat_map(|relation| self.rules(relation, level, constrained, &mut compiler))
+                .collect();
             compiler.closures.insert(level, self.matrices.store(rules));
         }
         Plan { start: self.compile(Relation::IDENTITY, 0, true, &mut compiler) }
     }
 
     /// Unless `to_bottom`, the matrices end where the relation does, since what lies below is closed already.
-    fn compile(&mut self, relation: Relation, level: usize, to_bottom: bool, compiler: &mut Compiler) -> MatrixId {
-        if relation == Relation::IDENTITY && !(to_bottom && compiler.closures.range(level..).next().is_some()) {
+    fn compile(
+        &mut self,
+        relation: Relation,
+        level: usize,
+        to_bottom: bool,
+        compiler: &mut Compiler,
+    ) -> MatrixId {
+        if relation == Relation::IDENTITY && !(to_bottom && compiler.closures.range(level..).next().is_some())
+        {
             return MatrixId::IDENTITY;
         }
         if let Some(known) = compiler.compiled.get(&(relation, level, to_bottom)) {
             return *known;
         }
         let rules = self.rules(relation, level, to_bottom, compiler);
-        let matrix = Matrix { level, rules: self.matrices.store(rules), closure: compiler.closures.get(&level).cloned().unwrap_or_default() };
+        let matrix = Matrix {
+            level,
+            rules: self.matrices.store(rules),
+            closure: compiler.closures.get(&level).cloned().unwrap_or_default(),
+        };
         self.matrices.all.push(matrix);
-        *compiler.compiled.entry((relation, level, to_bottom)).or_insert(MatrixId(self.matrices.all.len() as u32 - 1))
+        *compiler
+            .compiled
+            .entry((relation, level, to_bottom))
+            .or_insert(MatrixId(self.matrices.all.len() as u32 - 1))
     }
 
-    fn rules(&mut self, relation: Relation, level: usize, to_bottom: bool, compiler: &mut Compiler) -> Vec<Rule> {
+    fn rules(
+        &mut self,
+        relation: Relation,
+        level: usize,
+        to_bottom: bool,
+        compiler: &mut Compiler,
+    ) -> Vec<Rule> {
         let mut entries = vec![(0, 0, relation)];
         for bit in (self.levels[level].first_bit..).take(self.levels[level].bit_count) {
             let corners = |(from, to, relation): (u32, u32, Relation)| {
                 let children = self.relations.children_at(relation, bit as u32);
-                [(0, 0), (0, 1), (1, 0), (1, 1)].map(|(old, new)| (2 * from + old, 2 * to + new, children[old as usize][new as usize]))
+                [(0, 0), (0, 1), (1, 0), (1, 1)]
+                    .map(|(old, new)| (2 * from + old, 2 * to + new, children[old as usize][new as usize]))
             };
-            entries = entries.into_iter().flat_map(corners).filter(|entry| entry.2 != Relation::EMPTY).collect();
+            entries =
+                entries.into_iter().flat_map(corners).filter(|entry| entry.2 != Relation::EMPTY).collect();
         }
         // Old values with the same future are joined first, and then new values with the same past.
         let mut sources: BTreeMap<(u32, Relation), u16> = BTreeMap::new();
-        entries.into_iter().for_each(|(from, to, below)| *sources.entry((to, below)).or_default() |= 1 << from);
+        entries
+            .into_iter()
+            .for_each(|(from, to, below)| *sources.entry((to, below)).or_default() |= 1 << from);
         let mut targets: BTreeMap<(u16, Relation), u16> = BTreeMap::new();
-        sources.into_iter().for_each(|((to, below), from)| *targets.entry((from, below)).or_default() |= 1 << to);
-        targets.into_iter().map(|((from, below), to)| Rule { from, to, below: self.compile(below, level + 1, to_bottom, compiler) }).collect()
+        sources
+            .into_iter()
+            .for_each(|((to, below), from)| *targets.entry((from, below)).or_default() |= 1 << to);
+        targets
+            .into_iter()
+            .map(|((from, below), to)| Rule {
+                from,
+                to,
+                below: self.compile(below, level + 1, to_bottom, compiler),
+            })
+            .collect()
     }
 }

@@ -21,9 +21,9 @@ use biodivine_lib_bdd::{Bdd, BddVariable};
 
 pub use chaining::chain;
 pub use kernel::{Kernel, Set};
-pub use relation::Relation;
-pub use matrix::Plan;
 pub use level::MOST_BITS;
+pub use matrix::Plan;
+pub use relation::Relation;
 
 /// One state: the value of each bit.
 pub type Bits = bitvec::vec::BitVec;

@@ -41,7 +41,12 @@ impl Relations {
     pub fn new(bits: usize) -> Self {
         let terminal = |relation| RelationNode { bit: bits as u32, children: keeping(relation, relation) };
         let nodes = vec![terminal(Relation::EMPTY), terminal(Relation::IDENTITY)];
-        Self { nodes, unique: FxHashMap::default(), unions: FxHashMap::default(), reversals: FxHashMap::default() }
+        Self {
+            nodes,
+            unique: FxHashMap::default(),
+            unions: FxHashMap::default(),
+            reversals: FxHashMap::default(),
+        }
     }
 
     pub fn get(&self, relation: Relation) -> RelationNode {

@@ -38,12 +38,15 @@ impl Kernel {
 
     /// The states of `within` that are one step from `set` by any of the relations.
     pub fn image(&mut self, set: &Set, relations: &[Relation], within: &Set) -> Set {
-        relations.iter().filter(|relation| **relation != Relation::EMPTY).fold(Set::empty(), |found, relation| {
-            let matrix = self.matrix(*relation);
-            let image = self.step(0, set.node(), matrix, within.node());
-            let more = self.or(0, found.node(), image);
-            self.keep(more)
-        })
+        relations.iter().filter(|relation| **relation != Relation::EMPTY).fold(
+            Set::empty(),
+            |found, relation| {
+                let matrix = self.matrix(*relation);
+                let image = self.step(0, set.node(), matrix, within.node());
+                let more = self.or(0, found.node(), image);
+                self.keep(more)
+            },
+        )
     }
 
     #[inline(always)]
@@ -70,11 +73,18 @@ impl Kernel {
         let (sources, allowed) = (self.levels[level].load(set), self.levels[level].load(within));
         let (matrix, present) = (self.matrices.get(matrix).clone(), occupied(&sources));
         let mut applicable: SmallVec<[Rule; 32]> = SmallVec::new();
-        for rule in self.matrices.rules[matrix.rules].iter().filter(|rule| u32::from(rule.from) & present != 0) {
+        for rule in
+            self.matrices.rules[matrix.rules].iter().filter(|rule| u32::from(rule.from) & present != 0)
+        {
             let first = |mask: u32| mask.trailing_zeros() as usize % MOST_CHILDREN;
             if rule.below != MatrixId::IDENTITY {
                 let source = sources[first(u32::from(rule.from) & present)];
-                self.cache.prefetch(Key::new(Operation::Image, rule.below.0 as usize, source, allowed[first(rule.to.into())]));
+                self.cache.prefetch(Key::new(
+                    Operation::Image,
+                    rule.below.0 as usize,
+                    source,
+                    allowed[first(rule.to.into())],
+                ));
                 self.levels[level + 1].prefetch(source);
             }
             applicable.push(*rule);
@@ -119,7 +129,8 @@ impl Kernel {
                 return;
             }
             let rule = self.matrices.rules[index];
-            let is_fresh = |at: &usize| grew_at[*at] + count >= turn && (present >> at & 1 == 1 || grew_at[*at] > 0);
+            let is_fresh =
+                |at: &usize| grew_at[*at] + count >= turn && (present >> at & 1 == 1 || grew_at[*at] > 0);
             let mut repeats = 0;
             let mut fresh = ones(rule.from.into()).filter(is_fresh).fold(0, |mask, at| mask | 1 << at);
             // A rule that feeds itself runs to its own fixed point first, so the others run less often.

@@ -9,11 +9,20 @@ use super::{Bits, Kernel, Set};
 impl Kernel {
     /// Works a value out for each node of a set, from the bottom up. `of_node` gets the level and the
     /// values of the children, and `terminals` gives the values of the empty and the full set at a level.
-    pub(super) fn fold<T: Clone>(&self, set: &Set, terminals: impl Fn(usize) -> [T; 2], mut of_node: impl FnMut(usize, &[&T]) -> T) -> T {
+    pub(super) fn fold<T: Clone>(
+        &self,
+        set: &Set,
+        terminals: impl Fn(usize) -> [T; 2],
+        mut of_node: impl FnMut(usize, &[&T]) -> T,
+    ) -> T {
         let mut by_level = vec![vec![set.node()]];
         for level in &self.levels {
             let inner = by_level[by_level.len() - 1].iter().filter(|node| **node > NodeId::FULL);
-            let mut below: Vec<NodeId> = inner.flat_map(|node| level.children(*node)).copied().filter(|child| *child > NodeId::FULL).collect();
+            let mut below: Vec<NodeId> = inner
+                .flat_map(|node| level.children(*node))
+                .copied()
+                .filter(|child| *child > NodeId::FULL)
+                .collect();
             below.sort_unstable();
             below.dedup();
             by_level.push(below);
@@ -21,7 +30,8 @@ impl Kernel {
         let mut values: FxHashMap<NodeId, T> = FxHashMap::default();
         for (level, nodes) in by_level.into_iter().enumerate().rev() {
             let mut value = |node: NodeId| {
-                let children: smallvec::SmallVec<[&T; MOST_CHILDREN]> = self.levels[level].children(node).iter().map(|child| &values[child]).collect();
+                let children: smallvec::SmallVec<[&T; MOST_CHILDREN]> =
+                    self.levels[level].children(node).iter().map(|child| &values[child]).collect();
                 (node, of_node(level, &children))
             };
             let inner = nodes.into_iter().filter(|node| *node > NodeId::FULL).map(&mut value);
@@ -32,20 +42,32 @@ impl Kernel {
 
     pub fn count(&self, set: &Set) -> BigUint {
         let bits_from = |level: usize| self.levels.get(level).map_or(0, |level| self.bits - level.first_bit);
-        self.fold(set, |level| [BigUint::ZERO, BigUint::from(1u8) << bits_from(level)], |_, children| children.iter().copied().sum())
+        self.fold(
+            set,
+            |level| [BigUint::ZERO, BigUint::from(1u8) << bits_from(level)],
+            |_, children| children.iter().copied().sum(),
+        )
     }
 
     fn code(&self, level: usize, state: &Bits) -> usize {
-        state[self.levels[level].first_bit..][..self.levels[level].bit_count].iter().fold(0, |code, bit| 2 * code + usize::from(*bit))
+        state[self.levels[level].first_bit..][..self.levels[level].bit_count]
+            .iter()
+            .fold(0, |code, bit| 2 * code + usize::from(*bit))
     }
 
     fn set_code(&self, level: usize, code: usize, state: &mut Bits) {
         let bits = &mut state[self.levels[level].first_bit..][..self.levels[level].bit_count];
-        bits.iter_mut().rev().enumerate().for_each(|(significance, mut bit)| *bit = code >> significance & 1 == 1);
+        bits.iter_mut()
+            .rev()
+            .enumerate()
+            .for_each(|(significance, mut bit)| *bit = code >> significance & 1 == 1);
     }
 
     pub fn contains(&self, set: &Set, state: &Bits) -> bool {
-        let descend = |node: NodeId, level: usize| Some(self.levels[level].children(node)[self.code(level, state)]).filter(|child| *child != NodeId::EMPTY);
+        let descend = |node: NodeId, level: usize| {
+            Some(self.levels[level].children(node)[self.code(level, state)])
+                .filter(|child| *child != NodeId::EMPTY)
+        };
         (0..self.levels.len()).try_fold(set.node(), descend) == Some(NodeId::FULL)
     }
 
@@ -53,7 +75,8 @@ impl Kernel {
     pub fn pick(&self, set: &Set, mut choose: impl FnMut(usize) -> usize) -> Bits {
         let (mut node, mut state) = (set.node(), Bits::repeat(false, self.bits));
         for (index, level) in self.levels.iter().enumerate() {
-            let ways: Vec<usize> = (0..level.width()).filter(|code| level.children(node)[*code] != NodeId::EMPTY).collect();
+            let ways: Vec<usize> =
+                (0..level.width()).filter(|code| level.children(node)[*code] != NodeId::EMPTY).collect();
             let code = ways[choose(ways.len())];
             self.set_code(index, code, &mut state);
             node = level.children(node)[code];
@@ -73,7 +96,9 @@ impl Kernel {
             return;
         }
         let Some(here) = self.levels.get(level) else { return found.push(state.clone()) };
-        for (code, child) in here.children(node).iter().enumerate().filter(|(_, child)| **child != NodeId::EMPTY) {
+        for (code, child) in
+            here.children(node).iter().enumerate().filter(|(_, child)| **child != NodeId::EMPTY)
+        {
             self.set_code(level, code, state);
             self.list(*child, level + 1, state, limit, found);
         }

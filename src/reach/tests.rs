@@ -32,7 +32,8 @@ impl Random {
         let transition = |random: &mut Self| {
             let mut some_bits = || (0..BITS).filter(|_| random.rng.u8(..4) == 0).collect::<Vec<_>>();
             let (read, written) = (some_bits(), some_bits());
-            let over = read.into_iter().map(current_variable).chain(written.iter().copied().map(next_variable));
+            let over =
+                read.into_iter().map(current_variable).chain(written.iter().copied().map(next_variable));
             Transition { relation: random.formula(&over.collect::<Vec<_>>(), 2), written }
         };
         (0..self.rng.usize(1..7)).map(|_| transition(self)).collect()
@@ -95,7 +96,8 @@ fn saturation_matches_chaining_even_when_interrupted() {
     for_each_case(|random, kernel| {
         let (start, transitions) = (random.set(1), random.transitions());
         let (expected, _) = chain(&start, &transitions, u64::MAX);
-        let relations: Vec<Relation> = transitions.iter().map(|transition| kernel.relation(transition)).collect();
+        let relations: Vec<Relation> =
+            transitions.iter().map(|transition| kernel.relation(transition)).collect();
         let (plan, mut set) = (kernel.plan(&relations, false), kernel.import(&start));
         for allowance in [0, 10, 40, 160] {
             set = kernel.with_allowance(allowance, |kernel| kernel.saturate(&set, plan, &Set::full())).0;
@@ -111,10 +113,13 @@ fn saturation_within_a_set_matches() {
     for_each_case(|random, kernel| {
         let (mut expected, transitions) = (random.set(2), random.transitions());
         let allowed = random.set(60).not().or(&expected);
-        let relations: Vec<Relation> = transitions.iter().map(|transition| kernel.relation(transition)).collect();
-        let (plan, start, within) = (kernel.plan(&relations, true), kernel.import(&expected), kernel.import(&allowed));
+        let relations: Vec<Relation> =
+            transitions.iter().map(|transition| kernel.relation(transition)).collect();
+        let (plan, start, within) =
+            (kernel.plan(&relations, true), kernel.import(&expected), kernel.import(&allowed));
         loop {
-            let grown = transitions.iter().fold(expected.clone(), |set, t| set.or(&image(&set, t).and(&allowed)));
+            let grown =
+                transitions.iter().fold(expected.clone(), |set, t| set.or(&image(&set, t).and(&allowed)));
             if std::mem::replace(&mut expected, grown).xor(&expected).is_false() {
                 break;
             }

@@ -10,33 +10,71 @@ pub fn engine_name(engine: Engine) -> &'static str {
     if engine == Engine::Explicit { "explicit" } else { "symbolic" }
 }
 
-pub fn render(outcome: &Outcome, strategy: Strategy, seconds: f64, sources: &Sources, style: Style) -> String {
+pub fn render(
+    outcome: &Outcome,
+    strategy: Strategy,
+    seconds: f64,
+    sources: &Sources,
+    style: Style,
+) -> String {
     let mut text = style.title(&outcome.model, &outcome.constants);
-    let mut fact = |name: &str, value: String| text += &format!("  {} {value}\n", style.faint(format!("{name:<7}")));
+    let mut fact =
+        |name: &str, value: String| text += &format!("  {} {value}\n", style.faint(format!("{name:<7}")));
     let method = if outcome.bdd.is_some() { format!(", {strategy:?}").to_lowercase() } else { String::new() };
     fact("engine", format!("{}{method}", engine_name(outcome.engine)));
     if let Some(states) = &outcome.states {
-        fact("states", style.bold(grouped(states)) + if outcome.counts_orbits { " (orbits of the symmetry)" } else { "" });
+        fact(
+            "states",
+            style.bold(grouped(states))
+                + if outcome.counts_orbits { " (orbits of the symmetry)" } else { "" },
+        );
     }
     outcome.counts.iter().for_each(|(name, count)| fact("", format!("{} satisfy {name}", grouped(count))));
     outcome.depth.into_iter().for_each(|depth| fact("depth", grouped(depth)));
     if let Some(bdd) = outcome.bdd {
-        let concrete = (bdd.concrete_states > 0).then(|| format!("; {} expanded one by one", counted(bdd.concrete_states, "state")));
-        fact("BDD", format!("{}, {}{}", counted(bdd.state_bits, "state bit"), counted(bdd.nodes, "node"), concrete.unwrap_or_default()));
+        let concrete = (bdd.concrete_states > 0)
+            .then(|| format!("; {} expanded one by one", counted(bdd.concrete_states, "state")));
+        fact(
+            "BDD",
+            format!(
+                "{}, {}{}",
+                counted(bdd.state_bits, "state bit"),
+                counted(bdd.nodes, "node"),
+                concrete.unwrap_or_default()
+            ),
+        );
     }
     fact("time", format!("{seconds:.2} s"));
     text += "\n";
     if outcome.states.is_some() {
         text.extend(outcome.invariants.iter().map(|name| style.judged(true, format!("invariant {name}"))));
-        text.extend(outcome.safety_properties.iter().map(|name| style.judged(true, format!("property {name}"))));
+        text.extend(
+            outcome.safety_properties.iter().map(|name| style.judged(true, format!("property {name}"))),
+        );
         text.extend(outcome.checks_deadlock.then(|| style.judged(true, "no deadlock")));
         // Properties are checked in order, up to the first that fails.
-        let passed = |name: &&String| outcome.violation.as_ref().is_none_or(|violation| violation.name.as_ref().is_some_and(|failed| failed != *name));
-        text.extend(outcome.liveness_properties.iter().take_while(passed).map(|name| style.judged(true, format!("property {name}"))));
+        let passed = |name: &&String| {
+            outcome
+                .violation
+                .as_ref()
+                .is_none_or(|violation| violation.name.as_ref().is_some_and(|failed| failed != *name))
+        };
+        text.extend(
+            outcome
+                .liveness_properties
+                .iter()
+                .take_while(passed)
+                .map(|name| style.judged(true, format!("property {name}"))),
+        );
     }
     text += &outcome.violation.as_ref().map_or_else(String::new, |found| violation(found, sources, style));
     if !outcome.never_enabled.is_empty() {
-        let more = outcome.never_enabled.len().checked_sub(12).filter(|more| *more > 0).map(|more| format!(" and {more} more"));
+        let more = outcome
+            .never_enabled
+            .len()
+            .checked_sub(12)
+            .filter(|more| *more > 0)
+            .map(|more| format!(" and {more} more"));
         let shown: Vec<&str> = outcome.never_enabled.iter().take(12).map(String::as_str).collect();
         text += &format!("\nNever enabled: {}{}\n", shown.join(", "), more.unwrap_or_default());
     }
@@ -63,8 +101,16 @@ fn violation(violation: &Violation, sources: &Sources, style: Style) -> String {
     let mut text = style.judged(false, headline(violation));
     text.extend(violation.cause.iter().map(|cause| format!("\n{}", describe(cause, sources))));
     if !violation.trace.steps.is_empty() {
-        let kind = if violation.trace.loop_start.is_some() { "A behaviour that breaks it" } else { "A shortest trace" };
-        text += &format!("\n{kind}, {}:\n{}", counted(violation.trace.steps.len(), "state"), trace::trace(&violation.trace, style));
+        let kind = if violation.trace.loop_start.is_some() {
+            "A behaviour that breaks it"
+        } else {
+            "A shortest trace"
+        };
+        text += &format!(
+            "\n{kind}, {}:\n{}",
+            counted(violation.trace.steps.len(), "state"),
+            trace::trace(&violation.trace, style)
+        );
     }
     text
 }

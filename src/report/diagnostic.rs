@@ -29,12 +29,19 @@ pub fn marked_source(span: Span, sources: &Sources) -> String {
 }
 
 pub fn describe(diagnostic: &Diagnostic, sources: &Sources) -> String {
-    format!("{}\n{}", diagnostic.message, diagnostic.span.map_or_else(String::new, |span| marked_source(span, sources)))
+    format!(
+        "{}\n{}",
+        diagnostic.message,
+        diagnostic.span.map_or_else(String::new, |span| marked_source(span, sources))
+    )
 }
 
 /// The message after its place, for formats that have no room to quote the source.
 pub fn with_place(diagnostic: &Diagnostic, sources: &Sources) -> String {
-    let place = diagnostic.span.filter(|span| sources.name(span.file) != "<argument>").map(|span| sources.place(span) + ": ");
+    let place = diagnostic
+        .span
+        .filter(|span| sources.name(span.file) != "<argument>")
+        .map(|span| sources.place(span) + ": ");
     place.unwrap_or_default() + &diagnostic.message
 }
 

@@ -17,16 +17,30 @@ pub fn holds(induction: &Induction) -> bool {
 
 pub fn render(induction: &Induction, seconds: f64, sources: &Sources, style: Style) -> String {
     let Induction { subject, failures, .. } = induction;
-    let (candidate, passes) = (&subject.candidate, |kind| failures.iter().all(|failure| failure.kind != kind));
+    let (candidate, passes) =
+        (&subject.candidate, |kind| failures.iter().all(|failure| failure.kind != kind));
     let mut text = style.title(&subject.model, &subject.constants);
-    text += &format!("  {} {candidate}, {}\n", style.faint("candidate"), counted(subject.conjuncts.len(), "conjunct"));
-    text.extend(induction.states.iter().map(|states| format!("  {} {}\n", style.faint("states   "), style.bold(grouped(states)))));
+    text += &format!(
+        "  {} {candidate}, {}\n",
+        style.faint("candidate"),
+        counted(subject.conjuncts.len(), "conjunct")
+    );
+    text.extend(
+        induction
+            .states
+            .iter()
+            .map(|states| format!("  {} {}\n", style.faint("states   "), style.bold(grouped(states)))),
+    );
     text += &format!("  {} {seconds:.2} s\n\n", style.faint("time     "));
     text.extend((!induction.is_satisfiable).then(|| style.judged(false, UNSATISFIABLE)));
     text += &style.judged(passes(FailureKind::Initial), format!("Init implies {candidate}"));
     if induction.is_satisfiable {
         text += &style.judged(passes(FailureKind::Step), format!("every action preserves {candidate}"));
-        text.extend(subject.goal.iter().map(|goal| style.judged(passes(FailureKind::Implies), format!("{candidate} implies {goal}"))));
+        text.extend(
+            subject.goal.iter().map(|goal| {
+                style.judged(passes(FailureKind::Implies), format!("{candidate} implies {goal}"))
+            }),
+        );
     }
     text.extend(failures.iter().take(SHOWN).map(|failure| in_full(failure, sources, style)));
     if failures.len() > SHOWN {
@@ -35,10 +49,16 @@ pub fn render(induction: &Induction, seconds: f64, sources: &Sources, style: Sty
     }
     text += &style.warnings(&subject.warnings);
     let constants = with_constants(" for ", &subject.constants);
-    let verdict = match (induction.is_satisfiable, passes(FailureKind::Initial) && passes(FailureKind::Step), &subject.goal) {
+    let verdict = match (
+        induction.is_satisfiable,
+        passes(FailureKind::Initial) && passes(FailureKind::Step),
+        &subject.goal,
+    ) {
         (false, ..) => format!("No state satisfies {candidate}{constants}."),
         (_, false, _) => format!("{candidate} is not inductive{constants}."),
-        (_, _, Some(goal)) if !failures.is_empty() => format!("{candidate} is inductive but does not imply {goal}{constants}."),
+        (_, _, Some(goal)) if !failures.is_empty() => {
+            format!("{candidate} is inductive but does not imply {goal}{constants}.")
+        }
         (_, _, Some(goal)) => format!("{candidate} is inductive and implies {goal}{constants}."),
         _ => format!("{candidate} is inductive{constants}."),
     };
@@ -59,8 +79,13 @@ fn headline(failure: &Failure) -> String {
 
 fn in_full(failure: &Failure, sources: &Sources, style: Style) -> String {
     let mut text = format!("\n{}: {}", style.bold(headline(failure)), describe(&failure.cause, sources));
-    let (relevant, others): (Vec<_>, Vec<_>) = failure.trace[0].shown.iter().partition(|(name, _)| failure.relevant.contains(name));
-    text += &format!("    {}\n{}", if failure.trace.len() > 1 { "before the step" } else { "in the state" }, trace::whole_state(relevant.into_iter()));
+    let (relevant, others): (Vec<_>, Vec<_>) =
+        failure.trace[0].shown.iter().partition(|(name, _)| failure.relevant.contains(name));
+    text += &format!(
+        "    {}\n{}",
+        if failure.trace.len() > 1 { "before the step" } else { "in the state" },
+        trace::whole_state(relevant.into_iter())
+    );
     text.extend(trace::whole_state(others.into_iter()).lines().map(|line| style.faint(line) + "\n"));
     if let [before, after] = &failure.trace[..] {
         text += &format!("    after {}\n{}", after.action_label(), trace::changes(before, after, style));

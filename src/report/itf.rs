@@ -16,7 +16,8 @@ fn value(value: &Value) -> Json {
         Value::Set(elements) => json!({ "#set": all(elements) }),
         Value::Tuple(items) => all(items),
         Value::Map(entries) => {
-            let fields = entries.iter().map(|(key, part)| Some((key.field_name()?.to_string(), self::value(part))));
+            let fields =
+                entries.iter().map(|(key, part)| Some((key.field_name()?.to_string(), self::value(part))));
             fields.collect::<Option<Map<_, _>>>().map_or_else(
                 || json!({ "#map": entries.iter().map(|(key, part)| json!([self::value(key), self::value(part)])).collect::<Json>() }),
                 Json::from,
@@ -28,7 +29,11 @@ fn value(value: &Value) -> Json {
 pub fn render(model: &str, variables: &[String], steps: &[TraceStep], loop_start: Option<usize>) -> Vec<u8> {
     let state = |(index, step): (usize, &TraceStep)| {
         let meta = ("#meta".to_string(), json!({ "index": index, "action": step.action_label() }));
-        Json::from(std::iter::once(meta).chain(variables.iter().cloned().zip(step.state.iter().map(value))).collect::<Map<_, _>>())
+        Json::from(
+            std::iter::once(meta)
+                .chain(variables.iter().cloned().zip(step.state.iter().map(value)))
+                .collect::<Map<_, _>>(),
+        )
     };
     let trace = joined([json!({
         "#meta": { "format": "ITF", "source": format!("{model}.tla") },

@@ -6,14 +6,20 @@ use super::check::engine_name;
 use super::diagnostic::with_place;
 use super::induction::UNSATISFIABLE;
 use super::strength::ratio;
-use crate::check::induction::{Failure, FailureKind, Induction, Preservation, Row, Strength, Subject, Subset};
+use crate::check::induction::{
+    Failure, FailureKind, Induction, Preservation, Row, Strength, Subject, Subset,
+};
 use crate::check::{Explanation, Outcome, TraceStep};
 use crate::error::Diagnostic;
 use crate::model::Value;
 use crate::syntax::Sources;
 
 fn as_text(pairs: &[(String, Value)]) -> Json {
-    pairs.iter().map(|(name, value)| (name.clone(), Json::from(value.to_string()))).collect::<Map<_, _>>().into()
+    pairs
+        .iter()
+        .map(|(name, value)| (name.clone(), Json::from(value.to_string())))
+        .collect::<Map<_, _>>()
+        .into()
 }
 
 fn trace(steps: &[TraceStep]) -> Json {
@@ -26,7 +32,9 @@ fn decimal(count: &Option<impl ToString>) -> Json {
 
 /// Joins objects, leaving out the fields that have no value.
 pub fn joined(objects: impl IntoIterator<Item = Json>) -> Json {
-    let fields = objects.into_iter().flat_map(|object| if let Json::Object(fields) = object { fields } else { Map::new() });
+    let fields = objects
+        .into_iter()
+        .flat_map(|object| if let Json::Object(fields) = object { fields } else { Map::new() });
     fields.filter(|(_, value)| !value.is_null()).collect::<Map<_, _>>().into()
 }
 
@@ -35,7 +43,8 @@ pub fn message(diagnostic: &Diagnostic, sources: &Sources) -> Json {
 }
 
 pub fn check(outcome: &Outcome, sources: &Sources) -> Json {
-    let counts: Map<_, _> = outcome.counts.iter().map(|(name, count)| (name.clone(), count.to_string().into())).collect();
+    let counts: Map<_, _> =
+        outcome.counts.iter().map(|(name, count)| (name.clone(), count.to_string().into())).collect();
     let general = json!({
         "model": outcome.model,
         "constants": as_text(&outcome.constants),
@@ -94,7 +103,13 @@ pub fn induction(induction: &Induction, sources: &Sources) -> Json {
 
 pub fn strength(strength: &Strength, sources: &Sources) -> Json {
     let actions_where = |flags: &mut dyn Iterator<Item = bool>| -> Json {
-        strength.actions.iter().zip(flags).filter(|(_, flag)| *flag).map(|(action, _)| action.as_str()).collect()
+        strength
+            .actions
+            .iter()
+            .zip(flags)
+            .filter(|(_, flag)| *flag)
+            .map(|(action, _)| action.as_str())
+            .collect()
     };
     let row = |row: &Row| {
         json!({
@@ -113,7 +128,10 @@ pub fn strength(strength: &Strength, sources: &Sources) -> Json {
         let with = |wanted| actions_where(&mut cells.iter().map(|cell| *cell == wanted));
         json!({ "conjunct": conjunct.name, "broken_by": with(Preservation::Broken), "needs_others_for": with(Preservation::WithOthers), "leans_on": leans_on })
     });
-    let largest = strength.largest_inductive.as_ref().map(|(kept, implies)| joined([subset(kept), json!({ "implies": implies })]));
+    let largest = strength
+        .largest_inductive
+        .as_ref()
+        .map(|(kept, implies)| joined([subset(kept), json!({ "implies": implies })]));
     let own = json!({
         "rows": strength.rows.iter().map(row).collect::<Json>(),
         "minimal": strength.minimal.iter().map(subset).collect::<Json>(),
@@ -129,7 +147,10 @@ pub fn strength(strength: &Strength, sources: &Sources) -> Json {
 
 pub fn explanation(explanation: &Explanation) -> Json {
     let variables = explanation.variables.iter().map(|row| json!({ "name": row.name, "shape": row.shape, "bits": row.bits, "nodes": row.nodes, "width": row.widest }));
-    let order = explanation.order.iter().map(|row| json!({ "slots": row.slots, "bits": row.bits, "width": row.widest }));
+    let order = explanation
+        .order
+        .iter()
+        .map(|row| json!({ "slots": row.slots, "bits": row.bits, "width": row.widest }));
     let actions = explanation.actions.iter().map(|row| {
         json!({ "action": row.label, "relations": row.relations, "nodes": row.nodes, "bits": row.bits, "encoded": row.unencoded.is_none() })
     });

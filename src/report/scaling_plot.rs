@@ -28,22 +28,48 @@ struct Plot<'a> {
 pub fn render(table: &Table) -> Result<Vec<u8>> {
     let values = |heading: &str| {
         let mut seen = rustc_hash::FxHashSet::default();
-        table.rows.iter().map(|row| table.cell(row, heading)).filter(|value| seen.insert(*value)).collect::<Vec<_>>()
+        table
+            .rows
+            .iter()
+            .map(|row| table.cell(row, heading))
+            .filter(|value| seen.insert(*value))
+            .collect::<Vec<_>>()
     };
-    let constants: Vec<&str> = table.header.iter().skip(1).map(String::as_str).take_while(|name| *name != "engine").collect();
+    let constants: Vec<&str> =
+        table.header.iter().skip(1).map(String::as_str).take_while(|name| *name != "engine").collect();
     let axis = constants.iter().rev().copied().max_by_key(|name| values(name).len()).unwrap_or("model");
-    let logarithms = values(axis).iter().map(|value| value.parse::<f64>().ok().filter(|v| *v > 0.0).map(f64::log10)).collect::<Option<Vec<_>>>();
-    let ticks = logarithms.unwrap_or_else(|| (0..values(axis).len()).map(|at| at as f64).collect()).into_iter().zip(values(axis)).collect();
+    let logarithms = values(axis)
+        .iter()
+        .map(|value| value.parse::<f64>().ok().filter(|v| *v > 0.0).map(f64::log10))
+        .collect::<Option<Vec<_>>>();
+    let ticks = logarithms
+        .unwrap_or_else(|| (0..values(axis).len()).map(|at| at as f64).collect())
+        .into_iter()
+        .zip(values(axis))
+        .collect();
     let others = || ["model"].into_iter().chain(constants.iter().copied()).filter(|name| *name != axis);
-    let setting = |row: &[String], name: &str| if name == "model" { table.cell(row, name).into() } else { format!("{name} {}", table.cell(row, name)) };
+    let setting = |row: &[String], name: &str| {
+        if name == "model" {
+            table.cell(row, name).into()
+        } else {
+            format!("{name} {}", table.cell(row, name))
+        }
+    };
     let compares_strategies = values("strategy").iter().filter(|strategy| !strategy.is_empty()).count() > 1;
     let mut series: BTreeMap<String, Vec<&[String]>> = BTreeMap::new();
     for row in &table.rows {
-        let method = Some(table.cell(row, "strategy")).filter(|name| compares_strategies && !name.is_empty()).unwrap_or(table.cell(row, "engine"));
-        let varying = others().filter(|name| values(name).len() > 1).map(|name| format!(", {}", setting(row, name)));
+        let method = Some(table.cell(row, "strategy"))
+            .filter(|name| compares_strategies && !name.is_empty())
+            .unwrap_or(table.cell(row, "engine"));
+        let varying =
+            others().filter(|name| values(name).len() > 1).map(|name| format!(", {}", setting(row, name)));
         series.entry(method.to_string() + &varying.collect::<String>()).or_default().push(row);
     }
-    let fixed = table.rows.iter().take(1).flat_map(|row| others().filter(|name| values(name).len() == 1).map(|name| setting(row, name)));
+    let fixed = table
+        .rows
+        .iter()
+        .take(1)
+        .flat_map(|row| others().filter(|name| values(name).len() == 1).map(|name| setting(row, name)));
     let (title, plot) = (fixed.collect::<Vec<_>>().join(", "), Plot { table, axis, ticks, series });
     let legend_height = 22 * (plot.series.len() as u32 + 1).div_ceil(4) + 10;
     svg((980, 420 + legend_height), |area| {
@@ -58,14 +84,24 @@ pub fn render(table: &Table) -> Result<Vec<u8>> {
 
 impl Plot<'_> {
     fn panel(&self, area: &Area, column: &str, label: &str, unit: f64) -> Drawn {
-        let height = |row: &[String]| Some((self.table.cell(row, column).parse::<f64>().ok()? / unit).max(1e-3).log10());
-        let range = |values: &mut dyn Iterator<Item = f64>| values.map(|v| (v, v)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0.0, 1.0));
+        let height = |row: &[String]| {
+            Some((self.table.cell(row, column).parse::<f64>().ok()? / unit).max(1e-3).log10())
+        };
+        let range = |values: &mut dyn Iterator<Item = f64>| {
+            values.map(|v| (v, v)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0.0, 1.0))
+        };
         let (left, right) = range(&mut self.ticks.iter().map(|tick| tick.0));
         let (bottom, top) = range(&mut self.table.rows.iter().filter_map(|row| height(row)));
-        let (margin, decades) = ((right - left).max(0.1) * 0.06, bottom.floor() as i32..=top.floor() as i32 + 1);
+        let (margin, decades) =
+            ((right - left).max(0.1) * 0.06, bottom.floor() as i32..=top.floor() as i32 + 1);
         let across = left - margin..right + margin;
         let up = f64::from(*decades.start())..f64::from(*decades.end());
-        let mut chart = ChartBuilder::on(area).margin(12).margin_top(28).x_label_area_size(44).y_label_area_size(64).build_cartesian_2d(across, up)?;
+        let mut chart = ChartBuilder::on(area)
+            .margin(12)
+            .margin_top(28)
+            .x_label_area_size(44)
+            .y_label_area_size(64)
+            .build_cartesian_2d(across, up)?;
         let grid = RGBColor(225, 225, 225);
         let plain = chart.plotting_area().clone();
         let outside = |point: (f64, f64), shift: (i32, i32)| {
@@ -80,21 +116,46 @@ impl Plot<'_> {
         for decade in y_range.start as i32..=y_range.end as i32 {
             let (y, digits) = (f64::from(decade), (-decade).max(0) as usize);
             chart.draw_series(LineSeries::new([(x_range.start, y), (x_range.end, y)], grid))?;
-            write(area, &format!("{:.digits$}", 10f64.powi(decade)), outside((x_range.start, y), (-6, 0)), 16, HPos::Right, &BLACK)?;
+            write(
+                area,
+                &format!("{:.digits$}", 10f64.powi(decade)),
+                outside((x_range.start, y), (-6, 0)),
+                16,
+                HPos::Right,
+                &BLACK,
+            )?;
         }
-        write(area, self.axis, outside(((left + right) / 2.0, y_range.start), (0, 36)), 18, HPos::Center, &BLACK)?;
+        write(
+            area,
+            self.axis,
+            outside(((left + right) / 2.0, y_range.start), (0, 36)),
+            18,
+            HPos::Center,
+            &BLACK,
+        )?;
         write(area, label, outside((x_range.start, y_range.end), (0, -14)), 18, HPos::Left, &BLACK)?;
         for (rows, colour) in self.series.values().zip(COLOURS.iter().cycle()) {
-            let point = |row: &[String]| Some((self.ticks.iter().find(|tick| tick.1 == self.table.cell(row, self.axis))?.0, height(row)?));
+            let point = |row: &[String]| {
+                Some((
+                    self.ticks.iter().find(|tick| tick.1 == self.table.cell(row, self.axis))?.0,
+                    height(row)?,
+                ))
+            };
             let points = |finished: bool| {
-                let is_finished = |row: &[String]| !matches!(self.table.cell(row, "result"), "undecided" | "error");
-                let mut points: Vec<_> = rows.iter().filter(|row| is_finished(row) == finished).filter_map(|row| point(row)).collect();
+                let is_finished =
+                    |row: &[String]| !matches!(self.table.cell(row, "result"), "undecided" | "error");
+                let mut points: Vec<_> = rows
+                    .iter()
+                    .filter(|row| is_finished(row) == finished)
+                    .filter_map(|row| point(row))
+                    .collect();
                 points.sort_by(|a, b| a.0.total_cmp(&b.0));
                 points
             };
             chart.draw_series(LineSeries::new(points(true), colour.stroke_width(2)))?;
             chart.draw_series(points(true).into_iter().map(|at| Circle::new(at, 4, colour.filled())))?;
-            chart.draw_series(points(false).into_iter().map(|at| Cross::new(at, 5, colour.stroke_width(2))))?;
+            chart
+                .draw_series(points(false).into_iter().map(|at| Cross::new(at, 5, colour.stroke_width(2))))?;
         }
         Ok(())
     }

@@ -41,17 +41,33 @@ pub fn render(strength: &Strength, seconds: f64, sources: &Sources, style: Style
     ] {
         text += &format!("  {} {value}\n", style.faint(format!("{name:<9}")));
     }
-    let mut rows = vec![["dropped", "states", "x reachable", "CTIs", "inductive", "implies goal"].map(String::from).to_vec()];
+    let mut rows = vec![
+        ["dropped", "states", "x reachable", "CTIs", "inductive", "implies goal"].map(String::from).to_vec(),
+    ];
     rows.extend(strength.rows.iter().map(|row| {
-        let ratio = ratio(strength, row).map_or("-".into(), |ratio| if ratio < 1e7 { format!("{ratio:.1}") } else { format!("{ratio:.2e}") });
+        let ratio = ratio(strength, row).map_or("-".into(), |ratio| {
+            if ratio < 1e7 { format!("{ratio:.1}") } else { format!("{ratio:.2e}") }
+        });
         let dropped = row.dropped.clone().unwrap_or("(nothing)".into());
-        vec![dropped, count(&row.states), ratio, count(&row.counterexamples), yes_no(row.is_inductive), row.implies.map_or("-".into(), yes_no)]
+        vec![
+            dropped,
+            count(&row.states),
+            ratio,
+            count(&row.counterexamples),
+            yes_no(row.is_inductive),
+            row.implies.map_or("-".into(), yes_no),
+        ]
     }));
     text += &format!("\n{}\n{}", style.bold("Dropping one conjunct"), columns(style, "<>>><<", &rows));
-    text += &format!("\n{}  X breaks it   + preserves it only with other conjuncts   . preserves it\n", style.bold("Each action on each conjunct"));
+    text += &format!(
+        "\n{}  X breaks it   + preserves it only with other conjuncts   . preserves it\n",
+        style.bold("Each action on each conjunct")
+    );
     text += &matrix(strength, style);
     if let Some((largest, implies)) = &strength.largest_inductive {
-        let implies = implies.map_or("", |implies| if implies { ", which implies the goal" } else { ", which does not imply the goal" });
+        let implies = implies.map_or("", |implies| {
+            if implies { ", which implies the goal" } else { ", which does not imply the goal" }
+        });
         text += &format!("\n{}{implies}\n{}", style.bold("The largest inductive subset"), subset(largest));
     } else if !strength.rows[0].is_inductive {
         text += "\nNo subset is inductive, since a type conjunct fails and those always stay.\n";
@@ -61,26 +77,46 @@ pub fn render(strength: &Strength, seconds: f64, sources: &Sources, style: Style
             (0, _) => "No subset is inductive and implies the goal".into(),
             (1, true) => "The only minimal subset that is inductive and implies the goal".into(),
             (count, true) => format!("All {count} minimal subsets that are inductive and imply the goal"),
-            _ => format!("Some minimal subsets; with more than {EXHAUSTIVE_CONJUNCTS} conjuncts there may be others"),
+            _ => format!(
+                "Some minimal subsets; with more than {EXHAUSTIVE_CONJUNCTS} conjuncts there may be others"
+            ),
         };
-        text += &format!("\n{}\n{}", style.bold(which), strength.minimal.iter().map(subset).collect::<Vec<_>>().join("\n"));
+        text += &format!(
+            "\n{}\n{}",
+            style.bold(which),
+            strength.minimal.iter().map(subset).collect::<Vec<_>>().join("\n")
+        );
     }
-    let unnamed = subject.conjuncts.iter().filter_map(|conjunct| Some(vec![conjunct.name.clone(), sources.excerpt(conjunct.text?, 90)]));
-    let legend: Vec<Vec<String>> = std::iter::once(vec!["conjunct".into(), "source".into()]).chain(unnamed).collect();
+    let unnamed = subject
+        .conjuncts
+        .iter()
+        .filter_map(|conjunct| Some(vec![conjunct.name.clone(), sources.excerpt(conjunct.text?, 90)]));
+    let legend: Vec<Vec<String>> =
+        std::iter::once(vec!["conjunct".into(), "source".into()]).chain(unnamed).collect();
     text.extend((legend.len() > 1).then(|| format!("\n{}", columns(style, "<<", &legend))));
     text + &style.warnings(&subject.warnings)
 }
 
 fn matrix(strength: &Strength, style: Style) -> String {
-    let mut rows = vec![[vec!["conjunct".into()], strength.actions.clone(), vec!["leans on".into()]].concat()];
-    for ((conjunct, cells), leans_on) in strength.subject.conjuncts.iter().zip(&strength.preservation).zip(&strength.leans_on) {
+    let mut rows =
+        vec![[vec!["conjunct".into()], strength.actions.clone(), vec!["leans on".into()]].concat()];
+    for ((conjunct, cells), leans_on) in
+        strength.subject.conjuncts.iter().zip(&strength.preservation).zip(&strength.leans_on)
+    {
         if !conjunct.is_type || cells.iter().any(|cell| *cell != Preservation::Alone) {
             let marks = cells.iter().map(|cell| match cell {
                 Preservation::Alone => ".".into(),
                 Preservation::WithOthers => "+".into(),
                 Preservation::Broken => "X".into(),
             });
-            rows.push([vec![conjunct.name.clone()], marks.collect(), vec![leans_on.as_deref().map_or("-".into(), listed)]].concat());
+            rows.push(
+                [
+                    vec![conjunct.name.clone()],
+                    marks.collect(),
+                    vec![leans_on.as_deref().map_or("-".into(), listed)],
+                ]
+                .concat(),
+            );
         }
     }
     columns(style, &"<".repeat(rows[0].len()), &rows)
@@ -98,9 +134,11 @@ pub fn table(strength: &Strength) -> Table {
             row.implies.map_or_else(String::new, |implies| implies.to_string()),
             ratio(strength, row).map_or(OVER_BUDGET.into(), |ratio| format!("{ratio:.2}")),
         ];
-        let by_action = (0..strength.actions.len()).map(|action| count(row.counterexamples_by_action.as_ref().map(|all| &all[action])));
+        let by_action = (0..strength.actions.len())
+            .map(|action| count(row.counterexamples_by_action.as_ref().map(|all| &all[action])));
         cells.into_iter().chain(by_action).collect()
     };
-    let header = fixed.into_iter().chain(strength.actions.iter().map(|action| format!("ctis_{action}"))).collect();
+    let header =
+        fixed.into_iter().chain(strength.actions.iter().map(|action| format!("ctis_{action}"))).collect();
     Table { header, rows: strength.rows.iter().map(row).collect() }
 }

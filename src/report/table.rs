@@ -14,22 +14,33 @@ fn needs_guard(cell: &str) -> bool {
 impl Table {
     /// The cell of a row under a heading; empty if there is no such column.
     pub fn cell<'a>(&self, row: &'a [String], heading: &str) -> &'a str {
-        self.header.iter().position(|name| name == heading).and_then(|column| row.get(column)).map_or("", String::as_str)
+        self.header
+            .iter()
+            .position(|name| name == heading)
+            .and_then(|column| row.get(column))
+            .map_or("", String::as_str)
     }
 
     pub fn to_csv(&self) -> Vec<u8> {
         let mut writer = csv::Writer::from_writer(Vec::new());
         for row in std::iter::once(&self.header).chain(&self.rows) {
-            let guarded = row.iter().map(|cell| if needs_guard(cell) { format!("'{cell}") } else { cell.clone() });
+            let guarded =
+                row.iter().map(|cell| if needs_guard(cell) { format!("'{cell}") } else { cell.clone() });
             writer.write_record(guarded).expect("rows are as long as the header, and memory takes any write");
         }
         writer.into_inner().unwrap_or_default()
     }
 
     pub fn from_csv(text: &str) -> Result<Self, csv::Error> {
-        let cells = |record: csv::StringRecord| record.iter().map(|cell| cell.strip_prefix('\'').unwrap_or(cell).into()).collect();
+        let cells = |record: csv::StringRecord| {
+            record.iter().map(|cell| cell.strip_prefix('\'').unwrap_or(cell).into()).collect()
+        };
         let mut reader = csv::ReaderBuilder::new().has_headers(false).from_reader(text.as_bytes());
-        let mut rows = reader.records().map(|record| record.map(cells)).collect::<Result<Vec<Vec<String>>, _>>()?.into_iter();
+        let mut rows = reader
+            .records()
+            .map(|record| record.map(cells))
+            .collect::<Result<Vec<Vec<String>>, _>>()?
+            .into_iter();
         Ok(Self { header: rows.next().unwrap_or_default(), rows: rows.collect() })
     }
 }

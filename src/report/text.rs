@@ -15,7 +15,11 @@ impl Style {
 
     pub fn of(stream: &impl IsTerminal) -> Self {
         let is_refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-        Self { coloured: stream.is_terminal() && !is_refused && std::env::var_os("TERM").is_none_or(|term| term != "dumb") }
+        Self {
+            coloured: stream.is_terminal()
+                && !is_refused
+                && std::env::var_os("TERM").is_none_or(|term| term != "dumb"),
+        }
     }
 
     fn paint(self, code: &str, text: impl Display) -> String {
@@ -44,7 +48,10 @@ impl Style {
     }
 
     pub fn warnings(self, warnings: &[String]) -> String {
-        let lines: String = warnings.iter().map(|warning| format!("{} {warning}\n", self.paint("1;33", "warning:"))).collect();
+        let lines: String = warnings
+            .iter()
+            .map(|warning| format!("{} {warning}\n", self.paint("1;33", "warning:")))
+            .collect();
         if lines.is_empty() { lines } else { format!("\n{lines}") }
     }
 
@@ -55,7 +62,9 @@ impl Style {
 
 /// `prefix` and the constants, leaving out model values that only name themselves; empty if none are left.
 pub fn with_constants(prefix: &str, constants: &[(String, Value)]) -> String {
-    let shown = constants.iter().filter(|(name, value)| !matches!(value, Value::Model(symbol) if symbol.text() == name));
+    let shown = constants
+        .iter()
+        .filter(|(name, value)| !matches!(value, Value::Model(symbol) if symbol.text() == name));
     let pairs: Vec<String> = shown.map(|(name, value)| format!("{name} = {}", value.brief())).collect();
     if pairs.is_empty() { String::new() } else { format!("{prefix}{}", pairs.join(", ")) }
 }
@@ -72,18 +81,27 @@ pub fn counted(count: usize, noun: &str) -> String {
 }
 
 pub fn bytes(count: usize) -> String {
-    if count >= 1 << 30 { format!("{:.1} GB", count as f64 / f64::from(1 << 30)) } else { format!("{} MB", count >> 20) }
+    if count >= 1 << 30 {
+        format!("{:.1} GB", count as f64 / f64::from(1 << 30))
+    } else {
+        format!("{} MB", count >> 20)
+    }
 }
 
 /// Aligns cells in columns. `alignment` has `<` or `>` for each; the first row is the heading.
 pub fn columns(style: Style, alignment: &str, rows: &[Vec<String>]) -> String {
-    let width = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0);
-    let widths: Vec<usize> = (0..alignment.len()).map(width).collect();
-    let line = |(index, row): (usize, &Vec<String>)| {
-        let cells = row.iter().zip(&widths).zip(alignment.chars());
-        let padded = cells.map(|((cell, width), side)| if side == '<' { format!("  {cell:<width$}") } else { format!("  {cell:>width$}") });
-        let text = padded.collect::<String>().trim_end().to_string();
-        if index == 0 { style.faint(text) + "\n" } else { text + "\n" }
+    let width = |column: usize| {
+        rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0)
     };
+    let widths: Vec<usize> = (0..alignment.len()).map(width).collect();
+    let line =
+        |(index, row): (usize, &Vec<String>)| {
+            let cells = row.iter().zip(&widths).zip(alignment.chars());
+            let padded = cells.map(|((cell, width), side)| {
+                if side == '<' { format!("  {cell:<width$}") } else { format!("  {cell:>width$}") }
+            });
+            let text = padded.collect::<String>().trim_end().to_string();
+            if index == 0 { style.faint(text) + "\n" } else { text + "\n" }
+        };
     rows.iter().enumerate().map(line).collect()
 }

@@ -11,13 +11,16 @@ fn differences(name: &str, old: &Value, new: &Value, style: Style, lines: &mut S
         _ if old == new => {}
         (Value::Tuple(_) | Value::Map(_), Value::Tuple(_) | Value::Map(_)) if keys(old) == keys(new) => {
             for ((key, before), (_, after)) in old.entries().zip(new.entries()) {
-                let part = key.field_name().map_or_else(|| format!("{name}[{key}]"), |field| format!("{name}.{field}"));
+                let part = key
+                    .field_name()
+                    .map_or_else(|| format!("{name}[{key}]"), |field| format!("{name}.{field}"));
                 differences(&part, before, after, style, lines);
             }
         }
         (Value::Set(before), Value::Set(after)) if before.len() + after.len() > 6 => {
             for (verb, these, those) in [("gains", after, before), ("loses", before, after)] {
-                let only = Value::set(these.iter().filter(|element| those.binary_search(element).is_err()).cloned());
+                let only =
+                    Value::set(these.iter().filter(|element| those.binary_search(element).is_err()).cloned());
                 if only != Value::set([]) {
                     *lines += &format!("      {name} {verb} {only}\n");
                 }
@@ -46,13 +49,26 @@ pub fn trace(trace: &Trace, style: Style) -> String {
     let mut text = String::new();
     for (at, step) in trace.steps.iter().enumerate() {
         let starts_cycle = trace.loop_start == Some(at) && trace.loop_action.is_some();
-        text += &format!("{:>4}  {}{}\n", at + 1, style.bold(step.action_label()), if starts_cycle { "   <- the cycle starts here" } else { "" });
-        text += &if at == 0 { whole_state(step.shown.iter()) } else { changes(&trace.steps[at - 1], step, style) };
+        text += &format!(
+            "{:>4}  {}{}\n",
+            at + 1,
+            style.bold(step.action_label()),
+            if starts_cycle { "   <- the cycle starts here" } else { "" }
+        );
+        text += &if at == 0 {
+            whole_state(step.shown.iter())
+        } else {
+            changes(&trace.steps[at - 1], step, style)
+        };
     }
     text + &match (trace.loop_start, &trace.loop_action, &trace.steps[..]) {
         (Some(start), Some((action, _)), [.., last]) => {
             let closing = changes(last, &trace.steps[start], style);
-            format!("      {} leads back to state {}, and so on for ever\n{closing}", style.bold(action), start + 1)
+            format!(
+                "      {} leads back to state {}, and so on for ever\n{closing}",
+                style.bold(action),
+                start + 1
+            )
         }
         (Some(_), ..) => format!("      {}\n", style.bold("and stays in this state for ever")),
         (None, _, [_, .., last]) => format!("\n  The last state:\n{}", whole_state(last.shown.iter())),

@@ -34,9 +34,18 @@ pub enum Unit {
     Variables(Vec<Name>),
     Constants(Vec<Signature>),
     Recursive(Vec<Signature>),
-    Definition { definition: Definition, local: bool },
-    Instance { instance: Instance, local: bool },
-    Assumption { name: Option<Name>, body: Expr },
+    Definition {
+        definition: Definition,
+        local: bool,
+    },
+    Instance {
+        instance: Instance,
+        local: bool,
+    },
+    Assumption {
+        name: Option<Name>,
+        body: Expr,
+    },
     /// A named theorem or axiom: never checked, but its statement can be referred to.
     Fact(Definition),
     Module(std::rc::Rc<Module>),
@@ -100,7 +109,9 @@ pub enum Kind {
     /// `<<A>>_v`
     Angle,
     /// The action, then the subscript.
-    Fair { strong: bool },
+    Fair {
+        strong: bool,
+    },
     /// Valid TLA+ that has no meaning to a model checker.
     Unsupported(&'static str),
 }

@@ -88,7 +88,8 @@ pub fn parse_setting(file: FileId, text: &str) -> Result<Setting> {
 
 /// Where the cfg lies in a `.tla` file that holds one, between `---- CONFIG Name ----` and `====`.
 pub fn embedded_range(text: &str) -> Option<std::ops::Range<usize>> {
-    let is_header = |line: &&str| line.starts_with("----") && line.trim_start_matches(['-', ' ']).starts_with("CONFIG");
+    let is_header =
+        |line: &&str| line.starts_with("----") && line.trim_start_matches(['-', ' ']).starts_with("CONFIG");
     let header = text.split_inclusive('\n').find(is_header)?;
     let start = text.find(header)? + header.len();
     Some(start..text[start - 1..].find("\n====").map_or(text.len(), |end| start + end))
@@ -135,7 +136,8 @@ impl Reader {
         while let Some(first) = text[at..].chars().next() {
             let rest = &text[at..];
             let fault = |message: &str| Error::config(Span::new(file, at, at + first.len_utf8()), message);
-            let run = |accept: &dyn Fn(char) -> bool| rest[1..].find(|c| !accept(c)).map_or(rest.len(), |n| n + 1);
+            let run =
+                |accept: &dyn Fn(char) -> bool| rest[1..].find(|c| !accept(c)).map_or(rest.len(), |n| n + 1);
             let (length, is_token) = match first {
                 _ if first.is_ascii_whitespace() => (1, false),
                 _ if rest.starts_with("\\*") => (rest.find('\n').unwrap_or(rest.len()), false),
@@ -148,7 +150,11 @@ impl Reader {
                 _ if is_word_character(first) || first == '\\' => (run(&is_word_character), true),
                 '-' if rest[1..].starts_with(|c: char| c.is_ascii_digit()) => (run(&is_word_character), true),
                 _ if "+-*/%^&|@#$?<>.:~".contains(first) => (run(&|c| "+-*/%^&|@#$?>.:".contains(c)), true),
-                _ => return Err(fault(&pasted_character(first).unwrap_or("a cfg file cannot hold this character".into()))),
+                _ => {
+                    return Err(fault(
+                        &pasted_character(first).unwrap_or("a cfg file cannot hold this character".into()),
+                    ));
+                }
             };
             if is_token {
                 tokens.push(Name { text: rest[..length].into(), span: Span::new(file, at, at + length) });
@@ -177,7 +183,8 @@ impl Reader {
 
     fn name(&mut self) -> Result<Name> {
         let in_section = self.in_section();
-        let name = self.tokens.pop_if(|token| in_section && !token.text.starts_with(|c| "={}()[],!\"".contains(c)));
+        let name =
+            self.tokens.pop_if(|token| in_section && !token.text.starts_with(|c| "={}()[],!\"".contains(c)));
         let mut name = name.ok_or_else(|| self.expected("a name"))?;
         while self.take("!") {
             let inner = self.tokens.pop().ok_or_else(|| self.expected("a name"))?;
@@ -189,7 +196,8 @@ impl Reader {
 
     fn section(&mut self, keyword: Name, config: &mut Config) -> Result<()> {
         let repeated = || Error::config(keyword.span, format!("{} may be given only once", keyword.text));
-        let mut once = |slot: &mut Option<Name>| slot.replace(self.name()?).map_or(Ok(()), |_| Err(repeated()));
+        let mut once =
+            |slot: &mut Option<Name>| slot.replace(self.name()?).map_or(Ok(()), |_| Err(repeated()));
         let list = match keyword.text.as_str() {
             "INIT" => return once(&mut config.init),
             "NEXT" => return once(&mut config.next),
@@ -216,10 +224,16 @@ impl Reader {
                 return Ok(());
             }
             text if KEYWORDS.contains(&text) => {
-                return Err(Error::refused(keyword.span, format!("TLC's experimental {text} is not supported")));
+                return Err(Error::refused(
+                    keyword.span,
+                    format!("TLC's experimental {text} is not supported"),
+                ));
             }
             text => {
-                return Err(Error::config(keyword.span, format!("`{text}` is not a cfg keyword{}", keyword_hint(text))));
+                return Err(Error::config(
+                    keyword.span,
+                    format!("`{text}` is not a cfg keyword{}", keyword_hint(text)),
+                ));
             }
         };
         while self.in_section() {
@@ -233,15 +247,19 @@ impl Reader {
         let point = if self.take("(") { self.literals(")", 0)? } else { Vec::new() };
         let by_definition = point.is_empty() && self.take("<-");
         if !by_definition && !self.take("=") {
-            let message = format!("expected `=` or `<-` after `{}`{}", target.text, keyword_hint(&target.text));
+            let message =
+                format!("expected `=` or `<-` after `{}`{}", target.text, keyword_hint(&target.text));
             return Err(Error::config(target.span, message));
         }
         let module = if self.take("[") { Some(self.name()?) } else { None };
         if module.is_some() && !self.take("]") {
             return Err(self.expected("`]`"));
         }
-        let replacement =
-            if by_definition { Replacement::Definition(self.name()?) } else { Replacement::Value(self.literal(0)?) };
+        let replacement = if by_definition {
+            Replacement::Definition(self.name()?)
+        } else {
+            Replacement::Value(self.literal(0)?)
+        };
         Ok(Setting { target, point, module, replacement, from_command_line: false })
     }
 
@@ -265,18 +283,22 @@ impl Reader {
         }
         let in_section = self.in_section();
         let is_value = |text: &str| text.starts_with('"') || text.ends_with(is_word_character);
-        let Some(Name { text, span }) = self.tokens.pop_if(|token| in_section && is_value(&token.text)) else {
+        let Some(Name { text, span }) = self.tokens.pop_if(|token| in_section && is_value(&token.text))
+        else {
             return Err(self.expected("a number, string, name or {set}; for anything else use `<-`"));
         };
         if self.tokens.last().is_some_and(|next| next.text.starts_with('.')) {
-            return Err(Error::config(span, "a cfg has no ranges or decimals; define the value in the spec and use `<-`"));
+            return Err(Error::config(
+                span,
+                "a cfg has no ranges or decimals; define the value in the spec and use `<-`",
+            ));
         }
         Ok(match text.as_str() {
             "TRUE" | "FALSE" => Literal::Boolean(text == "TRUE"),
             _ if text.starts_with('"') => Literal::String(text[1..text.len() - 1].into()),
-            _ if text.starts_with('-') || text.bytes().all(|byte| byte.is_ascii_digit()) => {
-                Literal::Integer(text.parse().map_err(|_| Error::config(span, "this is not a 32-bit integer"))?)
-            }
+            _ if text.starts_with('-') || text.bytes().all(|byte| byte.is_ascii_digit()) => Literal::Integer(
+                text.parse().map_err(|_| Error::config(span, "this is not a 32-bit integer"))?,
+            ),
             _ => Literal::ModelValue(text),
         })
     }
@@ -305,8 +327,12 @@ impl fmt::Display for Config {
             let point = if point.is_empty() { String::new() } else { format!("({})", listed(point)) };
             let module = module.as_ref().map_or_else(String::new, |module| format!("[{}]", module.text));
             match replacement {
-                Replacement::Value(value) => writeln!(f, "CONSTANT {}{point} = {module}{value}", target.text)?,
-                Replacement::Definition(name) => writeln!(f, "CONSTANT {} <- {module}{}", target.text, name.text)?,
+                Replacement::Value(value) => {
+                    writeln!(f, "CONSTANT {}{point} = {module}{value}", target.text)?
+                }
+                Replacement::Definition(name) => {
+                    writeln!(f, "CONSTANT {} <- {module}{}", target.text, name.text)?
+                }
             }
         }
         let sections = [
@@ -320,6 +346,8 @@ impl fmt::Display for Config {
             ("CONSTRAINT", &self.constraints),
             ("ACTION_CONSTRAINT", &self.action_constraints),
         ];
-        sections.iter().try_for_each(|(keyword, names)| names.iter().try_for_each(|name| writeln!(f, "{keyword} {}", name.text)))
+        sections.iter().try_for_each(|(keyword, names)| {
+            names.iter().try_for_each(|name| writeln!(f, "{keyword} {}", name.text))
+        })
     }
 }

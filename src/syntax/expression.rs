@@ -61,15 +61,21 @@ impl Lowering<'_> {
             ("unbounded_quantification", [quantifier, ..]) if quantifier.kind().starts_with("temporal") => {
                 (Kind::Unsupported("temporal quantification (\\EE, \\AA)"), vec![])
             }
-            ("unbounded_quantification", [_, names @ .., body]) => (Kind::Unbounded(self.names(names)), vec![*body]),
+            ("unbounded_quantification", [_, names @ .., body]) => {
+                (Kind::Unbounded(self.names(names)), vec![*body])
+            }
             ("choose", [intro, body]) => (Kind::Unbounded(self.introduced(&[*intro]).0), vec![*body]),
             ("choose", [intro, set, body]) => {
                 let (names, is_tuple) = self.introduced(&[*intro]);
                 let bound = Bound { names, is_tuple, set: self.expr(*set)? };
                 (Kind::Binder(Binder::Choose, vec![bound]), vec![*body])
             }
-            ("set_filter", [bound, body]) => (Kind::Binder(Binder::Filter, self.bounds(&[*bound])?), vec![*body]),
-            ("set_map", [body, bounds @ ..]) => (Kind::Binder(Binder::Map, self.bounds(bounds)?), vec![*body]),
+            ("set_filter", [bound, body]) => {
+                (Kind::Binder(Binder::Filter, self.bounds(&[*bound])?), vec![*body])
+            }
+            ("set_map", [body, bounds @ ..]) => {
+                (Kind::Binder(Binder::Map, self.bounds(bounds)?), vec![*body])
+            }
             ("function_literal", [bounds @ .., body]) => {
                 (Kind::Binder(Binder::Function, self.bounds(bounds)?), vec![*body])
             }
@@ -78,7 +84,11 @@ impl Lowering<'_> {
             ("set_of_functions", _) => (Kind::FunctionSet, children),
             ("record_literal" | "set_of_records", _) => {
                 let fields = children.iter().step_by(2).map(|field| self.name(*field)).collect();
-                let kind = if node.kind() == "record_literal" { Kind::Record(fields) } else { Kind::RecordSet(fields) };
+                let kind = if node.kind() == "record_literal" {
+                    Kind::Record(fields)
+                } else {
+                    Kind::RecordSet(fields)
+                };
                 (kind, children.iter().skip(1).step_by(2).copied().collect())
             }
             ("function_evaluation", [function, keys @ ..]) => {
@@ -92,9 +102,10 @@ impl Lowering<'_> {
             ("except", [function, updates @ ..]) => return self.except(node, *function, updates),
             ("step_expr_or_stutter", _) => (Kind::Square, children),
             ("step_expr_no_stutter", _) => (Kind::Angle, children),
-            ("fairness", [subscript, action]) => {
-                (Kind::Fair { strong: self.text(node).trim_start().starts_with('S') }, vec![*action, *subscript])
-            }
+            ("fairness", [subscript, action]) => (
+                Kind::Fair { strong: self.text(node).trim_start().starts_with('S') },
+                vec![*action, *subscript],
+            ),
             _ => return Err(self.unexpected(node)),
         };
         Ok(Expr { kind, args: self.exprs(&args)?, span: self.span(node) })
@@ -213,7 +224,9 @@ impl Lowering<'_> {
                 "child_id" => Step::Operand(self.text(part).parse().unwrap_or(0)),
                 "colon" => Step::Body,
                 "operator_args" => Step::Bind(self.exprs(&parts(part))?),
-                "address" | "proof_step_ref" => return Ok(Kind::Unsupported("this kind of subexpression name")),
+                "address" | "proof_step_ref" => {
+                    return Ok(Kind::Unsupported("this kind of subexpression name"));
+                }
                 _ => match self.expr(part)? {
                     Expr { kind: Kind::Apply(name), args, .. } => Step::Name(name, args),
                     _ => return Err(self.unexpected(part)),

@@ -22,9 +22,24 @@ pub struct Lowering<'a> {
 /// The children that carry content, without punctuation and keywords.
 pub(super) fn parts(node: Node) -> Vec<Node> {
     const PUNCTUATION: &[&str] = &[
-        "def_eq", "set_in", "gets", "all_map_to", "maps_to", "langle_bracket", "rangle_bracket",
-        "rangle_bracket_sub", "case_box", "case_arrow", "label_as", "bullet_conj", "bullet_disj",
-        "header_line", "single_line", "double_line", "comment", "block_comment",
+        "def_eq",
+        "set_in",
+        "gets",
+        "all_map_to",
+        "maps_to",
+        "langle_bracket",
+        "rangle_bracket",
+        "rangle_bracket_sub",
+        "case_box",
+        "case_arrow",
+        "label_as",
+        "bullet_conj",
+        "bullet_disj",
+        "header_line",
+        "single_line",
+        "double_line",
+        "comment",
+        "block_comment",
     ];
     node.named_children(&mut node.walk()).filter(|child| !PUNCTUATION.contains(&child.kind())).collect()
 }
@@ -52,7 +67,10 @@ impl<'a> Lowering<'a> {
     pub(super) fn nested<T>(&mut self, node: Node, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.depth >= limits::NESTING {
             let start = self.scrubbed.span(node.start_byte(), node.start_byte());
-            return Err(Error::spec(start, format!("this nests deeper than the limit of {}", limits::NESTING)));
+            return Err(Error::spec(
+                start,
+                format!("this nests deeper than the limit of {}", limits::NESTING),
+            ));
         }
         self.depth += 1;
         let lowered = lower(self);

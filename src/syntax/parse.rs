@@ -111,7 +111,8 @@ fn parse_tree(scrubbed: &Scrubbed) -> Result<Tree> {
         if stalls > STALLS { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
     let options = ParseOptions::new().progress_callback(&mut watch);
-    let tree = parser.parse_with_options(&mut |at, _| bytes.get(at..).unwrap_or_default(), None, Some(options));
+    let tree =
+        parser.parse_with_options(&mut |at, _| bytes.get(at..).unwrap_or_default(), None, Some(options));
     let stop = scrubbed.text.floor_char_boundary(furthest);
     tree.ok_or_else(|| Error::spec(scrubbed.span(stop, stop), "syntax error near here"))
 }
@@ -129,7 +130,9 @@ fn syntax_error(scrubbed: &Scrubbed, root: Node) -> Error {
     // An error node may swallow all the good text before the fault, which follows its last whole unit.
     let is_unit = |child: &Node| {
         let kind = child.kind();
-        ["_definition", "_declaration", "_line"].iter().any(|end| kind.ends_with(end) && kind != "double_line")
+        ["_definition", "_declaration", "_line"]
+            .iter()
+            .any(|end| kind.ends_with(end) && kind != "double_line")
             || matches!(kind, "extends" | "assumption" | "theorem" | "instance")
     };
     let children: Vec<Node> = node.children(&mut node.walk()).collect();

@@ -140,7 +140,8 @@ impl<'a> Scrubber<'a> {
         let open = self.bullets.partition_point(|column| *column < self.column);
         self.bullets.truncate(open);
         let before = self.out.text.trim_end_matches(' ');
-        let is_infix = before.ends_with(|last: char| last.is_lowercase() || last.is_numeric() || ")]}'\"".contains(last));
+        let is_infix = before
+            .ends_with(|last: char| last.is_lowercase() || last.is_numeric() || ")]}'\"".contains(last));
         if bullet.is_some() && !is_infix {
             self.bullets.push(self.column);
             if self.bullets.len() > limits::BULLET_NESTING {
@@ -167,7 +168,8 @@ impl<'a> Scrubber<'a> {
                     return Ok(());
                 }
             } else {
-                if let Some(word) = ["--algorithm", "--fair"].into_iter().find(|word| rest.starts_with(word)) {
+                if let Some(word) = ["--algorithm", "--fair"].into_iter().find(|word| rest.starts_with(word))
+                {
                     self.out.algorithm = self.out.algorithm.or(Some(self.here(word.len())));
                 }
                 self.advance(1, false);

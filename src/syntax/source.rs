@@ -82,7 +82,11 @@ pub fn read_text(path: &Path) -> Result<String, String> {
         .and_then(|file| file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes))
         .map_err(|error| format!("cannot read {}: {error}", path.display()))?;
     if bytes.len() as u64 > limits::FILE_BYTES {
-        return Err(format!("{} is larger than the limit of {} MB", path.display(), limits::FILE_BYTES >> 20));
+        return Err(format!(
+            "{} is larger than the limit of {} MB",
+            path.display(),
+            limits::FILE_BYTES >> 20
+        ));
     }
     let text = decode(&bytes);
     if text.contains('\0') {

@@ -1,6 +1,6 @@
 ---- MODULE LateShapes ----
 \* A set, a sequence and a kind that no short sample sees.
-\* expect: exit=0 states=40030
+\* expect: exit=0 states=40031
 EXTENDS Integers, Sequences, FiniteSets, TLC
 VARIABLES key, seen, log
 Init == key = 0 /\ seen = {} /\ log = <<>>

@@ -21,7 +21,14 @@ fn lock(more: &str) -> Scratch {
 
 #[test]
 fn wrong_arguments_get_one_line() {
-    for (line, code) in [("--procs 0", 2), ("--bound=-1", 2), ("Missing.tla", 150), ("--procs 2 --const N", 2), ("--procs 2 --memory lots", 2), ("--procs 2 -simulate", 2)] {
+    for (line, code) in [
+        ("--procs 0", 2),
+        ("--bound=-1", 2),
+        ("Missing.tla", 150),
+        ("--procs 2 --const N", 2),
+        ("--procs 2 --memory lots", 2),
+        ("--procs 2 -simulate", 2),
+    ] {
         let run = symcheck(line);
         assert_eq!((run.code, run.stdout.as_str(), run.stderr.lines().count()), (code, "", 1), "{run:?}");
     }
@@ -32,7 +39,8 @@ fn wrong_arguments_get_one_line() {
 fn json_has_the_documented_fields() {
     let report = lock("").run("M.tla --json").expect(11, &[]).json();
     assert_eq!((&report["result"], &report["engine"]), (&json!("deadlock"), &json!("symbolic")));
-    let state = json!({ "owner": "\"taken\"", "log": "<<[by |-> a, n |-> -1]>>", "waits": "(a :> {} @@ b :> {})" });
+    let state =
+        json!({ "owner": "\"taken\"", "log": "<<[by |-> a, n |-> -1]>>", "waits": "(a :> {} @@ b :> {})" });
     assert_eq!(report["trace"][1], json!({ "action": "Take(a)", "state": state }));
     assert!(report["seconds"].is_f64() && report["warnings"].is_array());
     let missing = symcheck("Missing.tla --json").expect(150, &[]).json();
@@ -50,7 +58,9 @@ fn flags_replace_parts_of_the_cfg() {
 #[test]
 fn idle_actions_and_counts_are_reported() {
     for engine in ["symbolic", "explicit"] {
-        lock("").run(&format!("M.tla --no-deadlock --count-where Taken --engine {engine}")).expect(0, &["Never enabled: Steal\n", "2 satisfy Taken"]);
+        lock("")
+            .run(&format!("M.tla --no-deadlock --count-where Taken --engine {engine}"))
+            .expect(0, &["Never enabled: Steal\n", "2 satisfy Taken"]);
     }
 }
 
@@ -61,7 +71,10 @@ fn an_alias_changes_what_a_trace_shows() {
 
 #[test]
 fn auto_says_why_it_switches() {
-    let report = lock("VIEW Brief").run("M.tla --no-deadlock --json").expect(0, &["switched to the explicit engine: a VIEW"]).json();
+    let report = lock("VIEW Brief")
+        .run("M.tla --no-deadlock --json")
+        .expect(0, &["switched to the explicit engine: a VIEW"])
+        .json();
     assert_eq!((&report["engine"], &report["states"]), (&json!("explicit"), &json!("2")));
 }
 
@@ -71,12 +84,19 @@ fn traces_read_back_as_itf() {
     let scratch = lock("");
     scratch.run("M.tla --no-deadlock --property Freed --trace-out lasso.itf.json").expect(13, &[]);
     let trace: itf::Trace<Value> = serde_json::from_str(&scratch.read("lasso.itf.json")).unwrap();
-    assert_eq!((trace.vars.join(" "), trace.states.len(), trace.loop_index), ("owner log waits".into(), 2, Some(1)));
+    assert_eq!(
+        (trace.vars.join(" "), trace.states.len(), trace.loop_index),
+        ("owner log waits".into(), 2, Some(1))
+    );
     let Value::Record(last) = &trace.states[1].value else { panic!("a state is a record") };
     assert_eq!(last.get("owner"), Some(&Value::String("taken".into())));
-    assert!(matches!(last.get("waits"), Some(Value::Map(map)) if map.len() == 2 && map.iter().all(|(_, set)| matches!(set, Value::Set(_)))));
+    assert!(
+        matches!(last.get("waits"), Some(Value::Map(map)) if map.len() == 2 && map.iter().all(|(_, set)| matches!(set, Value::Set(_))))
+    );
     let Some(Value::List(log)) = last.get("log") else { panic!("a sequence is a list") };
-    assert!(matches!(&log[0], Value::Record(entry) if entry.get("n") == Some(&Value::BigInt(itf::value::BigInt::new(-1)))));
+    assert!(
+        matches!(&log[0], Value::Record(entry) if entry.get("n") == Some(&Value::BigInt(itf::value::BigInt::new(-1))))
+    );
 }
 
 #[test]
@@ -90,15 +110,21 @@ fn outputs_never_replace_inputs() {
 #[test]
 fn tlc_spellings_work() {
     let scratch = lock("");
-    scratch.run("M -config M.cfg -workers auto -deadlock -cleanup -metadir states -fp 7").expect(0, &["states  3"]);
+    scratch
+        .run("M -config M.cfg -workers auto -deadlock -cleanup -metadir states -fp 7")
+        .expect(0, &["states  3"]);
     scratch.run("M -dfid 3").expect(2, &["-dfid"]);
     let codes = |line: &str| {
         let stdout = scratch.run(line).stdout;
-        let numbers = |marker| stdout.split(marker).skip(1).map(|rest: &str| &rest[..4]).collect::<Vec<_>>().join(" ");
+        let numbers =
+            |marker| stdout.split(marker).skip(1).map(|rest: &str| &rest[..4]).collect::<Vec<_>>().join(" ");
         assert_eq!(numbers("@!@!@STARTMSG "), numbers("@!@!@ENDMSG "));
         numbers("@!@!@STARTMSG ").replace("2262 2187 2220 2219 2185 ", "")
     };
-    assert_eq!(codes("M.tla -tool -modelcheck -coverage 1 -deadlock --depth"), "1000 2193 2200 2199 2194 2186");
+    assert_eq!(
+        codes("M.tla -tool -modelcheck -coverage 1 -deadlock --depth"),
+        "1000 2193 2200 2199 2194 2186"
+    );
     assert_eq!(codes("M.tla -tool --invariant Free"), "2110 2121 2217 2217 2186");
     assert_eq!(codes("M.tla -tool -deadlock --property Freed"), "2116 2264 2217 2217 2218 2200 2199 2186");
     scratch.run("M.tla -tool").expect(11, &["2: <Take(a) line 6, col 12 to line 6, col 108 of module M>"]);
@@ -106,7 +132,8 @@ fn tlc_spellings_work() {
 
 #[test]
 fn explain_shows_shapes_order_and_relations() {
-    symcheck("explain --procs 2 --bound 7").expect(0, &["[{1, 2} -> 0..7]", "interleaved: num[1]", "1 \\in unchecked[2]", "PassRival(2)"]);
+    symcheck("explain --procs 2 --bound 31")
+        .expect(0, &["[{1, 2} -> 0..31]", "interleaved: num[1]", "1 \\in unchecked[2]", "PassRival(2)"]);
 }
 
 #[test]
@@ -119,7 +146,11 @@ fn help_and_completions_are_there_and_pipes_get_no_colour() {
 #[test]
 fn the_library_gives_the_same_answers() {
     use symcheck::{Checker, Engine, Verdict};
-    let report = Checker::new(project().join("models/BakeryNoTieBreak.tla")).engine(Engine::Explicit).run().unwrap();
-    assert_eq!((report.verdict(), report.violated(), report.trace().len()), (Verdict::Invariant, Some("MutualExclusion"), 19));
+    let report =
+        Checker::new(project().join("models/BakeryNoTieBreak.tla")).engine(Engine::Explicit).run().unwrap();
+    assert_eq!(
+        (report.verdict(), report.violated(), report.trace().len()),
+        (Verdict::Invariant, Some("MutualExclusion"), 19)
+    );
     assert_eq!(Checker::new("Missing.tla").run().unwrap_err().exit_code(), 150);
 }

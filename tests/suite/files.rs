@@ -40,15 +40,17 @@ fn encodings_and_line_endings_do_not_matter() {
 
 #[test]
 fn text_around_the_module_is_ignored() {
-    check(format!("Notes “quoted” (* never closed\n---\n{SPEC}\\* Modification History\nx == \""), CONFIG).expect(0, &["states  4"]);
+    check(format!("Notes “quoted” (* never closed\n---\n{SPEC}\\* Modification History\nx == \""), CONFIG)
+        .expect(0, &["states  4"]);
 }
 
 #[test]
 fn tabs_are_fine_unless_they_decide_a_list() {
-    let with_next = |next: &str| check(format!("{}Next ==\n{next}\n====", &SPEC[..SPEC.find("Next").unwrap()]), CONFIG);
+    let with_next =
+        |next: &str| check(format!("{}Next ==\n{next}\n====", &SPEC[..SPEC.find("Next").unwrap()]), CONFIG);
     with_next("\t\\/\t/\\ x < 3\n\t\t/\\ x' = x + 1\n\t\\/\tx' = 0").expect(0, &["states  4"]);
-    with_next("    \\/ x' = 0\n    \\/ /\\ x < 3\n       /\\ \\/ x' = x + 1\n\t  \\/ x' = x").expect(0, &["states  4"]);
-    with_next("    /\\ x' = 0\n    /\\ x = 0 =>\n        /\\ x < 3\n\t/\\ x > 0").expect(150, &["width of a tab", "M.tla:10:1"]);
+    with_next("    /\\ x' = 0\n    /\\ x = 0 =>\n        /\\ x < 3\n\t/\\ x > 0")
+        .expect(150, &["width of a tab", "M.tla:10:1"]);
 }
 
 #[test]
@@ -65,7 +67,11 @@ fn paths_may_have_spaces_and_accents_and_lack_extensions() {
     scratch.write("mes modèles/M.tla", SPEC);
     scratch.write("mes modèles/M.cfg", CONFIG);
     scratch.write("mes modèles/petit été.cfg", CONFIG);
-    for line in ["'mes modèles/M'", "'mes modèles/M.tla' -config 'petit été'", "check 'mes modèles/M.tla' --config 'mes modèles/M.cfg'"] {
+    for line in [
+        "'mes modèles/M'",
+        "'mes modèles/M.tla' -config 'petit été'",
+        "check 'mes modèles/M.tla' --config 'mes modèles/M.cfg'",
+    ] {
         scratch.run(line).expect(0, &["states  4"]);
     }
 }
@@ -82,7 +88,8 @@ fn a_toolbox_model_finds_its_spec_beside_it_or_in_a_library() {
 
 #[test]
 fn mistakes_are_marked_in_the_source_with_a_hint() {
-    check(SPEC.replace("x = 0", "x = 0 /\\ Intt"), CONFIG).expect(150, &["`Intt` is not defined", "M.tla:5:18", "Init == x = 0 /\\ Intt", "^^^^"]);
+    check(SPEC.replace("x = 0", "x = 0 /\\ Intt"), CONFIG)
+        .expect(150, &["`Intt` is not defined", "M.tla:5:18", "Init == x = 0 /\\ Intt", "^^^^"]);
     check(SPEC.replace("x' = 0", "Inti"), CONFIG).expect(150, &["did you mean `Init`?"]);
     check(SPEC.replace("x = 0", "x = Len(<<>>)"), CONFIG).expect(150, &["EXTENDS Sequences"]);
     check(SPEC.replace("Naturals", "Natural"), CONFIG).expect(150, &["did you mean `Naturals`?"]);
@@ -90,7 +97,8 @@ fn mistakes_are_marked_in_the_source_with_a_hint() {
     check(SPEC.replace("====", ""), CONFIG).expect(150, &["no end"]);
     check(SPEC, "INIT Init NEXT next").expect(151, &["did you mean `Next`?", "M.cfg:1:16"]);
     check(SPEC, "INIT Init NEXT Next INVARAINT Init").expect(151, &["did you mean `INVARIANT`?"]);
-    check(SPEC, "INIT Init NEXT Next INVARIANT Init PROPERTYS Init").expect(151, &["did you mean `PROPERTY`?"]);
+    check(SPEC, "INIT Init NEXT Next INVARIANT Init PROPERTYS Init")
+        .expect(151, &["did you mean `PROPERTY`?"]);
     check(SPEC, "INIT Init NEXT Next ` INVARIANT Init").expect(151, &["cannot hold this character"]);
     check(SPEC.replace("VARIABLE", "CONSTANT K VARIABLE"), CONFIG).expect(151, &["`K` has no value"]);
     check("", CONFIG).expect(150, &["no module here"]);

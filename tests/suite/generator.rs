@@ -67,7 +67,13 @@ pub struct Variable {
     clamp: &'static str,
 }
 
-const fn variable(name: &'static str, kind: char, first: &'static str, values: &'static str, clamp: &'static str) -> Variable {
+const fn variable(
+    name: &'static str,
+    kind: char,
+    first: &'static str,
+    values: &'static str,
+    clamp: &'static str,
+) -> Variable {
     Variable { name, kind, first, values, clamp }
 }
 
@@ -119,13 +125,15 @@ impl Generator {
     pub fn new(seed: u64, most_variables: usize, may_fail: bool) -> Self {
         let mut rng = Rng::with_seed(seed);
         let count = rng.usize(2..=most_variables);
-        let (variables, risk) = (rng.choose_multiple(VARIABLES, count), if may_fail { [0, 5, 40][rng.usize(..3)] } else { 0 });
+        let (variables, risk) =
+            (rng.choose_multiple(VARIABLES, count), if may_fail { [0, 5, 40][rng.usize(..3)] } else { 0 });
         Self { rng, variables, risk, bound: Vec::new(), names_made: 0 }
     }
 
     pub fn expression(&mut self, kind: char, depth: usize) -> String {
         let (_, leaves, forms) = GRAMMAR.iter().find(|rule| rule.0 == kind).unwrap();
-        let mut names: Vec<String> = self.variables.iter().filter(|v| v.kind == kind).map(|v| v.name.into()).collect();
+        let mut names: Vec<String> =
+            self.variables.iter().filter(|v| v.kind == kind).map(|v| v.name.into()).collect();
         names.extend(self.bound.iter().filter(|_| kind == 'I').cloned());
         if depth == 0 || (!names.is_empty() && self.rng.u8(..4) == 0) {
             return match self.rng.choice(names).filter(|_| self.rng.u8(..6) > 0) {
@@ -213,11 +221,25 @@ impl Generator {
         };
         let names = all(self, &|variable| variable.name.into(), ", ");
         let types = all(self, &|variable| format!("{} \\in {}", variable.name, variable.values), " /\\ ");
-        let free = self.rng.choice(self.variables.clone()).filter(|_| self.rng.u8(..3) == 0).map(|variable| variable.name);
-        let start = |v: &Variable| if Some(v.name) == free { format!("{} \\in {}", v.name, v.values) } else { format!("{} = {}", v.name, v.first) };
-        let mut text = format!("{PRELUDE}VARIABLES {names}\nvars == <<{names}>>\nTypeOK == {types}\nInit == {}\n", all(self, &start, " /\\ "));
+        let free = self
+            .rng
+            .choice(self.variables.clone())
+            .filter(|_| self.rng.u8(..3) == 0)
+            .map(|variable| variable.name);
+        let start = |v: &Variable| {
+            if Some(v.name) == free {
+                format!("{} \\in {}", v.name, v.values)
+            } else {
+                format!("{} = {}", v.name, v.first)
+            }
+        };
+        let mut text = format!(
+            "{PRELUDE}VARIABLES {names}\nvars == <<{names}>>\nTypeOK == {types}\nInit == {}\n",
+            all(self, &start, " /\\ ")
+        );
         for number in 1..=3 {
-            let guard = ["TRUE", "<B>", "(<B> \\/ <B>)", "(\\A $ \\in <S> : <B:n> \\/ <B>)"][self.rng.usize(..4)];
+            let guard =
+                ["TRUE", "<B>", "(<B> \\/ <B>)", "(\\A $ \\in <S> : <B:n> \\/ <B>)"][self.rng.usize(..4)];
             text += &format!("A{number} ==\n  /\\ {}\n", self.fill(guard, 1));
             for variable in self.variables.clone() {
                 let template = self.assignment(variable);

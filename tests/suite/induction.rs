@@ -26,7 +26,8 @@ fn counter() -> Scratch {
 #[test]
 fn bakery_has_the_published_strength() {
     let report = symcheck("strength --procs 2 --bound 2 --json").expect(0, &[]).json();
-    let row = |row: &Json| json!([row["dropped"], row["states"], row["ctis"], row["inductive"], row["implies"]]);
+    let row =
+        |row: &Json| json!([row["dropped"], row["states"], row["ctis"], row["inductive"], row["implies"]]);
     let expected = json!([
         [[], "655200", "0", true, true],
         [["HoldsTicket"], "753012", "10692", false, true],
@@ -45,12 +46,26 @@ fn bakery_has_the_published_strength() {
 fn the_minimal_subsets_are_the_published_ones() {
     let dropped = |flags: &str| {
         let report = symcheck(&format!("strength {flags} --json")).json();
-        (report["minimal"].as_array().unwrap().iter().map(|subset| subset["dropped"].clone()).collect::<Json>(), report["rows"][0]["states"].clone())
+        (
+            report["minimal"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(|subset| subset["dropped"].clone())
+                .collect::<Json>(),
+            report["rows"][0]["states"].clone(),
+        )
     };
     assert_eq!(dropped("--procs 2 --bound 2").0, json!([["RivalIsOther", "SkipsSelf"]]));
-    assert_eq!(dropped("--procs 3 --bound 4"), (json!([["RivalIsOther", "SkipsSelf"]]), json!("335606632000")));
+    assert_eq!(
+        dropped("--procs 3 --bound 4"),
+        (json!([["RivalIsOther", "SkipsSelf"]]), json!("335606632000"))
+    );
     for procs in [2, 3] {
-        assert_eq!(dropped(&format!("--model boulangerie --procs {procs} --bound 3")).0, json!([["NoTicketYet", "RivalIsOther", "SkipsSelf"]]));
+        assert_eq!(
+            dropped(&format!("--model boulangerie --procs {procs} --bound 3")).0,
+            json!([["NoTicketYet", "RivalIsOther", "SkipsSelf"]])
+        );
     }
 }
 
@@ -61,29 +76,42 @@ fn the_candidate_of_the_published_notes_has_151056_states() {
         pc[p] # "exit" /\ (At(p, {"e2"}) => p \notin unchecked[p]) /\ (At(p, {"ncs", "e1", "e2"}) => num[p] = 0)"#;
     scratch.write("Notes.tla", format!("---- MODULE Notes ----\nEXTENDS Bakery\n{more}\n===="));
     let models = project().join("models").display().to_string();
-    let run = scratch.run(&format!("induct Notes.tla --lib '{models}' --config '{models}/Bakery.cfg' --invariant Notes --count --json"));
+    let run = scratch.run(&format!(
+        "induct Notes.tla --lib '{models}' --config '{models}/Bakery.cfg' --invariant Notes --count --json"
+    ));
     assert_eq!(run.json()["states"], "151056");
 }
 
 #[test]
 fn large_instances_are_inductive() {
     for flags in ["--procs 8 --bound 7", "--procs 5 --bound 255", "--model boulangerie --procs 4 --bound 9"] {
-        symcheck(&format!("induct {flags}")).expect(0, &["Inv is inductive and implies MutualExclusion for N = "]);
+        symcheck(&format!("induct {flags}"))
+            .expect(0, &["Inv is inductive and implies MutualExclusion for N = "]);
     }
 }
 
 #[test]
 fn each_kind_of_failure_is_named() {
     let failures = |flags: &str| {
-        let report = counter().run(&format!("induct M.tla {flags} --json")).expect(20, &["not-inductive"]).json();
-        let failure = |f: &Json| json!([f["kind"], f["conjunct"], f["action"], f["trace"].as_array().unwrap().len()]);
+        let report =
+            counter().run(&format!("induct M.tla {flags} --json")).expect(20, &["not-inductive"]).json();
+        let failure =
+            |f: &Json| json!([f["kind"], f["conjunct"], f["action"], f["trace"].as_array().unwrap().len()]);
         report["failures"].as_array().unwrap().iter().map(failure).collect::<Json>()
     };
-    counter().run("induct M.tla --invariant Inv --implies Low").expect(0, &["Inv is inductive and implies Low"]);
-    assert_eq!(failures("--invariant Types"), json!([["step", "Types!2", "Step", 2]]), "a successor outside the types");
+    counter()
+        .run("induct M.tla --invariant Inv --implies Low")
+        .expect(0, &["Inv is inductive and implies Low"]);
+    assert_eq!(
+        failures("--invariant Types"),
+        json!([["step", "Types!2", "Step", 2]]),
+        "a successor outside the types"
+    );
     assert_eq!(failures("--invariant Late"), json!([["initial", "Late!3", null, 1]]));
     assert_eq!(failures("--invariant Inv --implies Small"), json!([["implies", "Small", null, 1]]));
-    counter().run("induct M.tla --invariant Types").expect(20, &["Step breaks Types!2", "y = 4", "need not be reachable"]);
+    counter()
+        .run("induct M.tla --invariant Types")
+        .expect(20, &["Step breaks Types!2", "y = 4", "need not be reachable"]);
 }
 
 #[test]
@@ -103,10 +131,18 @@ fn a_constraint_holds_both_states() {
 #[test]
 fn strength_repairs_adds_and_writes_files() {
     let scratch = counter();
-    let report = scratch.run("strength M.tla --invariant Inv --add Small --implies Low --csv s.csv --plot s.svg --json").expect(0, &[]).json();
+    let report = scratch
+        .run("strength M.tla --invariant Inv --add Small --implies Low --csv s.csv --plot s.svg --json")
+        .expect(0, &[])
+        .json();
     assert_eq!(report["rows"][0]["inductive"], false);
-    assert_eq!(report["largest_inductive"], json!({ "kept": ["same"], "dropped": ["Small"], "implies": true }));
-    assert!(scratch.read("s.csv").starts_with("dropped,states,ctis,inductive,implies,times_reachable,ctis_Step\n,3,1,false,true,0.75,1\n"));
+    assert_eq!(
+        report["largest_inductive"],
+        json!({ "kept": ["same"], "dropped": ["Small"], "implies": true })
+    );
+    assert!(scratch.read("s.csv").starts_with(
+        "dropped,states,ctis,inductive,implies,times_reachable,ctis_Step\n,3,1,false,true,0.75,1\n"
+    ));
     assert!(scratch.read("s.svg").contains("breaks"));
 }
 
@@ -114,14 +150,19 @@ fn strength_repairs_adds_and_writes_files() {
 fn counts_over_budget_leave_the_verdicts() {
     let report = symcheck("strength --procs 3 --bound 4 --budget 0 --json").expect(0, &[]).json();
     assert!(report["rows"][1]["ctis"].is_null() && report["reachable"].is_null());
-    assert_eq!((&report["rows"][1]["inductive"], &report["minimal"][0]["dropped"]), (&json!(false), &json!(["RivalIsOther", "SkipsSelf"])));
+    assert_eq!(
+        (&report["rows"][1]["inductive"], &report["minimal"][0]["dropped"]),
+        (&json!(false), &json!(["RivalIsOther", "SkipsSelf"]))
+    );
 }
 
 #[test]
 fn past_the_limit_some_minimal_subsets_are_given() {
     let extras: String = (4..30).map(|number| format!(" /\\ x # {number}")).collect();
     let scratch = Scratch::with_spec(&format!("{COUNTER}\nMany == Inv{extras}"), "INIT Init NEXT Next");
-    scratch.run("strength M.tla --invariant Many --implies Low").expect(0, &["there may be others", "keep same\n"]);
+    scratch
+        .run("strength M.tla --invariant Many --implies Low")
+        .expect(0, &["there may be others", "keep same\n"]);
 }
 
 /// The explicit engine lists every state of the types, and counts what each subset of conjuncts means.
@@ -130,36 +171,68 @@ fn verdicts_match_brute_force() {
     const CONJUNCTS: usize = 3;
     seeds(40).into_par_iter().for_each(|seed| {
         let mut generator = Generator::new(seed, 3, false);
-        let mut module = generator.machine() + &generator.fill("Goal == vars = <<>> \\/ <B> \\/ <B>\nStay == UNCHANGED vars\n", 1);
-        (0..CONJUNCTS).for_each(|index| module += &generator.fill(&format!("C{index} == vars = <<>> \\/ <B> \\/ <B>\n"), 1));
+        let mut module = generator.machine()
+            + &generator.fill("Goal == vars = <<>> \\/ <B> \\/ <B>\nStay == UNCHANGED vars\n", 1);
+        (0..CONJUNCTS).for_each(|index| {
+            module += &generator.fill(&format!("C{index} == vars = <<>> \\/ <B> \\/ <B>\n"), 1)
+        });
         let subsets = 0..1usize << CONJUNCTS;
         let mut questions = String::new();
         for subset in subsets.clone() {
-            let kept: String = (0..CONJUNCTS).filter(|index| subset >> index & 1 == 1).map(|index| format!(" /\\ C{index}")).collect();
-            module += &format!("K{subset} == TypeOK{kept}\nCti{subset} == K{subset} /\\ ENABLED (Next /\\ ~K{subset}')\n");
+            let kept: String = (0..CONJUNCTS)
+                .filter(|index| subset >> index & 1 == 1)
+                .map(|index| format!(" /\\ C{index}"))
+                .collect();
+            module += &format!(
+                "K{subset} == TypeOK{kept}\nCti{subset} == K{subset} /\\ ENABLED (Next /\\ ~K{subset}')\n"
+            );
             module += &format!("Start{subset} == Init /\\ ~K{subset}\nGap{subset} == K{subset} /\\ ~Goal\n");
-            questions.extend(["K", "Cti", "Start", "Gap"].map(|name| format!(" --count-where {name}{subset}")));
+            questions
+                .extend(["K", "Cti", "Start", "Gap"].map(|name| format!(" --count-where {name}{subset}")));
         }
         let scratch = Scratch::new();
         scratch.write("M.tla", format!("{module}===="));
         scratch.write("M.cfg", "CONSTANT Nil = Nil INIT Init NEXT Next");
         scratch.write("All.cfg", "CONSTANT Nil = Nil INIT TypeOK NEXT Stay");
-        let counts = &scratch.run(&format!("M.tla --config All.cfg --engine explicit --json{questions}")).expect(0, &[]).json()["count_where"];
+        let counts = &scratch
+            .run(&format!("M.tla --config All.cfg --engine explicit --json{questions}"))
+            .expect(0, &[])
+            .json()["count_where"];
         let count = |name: &str, subset: usize| &counts[format!("{name}{subset}")];
         let is_inductive = |subset| count("Cti", subset) == "0" && count("Start", subset) == "0";
         let suffices = |subset| is_inductive(subset) && count("Gap", subset) == "0";
         let whole = subsets.end - 1;
-        let report = scratch.run(&format!("strength M.tla --invariant K{whole} --implies Goal --json")).expect(0, &[]).json();
-        let mask = |names: &Json| names.as_array().unwrap().iter().map(|name| 1 << name.as_str().unwrap()[1..].parse::<usize>().unwrap()).sum::<usize>();
+        let report = scratch
+            .run(&format!("strength M.tla --invariant K{whole} --implies Goal --json"))
+            .expect(0, &[])
+            .json();
+        let mask = |names: &Json| {
+            names
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(|name| 1 << name.as_str().unwrap()[1..].parse::<usize>().unwrap())
+                .sum::<usize>()
+        };
         for row in report["rows"].as_array().unwrap() {
             let kept = whole - mask(&row["dropped"]);
-            let expected = json!([count("K", kept), count("Cti", kept), is_inductive(kept), count("Gap", kept) == "0"]);
-            assert_eq!(json!([row["states"], row["ctis"], row["inductive"], row["implies"]]), expected, "seed {seed}\n{module}");
+            let expected =
+                json!([count("K", kept), count("Cti", kept), is_inductive(kept), count("Gap", kept) == "0"]);
+            assert_eq!(
+                json!([row["states"], row["ctis"], row["inductive"], row["implies"]]),
+                expected,
+                "seed {seed}\n{module}"
+            );
         }
-        let is_minimal = |subset: &usize| suffices(*subset) && !(0..*subset).any(|part| part & !subset == 0 && suffices(part));
-        let mut found: Vec<usize> = report["minimal"].as_array().unwrap().iter().map(|subset| mask(&subset["kept"])).collect();
+        let is_minimal = |subset: &usize| {
+            suffices(*subset) && !(0..*subset).any(|part| part & !subset == 0 && suffices(part))
+        };
+        let mut found: Vec<usize> =
+            report["minimal"].as_array().unwrap().iter().map(|subset| mask(&subset["kept"])).collect();
         found.sort_unstable();
         assert_eq!(found, subsets.filter(is_minimal).collect::<Vec<_>>(), "seed {seed}\n{module}");
-        scratch.run(&format!("induct M.tla --invariant K{whole} --implies Goal")).expect(if suffices(whole) { 0 } else { 20 }, &[]);
+        scratch
+            .run(&format!("induct M.tla --invariant K{whole} --implies Goal"))
+            .expect(if suffices(whole) { 0 } else { 20 }, &[]);
     });
 }

@@ -19,15 +19,19 @@ fn compare(seed: u64, module: &str, config: &str, flags: &str) -> i32 {
     let scratch = write(module, config);
     let strategy = ["saturation", "saturation", "chaining", "bfs"][seed as usize % 4];
     let explicit = scratch.run(&format!("M.tla --json --engine explicit {flags}"));
-    let symbolic = scratch.run(&format!("M.tla --json --depth --engine symbolic --strategy {strategy} {flags}"));
+    let symbolic =
+        scratch.run(&format!("M.tla --json --depth --engine symbolic --strategy {strategy} {flags}"));
     if let Ok(directory) = std::env::var("SYMCHECK_KEEP") {
         let kept = std::path::Path::new(&directory).join(seed.to_string());
         std::fs::create_dir_all(&kept).unwrap();
-        ["M.tla", "M.cfg"].iter().for_each(|file| std::fs::write(kept.join(file), scratch.read(file)).unwrap());
+        ["M.tla", "M.cfg"]
+            .iter()
+            .for_each(|file| std::fs::write(kept.join(file), scratch.read(file)).unwrap());
     }
     let context = format!("seed {seed}\n{module}\n{config}\n{explicit:?}\n{symbolic:?}");
     let (first, second) = (explicit.json(), symbolic.json());
-    let is_constantly_false = first["message"].as_str().is_some_and(|message| message.contains("mentions no variable"));
+    let is_constantly_false =
+        first["message"].as_str().is_some_and(|message| message.contains("mentions no variable"));
     assert!([0, 11, 12, 13, 14, 75].contains(&explicit.code) || is_constantly_false, "{context}");
     assert_eq!(explicit.code, symbolic.code, "{context}");
     // Once safety holds, the engines may show different behaviours.
@@ -84,15 +88,30 @@ fn engines_agree_on_liveness() {
         .map(|seed| {
             let mut generator = Generator::new(seed, 3, seed % 8 == 0);
             let mut module = generator.machine() + "Spec == Init /\\ [][Next]_vars";
-            for fairness in ["WF_vars(Next)", "WF_vars(A1)", "SF_vars(A2)", "SF_vars(A3 /\\ <B>)", "(\\A $ \\in 0..1 : WF_vars(<B:n> /\\ A3))"] {
+            for fairness in [
+                "WF_vars(Next)",
+                "WF_vars(A1)",
+                "SF_vars(A2)",
+                "SF_vars(A3 /\\ <B>)",
+                "(\\A $ \\in 0..1 : WF_vars(<B:n> /\\ A3))",
+            ] {
                 if generator.rng.bool() {
                     module += &format!(" /\\ {}", generator.fill(fairness, 1));
                 }
             }
             let depth = generator.rng.usize(..3);
-            module += &format!("\nLive == {}\nBounded == {}\n", generator.expression('L', depth), generator.fill("<B> \\/ <B>", 1));
+            module += &format!(
+                "\nLive == {}\nBounded == {}\n",
+                generator.expression('L', depth),
+                generator.fill("<B> \\/ <B>", 1)
+            );
             let constraint = if seed % 5 == 0 { "CONSTRAINT Bounded" } else { "" };
-            compare(seed, &module, &format!("SPECIFICATION Spec PROPERTY Live {constraint} CHECK_DEADLOCK FALSE"), "")
+            compare(
+                seed,
+                &module,
+                &format!("SPECIFICATION Spec PROPERTY Live {constraint} CHECK_DEADLOCK FALSE"),
+                "",
+            )
         })
         .collect();
     assert!(codes.contains(&0) && codes.contains(&13), "the specs reach only {codes:?}");

@@ -15,7 +15,8 @@ pub struct Run {
 impl Run {
     pub fn of(command: &mut Command) -> Self {
         let output = command.output().unwrap();
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
         Self { code: output.status.code().unwrap_or(-1), stdout, stderr }
     }
 
@@ -29,7 +30,12 @@ impl Run {
     pub fn expect(&self, code: i32, phrases: &[&str]) -> &Self {
         assert_eq!(self.code, code, "{}{}", self.stdout, self.stderr);
         for phrase in phrases {
-            assert!(self.stdout.contains(phrase) || self.stderr.contains(phrase), "no `{phrase}` in\n{}{}", self.stdout, self.stderr);
+            assert!(
+                self.stdout.contains(phrase) || self.stderr.contains(phrase),
+                "no `{phrase}` in\n{}{}",
+                self.stdout,
+                self.stderr
+            );
         }
         self
     }
@@ -43,6 +49,12 @@ pub fn project() -> &'static Path {
 pub fn command(directory: &Path, line: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_symcheck"));
     command.current_dir(directory).args(shlex::split(line).unwrap());
+    // A test that would hang fails instead.
+    command.args(
+        ["--timeout", "100"]
+            .iter()
+            .filter(|_| !line.contains("--timeout") && !line.starts_with("completions")),
+    );
     command
 }
 
@@ -60,7 +72,10 @@ impl Scratch {
     /// With `M.tla`, which extends the usual modules and has this body, and `M.cfg`.
     pub fn with_spec(body: &str, config: &str) -> Self {
         let scratch = Self::new();
-        scratch.write("M.tla", format!("---- MODULE M ----\nEXTENDS Integers, Sequences, FiniteSets, TLC\n{body}\n====\n"));
+        scratch.write(
+            "M.tla",
+            format!("---- MODULE M ----\nEXTENDS Integers, Sequences, FiniteSets, TLC\n{body}\n====\n"),
+        );
         scratch.write("M.cfg", config);
         scratch
     }
@@ -87,5 +102,8 @@ impl Scratch {
 /// The seeds of a random test: `SYMCHECK_SEEDS` (such as `100..5000`), or the first `usual`.
 pub fn seeds(usual: u64) -> std::ops::Range<u64> {
     let given = std::env::var("SYMCHECK_SEEDS").ok();
-    given.as_deref().and_then(|range| range.split_once("..")).map_or(0..usual, |(from, to)| from.parse().unwrap()..to.parse().unwrap())
+    given
+        .as_deref()
+        .and_then(|range| range.split_once(".."))
+        .map_or(0..usual, |(from, to)| from.parse().unwrap()..to.parse().unwrap())
 }

@@ -22,8 +22,14 @@ fn mismatches(path: &std::path::Path, engine: &str) -> Vec<String> {
 
 #[test]
 fn every_spec_gives_its_expected_result() {
-    let paths: Vec<_> = std::fs::read_dir(project().join("tests/specs")).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let paths: Vec<_> = std::fs::read_dir(project().join("tests/specs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
     assert!(!paths.is_empty());
-    let failures: Vec<String> = paths.par_iter().flat_map_iter(|path| ["explicit", "symbolic"].map(|engine| mismatches(path, engine)).concat()).collect();
+    let failures: Vec<String> = paths
+        .par_iter()
+        .flat_map_iter(|path| ["explicit", "symbolic"].map(|engine| mismatches(path, engine)).concat())
+        .collect();
     assert!(failures.is_empty(), "{}", failures.concat());
 }

@@ -28,7 +28,8 @@ impl Prover<'_> {
 
     pub fn count(&mut self, kept: &Selection, allowance: u64, with_counterexamples: bool) -> Counts {
         self.system.kernel.allow(allowance);
-        let mut facts: Vec<_> = self.facts.iter().filter(|fact| fact.conjunct.is_none_or(|conjunct| kept[conjunct])).collect();
+        let mut facts: Vec<_> =
+            self.facts.iter().filter(|fact| fact.conjunct.is_none_or(|conjunct| kept[conjunct])).collect();
         // From the bottom of the diagram up, each clause leaves what is above it untouched.
         facts.sort_by_key(|fact| std::cmp::Reverse(fact.support.first().copied()));
         let states = facts.into_iter().fold(Set::full(), |states, fact| {
@@ -46,9 +47,12 @@ impl Prover<'_> {
     fn count_counterexamples(&mut self, kept: &Selection, states: &Set) -> Option<(BigUint, Vec<BigUint>)> {
         let (names, positions) = self.action_names();
         let mut by_name = vec![Set::empty(); names.len()];
-        for threat in self.threats.iter().filter(|threat| threat.conjunct.is_some_and(|conjunct| kept[conjunct])) {
+        for threat in
+            self.threats.iter().filter(|threat| threat.conjunct.is_some_and(|conjunct| kept[conjunct]))
+        {
             if self.realize(threat, kept).is_some() {
-                let (sources, found) = (self.system.set(&threat.states), &mut by_name[positions[threat.action]]);
+                let (sources, found) =
+                    (self.system.set(&threat.states), &mut by_name[positions[threat.action]]);
                 let more = self.system.kernel.intersection(states, &sources);
                 *found = self.system.kernel.union(found, &more);
             }

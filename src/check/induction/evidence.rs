@@ -35,7 +35,12 @@ pub struct Failure {
 }
 
 /// Why a conjunct is not true in a state, if it is not.
-fn breach(prover: &Prover, evaluator: &mut Evaluator, conjunct: &Conjunct, state: &State) -> Result<Option<Diagnostic>> {
+fn breach(
+    prover: &Prover,
+    evaluator: &mut Evaluator,
+    conjunct: &Conjunct,
+    state: &State,
+) -> Result<Option<Diagnostic>> {
     evaluator.enter(state, None);
     for instance in &conjunct.instances {
         let (how, inner) = match evaluator.holds(&instance.expr) {
@@ -57,11 +62,19 @@ impl Prover<'_> {
         let mut stepper = Stepper::new(self.problem);
         self.refuse_undefined(&mut stepper)?;
         let everything = self.everything();
-        let mut failures: Vec<Failure> = self.initial_failures()?.into_iter().map(|(_, failure)| failure).collect();
-        let realized: Vec<(&Threat, Bits)> = self.threats.par_iter().filter_map(|threat| Some((threat, self.realize(threat, &everything)?))).collect();
+        let mut failures: Vec<Failure> =
+            self.initial_failures()?.into_iter().map(|(_, failure)| failure).collect();
+        let realized: Vec<(&Threat, Bits)> = self
+            .threats
+            .par_iter()
+            .filter_map(|threat| Some((threat, self.realize(threat, &everything)?)))
+            .collect();
         let (mut seen, mut steps) = (FxHashSet::default(), Vec::new());
         for (threat, state) in realized {
-            if let Some(conjunct) = threat.conjunct.filter(|conjunct| seen.insert((*conjunct, &self.problem.actions[threat.action].name))) {
+            if let Some(conjunct) = threat
+                .conjunct
+                .filter(|conjunct| seen.insert((*conjunct, &self.problem.actions[threat.action].name)))
+            {
                 steps.push((conjunct, self.step_failure(&mut stepper, threat, conjunct, &state)?));
             }
         }
@@ -69,10 +82,20 @@ impl Prover<'_> {
         failures.extend(steps.into_iter().map(|(_, failure)| failure));
         let mut seen = FxHashSet::default();
         for (goal, clause) in &self.goal_clauses {
-            if let Some(bits) = self.witness(&clause.holds().not(), &everything).ok().filter(|_| seen.insert(*goal)) {
+            if let Some(bits) =
+                self.witness(&clause.holds().not(), &everything).ok().filter(|_| seen.insert(*goal))
+            {
                 let state = self.replay_premise(&mut stepper.evaluator, &bits)?;
-                let cause = breach(self, &mut stepper.evaluator, &self.goals[*goal], &state)?.ok_or_else(|| self.mismatch())?;
-                failures.push(self.failure(FailureKind::Implies, &self.goals[*goal], cause, &[state], None, &clause.holds().support()));
+                let cause = breach(self, &mut stepper.evaluator, &self.goals[*goal], &state)?
+                    .ok_or_else(|| self.mismatch())?;
+                failures.push(self.failure(
+                    FailureKind::Implies,
+                    &self.goals[*goal],
+                    cause,
+                    &[state],
+                    None,
+                    &clause.holds().support(),
+                ));
             }
         }
         Ok(failures)
@@ -81,7 +104,9 @@ impl Prover<'_> {
     /// The concrete evaluator does not confirm a witness. That is a bug, unless the encoder gave up somewhere.
     fn mismatch(&self) -> Error {
         match self.system.is_inexact {
-            true => Error::undecided("a formula has no symbolic encoding within the budget, and induction needs one"),
+            true => Error::undecided(
+                "a formula has no symbolic encoding within the budget, and induction needs one",
+            ),
             false => Error::internal("a counterexample to induction does not replay"),
         }
     }
@@ -89,66 +114,137 @@ impl Prover<'_> {
     /// It is an error if the candidate, read from left to right, or an action has no value in a state.
     fn refuse_undefined(&self, stepper: &mut Stepper) -> Result<()> {
         let undefined = |state: &State, mut failure: Box<eval::Failure>| {
-            let values = self.problem.model.variables.iter().zip(state).map(|(name, value)| format!("\n  {} = {}", name.text, value.brief()));
-            failure.message += &format!("; in this state, which fits the candidate but need not be reachable:{}", values.collect::<String>());
+            let values = self
+                .problem
+                .model
+                .variables
+                .iter()
+                .zip(state)
+                .map(|(name, value)| format!("\n  {} = {}", name.text, value.brief()));
+            failure.message += &format!(
+                "; in this state, which fits the candidate but need not be reachable:{}",
+                values.collect::<String>()
+            );
             Error::from(failure)
         };
         for (position, fact) in self.facts.iter().enumerate() {
             if let Ok(bits) = self.satisfy(&fact.doubt, |index, _| index < position) {
                 let state = self.system.frame.layout.decode(&bits);
                 stepper.evaluator.enter(&state, None);
-                let instances = fact.conjunct.iter().flat_map(|index| &self.conjuncts[*index].instances).map(|instance| &instance.expr);
-                let failure = instances.chain(&self.problem.constraints).find_map(|expr| stepper.evaluator.holds(expr).err());
+                let instances = fact
+                    .conjunct
+                    .iter()
+                    .flat_map(|index| &self.conjuncts[*index].instances)
+                    .map(|instance| &instance.expr);
+                let failure = instances
+                    .chain(&self.problem.constraints)
+                    .find_map(|expr| stepper.evaluator.holds(expr).err());
                 return Err(failure.map_or_else(|| self.mismatch(), |failure| undefined(&state, failure)));
             }
         }
-        let Some((_, bits)) = self.first_realized(&self.everything(), |threat| threat.conjunct.is_none()) else { return Ok(()) };
+        let Some((_, bits)) = self.first_realized(&self.everything(), |threat| threat.conjunct.is_none())
+        else {
+            return Ok(());
+        };
         let state = self.replay_premise(&mut stepper.evaluator, &bits)?;
-        Err(stepper.allowed_successors(&state).map_or_else(|failure| undefined(&state, failure), |_| self.mismatch()))
+        Err(stepper
+            .allowed_successors(&state)
+            .map_or_else(|failure| undefined(&state, failure), |_| self.mismatch()))
     }
 
     /// Decodes a witness, and confirms that it satisfies the candidate and the constraints.
     fn replay_premise(&self, evaluator: &mut Evaluator, bits: &Bits) -> Result<State> {
         let state = self.system.frame.layout.decode(bits);
         evaluator.enter(&state, None);
-        let instances = self.conjuncts.iter().flat_map(|conjunct| &conjunct.instances).map(|instance| &instance.expr);
-        let confirmed = instances.chain(&self.problem.constraints).all(|expr| matches!(evaluator.holds(expr), Ok(true)));
+        let instances =
+            self.conjuncts.iter().flat_map(|conjunct| &conjunct.instances).map(|instance| &instance.expr);
+        let confirmed =
+            instances.chain(&self.problem.constraints).all(|expr| matches!(evaluator.holds(expr), Ok(true)));
         if confirmed { Ok(state) } else { Err(self.mismatch()) }
     }
 
-    fn step_failure(&self, stepper: &mut Stepper, threat: &Threat, conjunct: usize, bits: &Bits) -> Result<Failure> {
+    fn step_failure(
+        &self,
+        stepper: &mut Stepper,
+        threat: &Threat,
+        conjunct: usize,
+        bits: &Bits,
+    ) -> Result<Failure> {
         let (state, mut successors) = (self.replay_premise(&mut stepper.evaluator, bits)?, Vec::new());
         stepper.successors(&state, &mut successors)?;
         for (_, next) in successors.into_iter().filter(|(action, _)| *action == threat.action) {
-            if stepper.allows(&state, &next)? && let Some(cause) = breach(self, &mut stepper.evaluator, &self.conjuncts[conjunct], &next)? {
-                return Ok(self.failure(FailureKind::Step, &self.conjuncts[conjunct], cause, &[state, next], Some(threat.action), &threat.support));
+            if stepper.allows(&state, &next)?
+                && let Some(cause) = breach(self, &mut stepper.evaluator, &self.conjuncts[conjunct], &next)?
+            {
+                return Ok(self.failure(
+                    FailureKind::Step,
+                    &self.conjuncts[conjunct],
+                    cause,
+                    &[state, next],
+                    Some(threat.action),
+                    &threat.support,
+                ));
             }
         }
         Err(self.mismatch())
     }
 
-    fn failure(&self, kind: FailureKind, conjunct: &Conjunct, cause: Diagnostic, states: &[State], action: Option<usize>, support: &[usize]) -> Failure {
+    fn failure(
+        &self,
+        kind: FailureKind,
+        conjunct: &Conjunct,
+        cause: Diagnostic,
+        states: &[State],
+        action: Option<usize>,
+        support: &[usize],
+    ) -> Failure {
         let layout = &self.system.frame.layout;
-        let is_read = |index: usize| support.iter().any(|bit| layout.slots[layout.slot_of_bit[*bit].0].variable.0 == index);
+        let is_read = |index: usize| {
+            support.iter().any(|bit| layout.slots[layout.slot_of_bit[*bit].0].variable.0 == index)
+        };
         let names = self.problem.model.variables.iter().enumerate();
-        let relevant = names.filter(|(index, _)| is_read(*index) || states[0][*index] != states[states.len() - 1][*index]);
-        let action = action.map(|index| &self.problem.actions[index]).map(|action| (action.label.to_string(), action.expr.span));
+        let relevant = names
+            .filter(|(index, _)| is_read(*index) || states[0][*index] != states[states.len() - 1][*index]);
+        let action = action
+            .map(|index| &self.problem.actions[index])
+            .map(|action| (action.label.to_string(), action.expr.span));
         let trace = trace_steps(self.problem, states, action.into_iter().collect());
-        Failure { kind, conjunct: conjunct.name.clone(), cause, trace, relevant: relevant.map(|(_, name)| name.text.clone()).collect() }
+        Failure {
+            kind,
+            conjunct: conjunct.name.clone(),
+            cause,
+            trace,
+            relevant: relevant.map(|(_, name)| name.text.clone()).collect(),
+        }
     }
 
     /// The conjuncts that some initial state within the constraints breaks, each with such a state.
     pub fn initial_failures(&self) -> Result<Vec<(usize, Failure)>> {
         let mut found = Vec::new();
         if self.list_initial(LISTED_INITIAL_STATES, &mut found)? == Flow::Stop {
-            let encoded = self.problem.init.iter().map(|init| Encoder::new(self.problem.model, &self.system.frame, self.system.budget).initial_states(init)).next();
+            let encoded = self
+                .problem
+                .init
+                .iter()
+                .map(|init| {
+                    Encoder::new(self.problem.model, &self.system.frame, self.system.budget)
+                        .initial_states(init)
+                })
+                .next();
             if let Some(Initial::States(initial)) = encoded {
                 let mut evaluator = Evaluator::new(self.problem.model);
                 for fact in self.facts.iter().filter(|fact| fact.conjunct.is_some()) {
                     let breaking: Bit = initial.and_not(&fact.holds);
                     if let Ok(bits) = self.satisfy(&breaking, |_, fact| fact.conjunct.is_none()) {
-                        self.judge_initial(&mut evaluator, &self.system.frame.layout.decode(&bits), &mut found)?;
-                        found.iter().find(|(conjunct, _)| Some(*conjunct) == fact.conjunct).ok_or_else(|| self.mismatch())?;
+                        self.judge_initial(
+                            &mut evaluator,
+                            &self.system.frame.layout.decode(&bits),
+                            &mut found,
+                        )?;
+                        found
+                            .iter()
+                            .find(|(conjunct, _)| Some(*conjunct) == fact.conjunct)
+                            .ok_or_else(|| self.mismatch())?;
                     }
                 }
             } else {
@@ -169,7 +265,12 @@ impl Prover<'_> {
         judged.map(|()| flow)
     }
 
-    fn judge_initial(&self, evaluator: &mut Evaluator, state: &State, found: &mut Vec<(usize, Failure)>) -> Result<()> {
+    fn judge_initial(
+        &self,
+        evaluator: &mut Evaluator,
+        state: &State,
+        found: &mut Vec<(usize, Failure)>,
+    ) -> Result<()> {
         evaluator.enter(state, None);
         for constraint in &self.problem.constraints {
             if !evaluator.holds(constraint)? {
@@ -177,9 +278,26 @@ impl Prover<'_> {
             }
         }
         for (index, conjunct) in self.conjuncts.iter().enumerate() {
-            if found.iter().all(|(known, _)| *known != index) && let Some(cause) = breach(self, evaluator, conjunct, state)? {
-                let support: Vec<usize> = self.facts.iter().filter(|fact| fact.conjunct == Some(index)).flat_map(|fact| fact.support.clone()).collect();
-                found.push((index, self.failure(FailureKind::Initial, conjunct, cause, std::slice::from_ref(state), None, &support)));
+            if found.iter().all(|(known, _)| *known != index)
+                && let Some(cause) = breach(self, evaluator, conjunct, state)?
+            {
+                let support: Vec<usize> = self
+                    .facts
+                    .iter()
+                    .filter(|fact| fact.conjunct == Some(index))
+                    .flat_map(|fact| fact.support.clone())
+                    .collect();
+                found.push((
+                    index,
+                    self.failure(
+                        FailureKind::Initial,
+                        conjunct,
+                        cause,
+                        std::slice::from_ref(state),
+                        None,
+                        &support,
+                    ),
+                ));
             }
         }
         Ok(())

@@ -53,7 +53,13 @@ pub struct Induction {
 /// An answer, or the assumption that makes the question moot.
 pub type Assuming<T> = std::result::Result<T, Diagnostic>;
 
-pub fn induct(model: &Model, question: &Question, wants_count: bool, options: &Options, progress: &Progress) -> Result<Assuming<Induction>> {
+pub fn induct(
+    model: &Model,
+    question: &Question,
+    wants_count: bool,
+    options: &Options,
+    progress: &Progress,
+) -> Result<Assuming<Induction>> {
     if let Some(broken) = Problem::broken_assumption(model)? {
         return Ok(Err(broken));
     }
@@ -68,15 +74,20 @@ pub fn induct(model: &Model, question: &Question, wants_count: bool, options: &O
 impl Prover<'_> {
     fn subject(&self, question: &Question) -> Subject {
         let model = self.problem.model;
-        let joined = |parts: &[Named]| parts.iter().map(|part| part.name.as_str()).collect::<Vec<_>>().join(" /\\ ");
+        let joined =
+            |parts: &[Named]| parts.iter().map(|part| part.name.as_str()).collect::<Vec<_>>().join(" /\\ ");
         let conjuncts = self.conjuncts.iter().enumerate().map(|(index, conjunct)| ConjunctName {
             name: conjunct.name.clone(),
             text: conjunct.is_positional.then_some(conjunct.span),
             is_type: self.types[index],
         });
-        let is_constrained = !self.problem.constraints.is_empty() || !self.problem.action_constraints.is_empty();
+        let is_constrained =
+            !self.problem.constraints.is_empty() || !self.problem.action_constraints.is_empty();
         let mut warnings = model.warnings.clone();
-        warnings.extend(is_constrained.then(|| "only steps with both states inside the cfg's constraints are considered".into()));
+        warnings.extend(
+            is_constrained
+                .then(|| "only steps with both states inside the cfg's constraints are considered".into()),
+        );
         Subject {
             model: model.name.clone(),
             constants: model.constants.clone(),

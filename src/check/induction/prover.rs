@@ -82,7 +82,9 @@ fn declared_shapes(problem: &Problem, conjuncts: &[Conjunct]) -> Result<(Vec<Sha
     let mut evaluator = Evaluator::new(model);
     let mut bounds: Vec<Option<(Shape, usize)>> = vec![None; model.variables.len()];
     for (index, instance) in in_order(conjuncts) {
-        let Some((variable, shape)) = type_bound(&instance.expr, &model.definitions, &mut evaluator) else { continue };
+        let Some((variable, shape)) = type_bound(&instance.expr, &model.definitions, &mut evaluator) else {
+            continue;
+        };
         // `x = c` bounds a variable if nothing before it has, and is otherwise an ordinary conjunct.
         let is_type = bounds[variable.0].is_none() || !matches!(instance.expr.op, crate::model::Op::Equal);
         types.set(index, is_type);
@@ -95,17 +97,23 @@ fn declared_shapes(problem: &Problem, conjuncts: &[Conjunct]) -> Result<(Vec<Sha
         );
         Error::refused(name.span, message)
     };
-    let bounds = bounds.into_iter().zip(&model.variables).map(|(bound, name)| bound.ok_or_else(|| unbounded(name)));
-    let (shapes, bounded_by): (Vec<Shape>, Vec<usize>) = bounds.collect::<Result<Vec<_>>>()?.into_iter().unzip();
+    let bounds =
+        bounds.into_iter().zip(&model.variables).map(|(bound, name)| bound.ok_or_else(|| unbounded(name)));
+    let (shapes, bounded_by): (Vec<Shape>, Vec<usize>) =
+        bounds.collect::<Result<Vec<_>>>()?.into_iter().unzip();
     match shapes.iter().map(Shape::bits).sum::<usize>() {
-        bits if bits > limits::STATE_BITS => Err(Error::undecided(format!("a state needs {bits} bits, and the limit is {}", limits::STATE_BITS))),
+        bits if bits > limits::STATE_BITS => Err(Error::undecided(format!(
+            "a state needs {bits} bits, and the limit is {}",
+            limits::STATE_BITS
+        ))),
         _ => Ok((shapes, bounded_by, types)),
     }
 }
 
 /// Each clause of some conjuncts, with its conjunct, in the order of evaluation.
 fn encode_conjuncts(system: &mut System, problem: &Problem, conjuncts: &[Conjunct]) -> Vec<(usize, Clause)> {
-    let instances: Vec<(usize, Expr)> = in_order(conjuncts).into_iter().map(|(index, instance)| (index, instance.expr.clone())).collect();
+    let instances: Vec<(usize, Expr)> =
+        in_order(conjuncts).into_iter().map(|(index, instance)| (index, instance.expr.clone())).collect();
     let encoded = system.encode_each(problem, &instances, |encoder, (index, expr)| {
         encoder.clauses(expr).into_iter().map(|clause| (*index, clause)).collect::<Vec<_>>()
     });
@@ -114,12 +122,19 @@ fn encode_conjuncts(system: &mut System, problem: &Problem, conjuncts: &[Conjunc
 
 impl<'p> Prover<'p> {
     /// Counting needs whole sets, and so a good order; the verdicts need only a safe one.
-    pub fn new(problem: &'p Problem<'p>, question: &Question, will_count: bool, options: &Options, progress: &Progress) -> Result<Self> {
+    pub fn new(
+        problem: &'p Problem<'p>,
+        question: &Question,
+        will_count: bool,
+        options: &Options,
+        progress: &Progress,
+    ) -> Result<Self> {
         progress.enter("encoding");
         let Some(init) = &problem.init else {
             return Err(Error::Config(Diagnostic::new("induction needs a SPECIFICATION, or INIT and NEXT")));
         };
-        let (conjuncts, goals) = (all_conjuncts(problem, &question.candidate), all_conjuncts(problem, &question.goals));
+        let (conjuncts, goals) =
+            (all_conjuncts(problem, &question.candidate), all_conjuncts(problem, &question.goals));
         let (shapes, bounded_by, types) = declared_shapes(problem, &conjuncts)?;
         let layout = Layout::new(&shapes);
         let encode = |order: &order::Order| {
@@ -134,12 +149,24 @@ impl<'p> Prover<'p> {
             return Err(Error::refused(place, "this has no symbolic encoding, and induction needs one"));
         }
         let goal_clauses = encode_conjuncts(&mut system, problem, &goals);
-        let fact = |conjunct, clause: &Clause| Fact { conjunct, holds: clause.holds(), doubt: clause.doubt.clone(), support: clause.holds().support() };
-        let validity = system.frame.validity.iter().map(|(_, valid)| fact(None, &Clause { broken: valid.not(), doubt: Bit::False }));
+        let fact = |conjunct, clause: &Clause| Fact {
+            conjunct,
+            holds: clause.holds(),
+            doubt: clause.doubt.clone(),
+            support: clause.holds().support(),
+        };
+        let validity = system
+            .frame
+            .validity
+            .iter()
+            .map(|(_, valid)| fact(None, &Clause { broken: valid.not(), doubt: Bit::False }));
         let (typed, others): (Vec<_>, Vec<_>) = clauses.iter().partition(|(index, _)| types[*index]);
-        let of_candidate = |clauses: Vec<&(usize, Clause)>| clauses.into_iter().map(|(index, clause)| fact(Some(*index), clause)).collect::<Vec<_>>();
+        let of_candidate = |clauses: Vec<&(usize, Clause)>| {
+            clauses.into_iter().map(|(index, clause)| fact(Some(*index), clause)).collect::<Vec<_>>()
+        };
         let constraints = system.constraints.iter().map(|clause| fact(None, clause));
-        let facts: Vec<Fact> = validity.chain(of_candidate(typed)).chain(constraints).chain(of_candidate(others)).collect();
+        let facts: Vec<Fact> =
+            validity.chain(of_candidate(typed)).chain(constraints).chain(of_candidate(others)).collect();
         let mut by_size: Vec<usize> = (0..facts.len()).collect();
         by_size.sort_by_key(|index| facts[*index].holds.size());
         let mut usual = None;
@@ -159,11 +186,19 @@ impl<'p> Prover<'p> {
     }
 
     /// A state of `states` that satisfies the facts that `applies` to; or else the conjuncts that exclude them all.
-    pub fn satisfy(&self, states: &Bit, applies: impl Fn(usize, &Fact) -> bool) -> std::result::Result<Bits, Selection> {
+    pub fn satisfy(
+        &self,
+        states: &Bit,
+        applies: impl Fn(usize, &Fact) -> bool,
+    ) -> std::result::Result<Bits, Selection> {
         let (mut states, mut used) = (states.clone(), Selection::repeat(false, self.conjuncts.len()));
         while let Some(state) = states.witness(&self.usual) {
             let mut facts = self.by_size.iter().map(|index| (*index, &self.facts[*index]));
-            let Some((_, broken)) = facts.find(|(index, fact)| !fact.holds.holds_in(&state) && applies(*index, fact)) else { return Ok(state) };
+            let Some((_, broken)) =
+                facts.find(|(index, fact)| !fact.holds.holds_in(&state) && applies(*index, fact))
+            else {
+                return Ok(state);
+            };
             broken.conjunct.into_iter().for_each(|conjunct| used.set(conjunct, true));
             states = states.and(&broken.holds);
         }
@@ -187,8 +222,15 @@ impl<'p> Prover<'p> {
     }
 
     /// The first of the threats that `matter` to come true under `assumed`, and a state that shows it.
-    pub fn first_realized(&self, assumed: &Selection, matters: impl Fn(&Threat) -> bool + Sync) -> Option<(&Threat, Bits)> {
-        self.threats.par_iter().filter(|threat| matters(threat)).find_map_first(|threat| Some((threat, self.realize(threat, assumed)?)))
+    pub fn first_realized(
+        &self,
+        assumed: &Selection,
+        matters: impl Fn(&Threat) -> bool + Sync,
+    ) -> Option<(&Threat, Bits)> {
+        self.threats
+            .par_iter()
+            .filter(|threat| matters(threat))
+            .find_map_first(|threat| Some((threat, self.realize(threat, assumed)?)))
     }
 
     /// A counterexample to the induction step for the conjunction of `kept`.
@@ -204,25 +246,43 @@ impl<'p> Prover<'p> {
     /// The conjuncts that hold in a state.
     pub fn holding_in(&self, state: &Bits) -> Selection {
         let mut holding = self.everything();
-        let broken = self.facts.iter().filter(|fact| !fact.holds.holds_in(state)).filter_map(|fact| fact.conjunct);
+        let broken =
+            self.facts.iter().filter(|fact| !fact.holds.holds_in(state)).filter_map(|fact| fact.conjunct);
         broken.for_each(|conjunct| holding.set(conjunct, false));
         holding
     }
 }
 
 fn threats(system: &System, facts: &[Fact], bounded_by: &[usize]) -> Vec<Threat> {
-    let threat = |action, conjunct, states, support| Threat { action, conjunct, states, support, proof: OnceLock::new() };
+    let threat = |action, conjunct, states, support| Threat {
+        action,
+        conjunct,
+        states,
+        support,
+        proof: OnceLock::new(),
+    };
     let mut threats: Vec<Threat> = Vec::new();
     for (index, action) in system.actions.iter().enumerate() {
         threats.extend(action.faults.iter().map(|fault| threat(index, None, fault.clone(), Vec::new())));
         for (variable, escape) in &action.escapes {
             let slots = system.frame.layout.slots.iter().filter(|slot| slot.variable == *variable);
-            threats.push(threat(index, Some(bounded_by[variable.0]), escape.clone(), slots.flat_map(|slot| slot.bits.clone()).collect()));
+            threats.push(threat(
+                index,
+                Some(bounded_by[variable.0]),
+                escape.clone(),
+                slots.flat_map(|slot| slot.bits.clone()).collect(),
+            ));
         }
     }
-    threats.extend(system.constraint_doubts.iter().map(|(action, doubt)| threat(*action, None, doubt.clone(), Vec::new())));
+    threats.extend(
+        system
+            .constraint_doubts
+            .iter()
+            .map(|(action, doubt)| threat(*action, None, doubt.clone(), Vec::new())),
+    );
     threats.par_extend(system.moves.par_iter().flat_map_iter(|step| {
-        let exposed = facts.iter().filter(|fact| fact.conjunct.is_some() && touches(&fact.support, &step.written));
+        let exposed =
+            facts.iter().filter(|fact| fact.conjunct.is_some() && touches(&fact.support, &step.written));
         exposed.filter_map(|fact| {
             let states = step.allowed.and_not(&fact.holds.after(&step.written)).sources().and(&fact.holds);
             (!states.is_false()).then(|| threat(step.action, fact.conjunct, states, fact.support.clone()))

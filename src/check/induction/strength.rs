@@ -57,7 +57,13 @@ pub struct Subset {
 }
 
 /// `budget` is the work allowed for the counts of one row, and for the reachable set.
-pub fn strength(model: &Model, question: &Question, budget: u64, options: &Options, progress: &Progress) -> Result<Assuming<Strength>> {
+pub fn strength(
+    model: &Model,
+    question: &Question,
+    budget: u64,
+    options: &Options,
+    progress: &Progress,
+) -> Result<Assuming<Strength>> {
     if let Some(broken) = Problem::broken_assumption(model)? {
         return Ok(Err(broken));
     }
@@ -66,19 +72,25 @@ pub fn strength(model: &Model, question: &Question, budget: u64, options: &Optio
     // Finding the failures also replays them, and refuses a candidate that has no value.
     prover.failures()?;
     if prover.system.is_inexact {
-        return Err(Error::undecided("a formula has no exact symbolic encoding, and the experiments need one"));
+        return Err(Error::undecided(
+            "a formula has no exact symbolic encoding, and the experiments need one",
+        ));
     }
     let (everything, mut initially) = (prover.everything(), prover.everything());
     prover.initial_failures()?.iter().for_each(|(conjunct, _)| initially.set(*conjunct, false));
     let mut subject = prover.subject(question);
-    subject.warnings.extend((!prover.is_satisfiable(&everything)).then(|| "no state satisfies the candidate".into()));
+    subject
+        .warnings
+        .extend((!prover.is_satisfiable(&everything)).then(|| "no state satisfies the candidate".into()));
     progress.enter("dropping conjuncts");
-    let dropped: Vec<Option<usize>> = std::iter::once(None).chain(prover.types.iter_zeros().map(Some)).collect();
+    let dropped: Vec<Option<usize>> =
+        std::iter::once(None).chain(prover.types.iter_zeros().map(Some)).collect();
     let rows: Vec<Row> = dropped.into_iter().map(|dropped| prover.row(dropped, &initially, budget)).collect();
     progress.enter("subsets");
     let types_hold = prover.types.iter_ones().all(|conjunct| initially[conjunct]);
     let core = types_hold.then(|| prover.largest_inductive(initially)).flatten();
-    let (minimal, minimal_is_complete) = core.as_ref().map_or((Vec::new(), true), |core| prover.minimal_subsets(core));
+    let (minimal, minimal_is_complete) =
+        core.as_ref().map_or((Vec::new(), true), |core| prover.minimal_subsets(core));
     let conjuncts = || 0..prover.conjuncts.len();
     Ok(Ok(Strength {
         subject,
@@ -86,7 +98,9 @@ pub fn strength(model: &Model, question: &Question, budget: u64, options: &Optio
         actions: prover.action_names().0,
         preservation: conjuncts().map(|conjunct| prover.preservation(conjunct)).collect(),
         leans_on: conjuncts().map(|conjunct| prover.leans_on(conjunct)).collect(),
-        largest_inductive: core.filter(|core| *core != everything).map(|core| (prover.subset(&core), prover.implies(&core))),
+        largest_inductive: core
+            .filter(|core| *core != everything)
+            .map(|core| (prover.subset(&core), prover.implies(&core))),
         minimal: minimal.iter().map(|kept| prover.subset(kept)).collect(),
         minimal_is_complete,
         reachable: symbolic::count_reachable(&problem, &question.candidate, options, budget, progress),
@@ -99,7 +113,10 @@ impl Prover<'_> {
     }
 
     fn names(&self, conjuncts: impl Iterator<Item = usize>) -> Vec<String> {
-        conjuncts.filter(|conjunct| !self.types[*conjunct]).map(|conjunct| self.conjuncts[conjunct].name.clone()).collect()
+        conjuncts
+            .filter(|conjunct| !self.types[*conjunct])
+            .map(|conjunct| self.conjuncts[conjunct].name.clone())
+            .collect()
     }
 
     fn subset(&self, kept: &Selection) -> Subset {
@@ -107,9 +124,18 @@ impl Prover<'_> {
     }
 
     /// For each action name, whether it breaks one of the `watched` conjuncts from a state of `assumed`.
-    fn breaking_actions(&self, assumed: &Selection, watched: impl Fn(Option<usize>) -> bool + Sync) -> Vec<bool> {
+    fn breaking_actions(
+        &self,
+        assumed: &Selection,
+        watched: impl Fn(Option<usize>) -> bool + Sync,
+    ) -> Vec<bool> {
         let (names, positions) = self.action_names();
-        let breaks = |name| self.first_realized(assumed, |threat| positions[threat.action] == name && watched(threat.conjunct)).is_some();
+        let breaks = |name| {
+            self.first_realized(assumed, |threat| {
+                positions[threat.action] == name && watched(threat.conjunct)
+            })
+            .is_some()
+        };
         (0..names.len()).map(breaks).collect()
     }
 
@@ -117,7 +143,8 @@ impl Prover<'_> {
         let mut kept = self.everything();
         dropped.into_iter().for_each(|conjunct| kept.set(conjunct, false));
         let breaks = self.breaking_actions(&kept, |conjunct| conjunct.is_none_or(|conjunct| kept[conjunct]));
-        let (counts, is_preserved) = (self.count(&kept, budget, breaks.contains(&true)), !breaks.contains(&true));
+        let (counts, is_preserved) =
+            (self.count(&kept, budget, breaks.contains(&true)), !breaks.contains(&true));
         let none = is_preserved.then(|| (BigUint::ZERO, vec![BigUint::ZERO; breaks.len()]));
         let (counterexamples, counterexamples_by_action) = none.or(counts.counterexamples).unzip();
         Row {
@@ -134,7 +161,8 @@ impl Prover<'_> {
     fn preservation(&self, conjunct: usize) -> Vec<Preservation> {
         let mut alone = self.types.clone();
         alone.set(conjunct, true);
-        let [alone, together] = [alone, self.everything()].map(|assumed| self.breaking_actions(&assumed, |broken| broken == Some(conjunct)));
+        let [alone, together] = [alone, self.everything()]
+            .map(|assumed| self.breaking_actions(&assumed, |broken| broken == Some(conjunct)));
         let judge = |breaks| match breaks {
             (_, true) => Preservation::Broken,
             (true, _) => Preservation::WithOthers,
@@ -144,7 +172,9 @@ impl Prover<'_> {
     }
 
     fn leans_on(&self, conjunct: usize) -> Option<Vec<String>> {
-        let is_preserved = |assumed: &Selection| self.first_realized(assumed, |threat| threat.conjunct == Some(conjunct)).is_none();
+        let is_preserved = |assumed: &Selection| {
+            self.first_realized(assumed, |threat| threat.conjunct == Some(conjunct)).is_none()
+        };
         let mut assumed = Some(self.everything()).filter(is_preserved)?;
         for other in self.types.iter_zeros().filter(|other| *other != conjunct) {
             assumed.set(other, false);

@@ -35,7 +35,12 @@ impl Prover<'_> {
 
     /// Goes through the subsets, small ones first. One counterexample usually refutes very many.
     fn all_minimal(&self, droppable: &[usize]) -> Vec<Selection> {
-        let mask_of = |has: &dyn Fn(usize) -> bool| droppable.iter().enumerate().fold(0, |mask, (at, conjunct)| mask | u32::from(has(*conjunct)) << at);
+        let mask_of = |has: &dyn Fn(usize) -> bool| {
+            droppable
+                .iter()
+                .enumerate()
+                .fold(0, |mask, (at, conjunct)| mask | u32::from(has(*conjunct)) << at)
+        };
         let mut masks: Vec<u32> = (0..1 << droppable.len()).collect();
         masks.sort_by_key(|mask| mask.count_ones());
         let (mut refutations, mut minimal) = (Vec::<Refutation>::new(), Vec::new());
@@ -46,17 +51,24 @@ impl Prover<'_> {
             let mut kept = self.types.clone();
             droppable.iter().enumerate().for_each(|(at, conjunct)| kept.set(*conjunct, mask >> at & 1 == 1));
             let by_goal = self.goal_counterexample(&kept).map(|state| (None, state));
-            refutations.push(match by_goal.or_else(|| self.step_counterexample(&kept).map(|(threat, state)| (threat.conjunct, state))) {
-                Some((broken, state)) => {
-                    let holding = self.holding_in(&state);
-                    Refutation { holding: mask_of(&|conjunct| holding[conjunct]), needs: mask_of(&|conjunct| Some(conjunct) == broken) }
-                }
-                None => {
-                    minimal.push(kept);
-                    // No superset of a solution is minimal.
-                    Refutation { holding: u32::MAX, needs: mask }
-                }
-            });
+            refutations.push(
+                match by_goal.or_else(|| {
+                    self.step_counterexample(&kept).map(|(threat, state)| (threat.conjunct, state))
+                }) {
+                    Some((broken, state)) => {
+                        let holding = self.holding_in(&state);
+                        Refutation {
+                            holding: mask_of(&|conjunct| holding[conjunct]),
+                            needs: mask_of(&|conjunct| Some(conjunct) == broken),
+                        }
+                    }
+                    None => {
+                        minimal.push(kept);
+                        // No superset of a solution is minimal.
+                        Refutation { holding: u32::MAX, needs: mask }
+                    }
+                },
+            );
         }
         minimal
     }
@@ -70,7 +82,10 @@ impl Prover<'_> {
             for conjunct in droppable[start..].iter().chain(&droppable[..start]) {
                 let mut without = kept.clone();
                 if without.replace(*conjunct, false) {
-                    kept = self.largest_inductive(without).filter(|smaller| self.goal_counterexample(smaller).is_none()).unwrap_or(kept);
+                    kept = self
+                        .largest_inductive(without)
+                        .filter(|smaller| self.goal_counterexample(smaller).is_none())
+                        .unwrap_or(kept);
                 }
             }
             minimal.extend((!minimal.contains(&kept)).then_some(kept));

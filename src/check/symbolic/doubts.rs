@@ -32,7 +32,8 @@ impl Space<'_> {
         let (mut faulty, mut is_complete) = (self.stuck_or_breaking(states, &checks), true);
         for set in [states, &outside] {
             let (violating, all_judged) = self.violating(set, &checks)?;
-            (faulty, is_complete) = (self.system.kernel.union(&faulty, &violating), is_complete && all_judged);
+            (faulty, is_complete) =
+                (self.system.kernel.union(&faulty, &violating), is_complete && all_judged);
         }
         if !faulty.is_empty() {
             return Ok(Examined { faulty, successors: Set::empty(), is_complete: false });
@@ -56,7 +57,8 @@ impl Space<'_> {
 
     /// [`Kernel::in_any`], for parts that `states` is expected to miss.
     fn among(&mut self, states: &Set, parts: &[Set]) -> Set {
-        let met: Vec<Set> = parts.iter().filter(|part| self.system.kernel.overlap(states, part)).cloned().collect();
+        let met: Vec<Set> =
+            parts.iter().filter(|part| self.system.kernel.overlap(states, part)).cloned().collect();
         self.system.kernel.in_any(states, &met)
     }
 
@@ -66,11 +68,16 @@ impl Space<'_> {
         let unjudged = self.system.kernel.difference(&unjudged, &self.judged);
         let batch = self.system.kernel.first_states(&unjudged, BATCH);
         let layout = &self.system.frame.layout;
-        let failed: Vec<&Bits> = batch.iter().filter(|bits| self.stepper.check_state(&layout.decode(bits)).is_err()).collect();
+        let failed: Vec<&Bits> =
+            batch.iter().filter(|bits| self.stepper.check_state(&layout.decode(bits)).is_err()).collect();
         let kernel = &mut self.system.kernel;
         let (judged, failed) = (kernel.set_of(&batch), kernel.set_of(failed));
-        (self.judged, self.judged_violating) = (kernel.union(&self.judged, &judged), kernel.union(&self.judged_violating, &failed));
-        if failed.is_empty() && !batch.is_empty() && self.system.kernel.count(&self.judged) > CONCRETE_STATES.into() {
+        (self.judged, self.judged_violating) =
+            (kernel.union(&self.judged, &judged), kernel.union(&self.judged_violating, &failed));
+        if failed.is_empty()
+            && !batch.is_empty()
+            && self.system.kernel.count(&self.judged) > CONCRETE_STATES.into()
+        {
             self.tolerate("an invariant")?;
         }
         let parts = [&checks.violating[..], std::slice::from_ref(&self.judged_violating)].concat();
@@ -82,26 +89,37 @@ impl Space<'_> {
             return Ok(());
         }
         let mut actions = self.context.problem.actions.iter().zip(&self.system.actions);
-        let what = actions.find(|(_, encoded)| encoded.gave_up.is_some()).map_or(what.into(), |(action, _)| format!("the action {}", action.label));
+        let what = actions
+            .find(|(_, encoded)| encoded.gave_up.is_some())
+            .map_or(what.into(), |(action, _)| format!("the action {}", action.label));
         Err(Stop::GiveUp(format!("{what} has no encoding within the budget")))
     }
 
     /// Expands a batch of the doubtful states among `states`; with `follow`, their doubtful successors too.
-    pub(super) fn expand_doubtful(&mut self, states: &Set, checks: &Checks, follow: bool) -> Result<Examined, Interruption> {
+    pub(super) fn expand_doubtful(
+        &mut self,
+        states: &Set,
+        checks: &Checks,
+        follow: bool,
+    ) -> Result<Examined, Interruption> {
         let (mut batch, mut pending, mut rng) = (Vec::new(), Set::empty(), fastrand::Rng::with_seed(0));
         for part in &checks.doubtful {
             let found = self.among(states, std::slice::from_ref(part));
             let kernel = &mut self.system.kernel;
             let found = kernel.difference(&found, &self.expanded_set);
             // A few from each part show the many ways in which the layout is too small, all in one round.
-            batch.extend((0..if found.is_empty() { 0 } else { 32 }).map(|_| kernel.pick(&found, |ways| rng.usize(..ways))));
+            batch.extend(
+                (0..if found.is_empty() { 0 } else { 32 })
+                    .map(|_| kernel.pick(&found, |ways| rng.usize(..ways))),
+            );
             pending = kernel.union(&pending, &found);
         }
         let spread = batch.len();
         batch.extend(self.system.kernel.first_states(&pending, BATCH));
         let (mut faulty, mut escaped, mut done, mut found) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let mut at = 0;
-        while let Some(bits) = batch.get(at).cloned().filter(|_| at < spread || escaped.is_empty() || !follow) {
+        while let Some(bits) = batch.get(at).cloned().filter(|_| at < spread || escaped.is_empty() || !follow)
+        {
             at += 1;
             if self.expanded.contains_key(&bits) {
                 continue;
@@ -113,8 +131,15 @@ impl Space<'_> {
             }
             let successors = self.successors_within_layout(&state, &mut escaped).map_err(Stop::from)?;
             if follow && batch.len() < 2 * BATCH {
-                let is_doubtful = |next: &&Bits| checks.doubtful.iter().any(|part| self.system.kernel.contains(part, next));
-                batch.extend(successors.iter().filter(|next| !self.expanded.contains_key(*next)).filter(is_doubtful).cloned());
+                let is_doubtful =
+                    |next: &&Bits| checks.doubtful.iter().any(|part| self.system.kernel.contains(part, next));
+                batch.extend(
+                    successors
+                        .iter()
+                        .filter(|next| !self.expanded.contains_key(*next))
+                        .filter(is_doubtful)
+                        .cloned(),
+                );
             }
             found.extend(successors.iter().cloned());
             self.expanded.insert(bits.clone(), successors);
@@ -134,7 +159,11 @@ impl Space<'_> {
     }
 
     /// The allowed successors that fit the layout. Any successor that does not fit goes to `escaped`.
-    fn successors_within_layout(&mut self, state: &State, escaped: &mut Vec<(State, bool)>) -> Result<Vec<Bits>, Box<Failure>> {
+    fn successors_within_layout(
+        &mut self,
+        state: &State,
+        escaped: &mut Vec<(State, bool)>,
+    ) -> Result<Vec<Bits>, Box<Failure>> {
         let (mut successors, mut fitting) = (Vec::new(), Vec::new());
         self.stepper.successors(state, &mut successors)?;
         for (action, next) in successors {
@@ -158,8 +187,12 @@ impl Space<'_> {
     }
 
     /// The reachable states that satisfy a state predicate, or else one in which it has no value.
-    pub(super) fn states_where(&mut self, predicate: &Expr) -> Result<Result<Set, (Bits, Box<Failure>)>, Stop> {
-        let clause = Encoder::new(self.context.problem.model, &self.system.frame, self.system.budget).whole(predicate);
+    pub(super) fn states_where(
+        &mut self,
+        predicate: &Expr,
+    ) -> Result<Result<Set, (Bits, Box<Failure>)>, Stop> {
+        let clause =
+            Encoder::new(self.context.problem.model, &self.system.frame, self.system.budget).whole(predicate);
         let [holds, doubtful] = [clause.holds(), clause.doubt].map(|bit| {
             let set = self.system.set(&bit);
             self.system.kernel.intersection(&set, &self.reached)

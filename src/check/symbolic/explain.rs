@@ -2,8 +2,8 @@
 
 use num_bigint::BigUint;
 
-use super::search::Search;
 use super::Patience;
+use super::search::Search;
 use crate::check::{Options, Stop, replay};
 use crate::error::{Error, Result};
 use crate::layout::{Layout, Role, SlotId};
@@ -50,31 +50,55 @@ const WORK: u64 = 200_000_000;
 
 pub fn explain(model: &Model, options: &Options, progress: &Progress) -> Result<Explanation> {
     let (problem, hints) = Problem::new(model)?.without_checks();
-    let searched = Search::new(&problem, options, Patience::Fixed(WORK), progress, &hints).and_then(Search::run_as_far_as_possible);
+    let searched = Search::new(&problem, options, Patience::Fixed(WORK), progress, &hints)
+        .and_then(Search::run_as_far_as_possible);
     let (space, is_complete) = searched.map_err(|stop| match stop {
         Stop::Error(error) => error,
         Stop::GiveUp(reason) => Error::undecided(reason),
-        Stop::Found(found) => match replay::counterexample(&problem, found).map(|violation| violation.cause) {
-            Ok(cause) => cause.map_or_else(|| Error::internal("a fault with no cause"), Error::Evaluation),
-            Err(error) => error,
-        },
+        Stop::Found(found) => {
+            match replay::counterexample(&problem, found).map(|violation| violation.cause) {
+                Ok(cause) => {
+                    cause.map_or_else(|| Error::internal("a fault with no cause"), Error::Evaluation)
+                }
+                Err(error) => error,
+            }
+        }
     })?;
     let (layout, widths) = (&space.system.frame.layout, space.system.kernel.widths(&space.reached));
     let variable = |(index, name): (usize, &crate::syntax::ast::Name)| {
-        let own = || widths.iter().zip(&layout.slot_of_bit).filter(move |(_, slot)| layout.slots[slot.0].variable.0 == index).map(|(width, _)| *width);
+        let own = || {
+            widths
+                .iter()
+                .zip(&layout.slot_of_bit)
+                .filter(move |(_, slot)| layout.slots[slot.0].variable.0 == index)
+                .map(|(width, _)| *width)
+        };
         let shape = layout.shapes[index].to_string();
-        VariableRow { name: name.text.clone(), shape, bits: own().count(), nodes: own().sum(), widest: own().max().unwrap_or(0) }
+        VariableRow {
+            name: name.text.clone(),
+            shape,
+            bits: own().count(),
+            nodes: own().sum(),
+            widest: own().max().unwrap_or(0),
+        }
     };
     let mut actions: Vec<ActionRow> = Vec::new();
     for (action, encoded) in problem.actions.iter().zip(&space.system.actions) {
         if actions.last().is_none_or(|row| *row.label != *action.label) {
-            actions.push(ActionRow { label: action.label.to_string(), relations: 0, nodes: 0, bits: 0, unencoded: None });
+            actions.push(ActionRow {
+                label: action.label.to_string(),
+                relations: 0,
+                nodes: 0,
+                bits: 0,
+                unencoded: None,
+            });
         }
         let last = actions.len() - 1;
         let row = &mut actions[last];
         row.unencoded = row.unencoded.or(encoded.gave_up);
         for (relation, _) in &encoded.steps {
-            (row.relations, row.nodes, row.bits) = (row.relations + 1, row.nodes + relation.size(), row.bits.max(relation.support().len()));
+            (row.relations, row.nodes, row.bits) =
+                (row.relations + 1, row.nodes + relation.size(), row.bits.max(relation.support().len()));
         }
     }
     Ok(Explanation {
@@ -97,7 +121,9 @@ fn order_rows(model: &Model, layout: &Layout, widths: &[usize]) -> Vec<OrderRow>
 
 fn slot_name(model: &Model, layout: &Layout, slot: SlotId) -> String {
     let slot = &layout.slots[slot.0];
-    let keys = slot.path.iter().map(|(key, _)| key.field_name().map_or_else(|| format!("[{}]", key.brief()), |field| format!(".{field}")));
+    let keys = slot.path.iter().map(|(key, _)| {
+        key.field_name().map_or_else(|| format!("[{}]", key.brief()), |field| format!(".{field}"))
+    });
     let name = model.variables[slot.variable.0].text.clone() + &keys.collect::<String>();
     match &slot.role {
         Role::Tag | Role::Number => name,

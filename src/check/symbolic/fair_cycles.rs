@@ -48,7 +48,12 @@ impl Region {
         self.0.iter().all(Set::is_empty)
     }
 
-    pub fn with(&self, other: &Self, kernel: &mut Kernel, operation: fn(&mut Kernel, &Set, &Set) -> Set) -> Self {
+    pub fn with(
+        &self,
+        other: &Self,
+        kernel: &mut Kernel,
+        operation: fn(&mut Kernel, &Set, &Set) -> Set,
+    ) -> Self {
         Self(self.0.iter().zip(&other.0).map(|(a, b)| operation(kernel, a, b)).collect())
     }
 
@@ -57,8 +62,12 @@ impl Region {
         let mut found = self.empty_like();
         for Arrow { from, to, steps } in arrows {
             let (start, end, allowed) = match direction {
-                Direction::Forward => (kernel.intersection(&self.0[*from], &steps.sources), *to, within.0[*to].clone()),
-                Direction::Backward => (self.0[*to].clone(), *from, kernel.intersection(&within.0[*from], &steps.sources)),
+                Direction::Forward => {
+                    (kernel.intersection(&self.0[*from], &steps.sources), *to, within.0[*to].clone())
+                }
+                Direction::Backward => {
+                    (self.0[*to].clone(), *from, kernel.intersection(&within.0[*from], &steps.sources))
+                }
             };
             let image = kernel.image(&start, &steps.relations[direction as usize], &allowed);
             found.0[end] = kernel.union(&found.0[end], &image);
@@ -67,7 +76,13 @@ impl Region {
     }
 
     /// This region, and all of `within` that it leads to, or that leads to it, through `within`.
-    pub fn closure(&self, kernel: &mut Kernel, arrows: &[Arrow], direction: Direction, within: &Self) -> Self {
+    pub fn closure(
+        &self,
+        kernel: &mut Kernel,
+        arrows: &[Arrow],
+        direction: Direction,
+        within: &Self,
+    ) -> Self {
         let (mut closed, mut new) = (self.clone(), self.clone());
         while !new.is_empty() {
             for Arrow { from, steps, .. } in arrows.iter().filter(|arrow| arrow.from == arrow.to) {
@@ -89,7 +104,8 @@ fn automaton_reach(obligation: &Obligation) -> Vec<bitvec::vec::BitVec> {
     let mut successors = vec![Vec::new(); obligation.state_count];
     obligation.edges.iter().for_each(|edge| successors[edge.from].push(edge.to));
     let from = |start: usize| {
-        let (mut seen, mut pending) = (bitvec::vec::BitVec::repeat(false, obligation.state_count), vec![start]);
+        let (mut seen, mut pending) =
+            (bitvec::vec::BitVec::repeat(false, obligation.state_count), vec![start]);
         while let Some(state) = pending.pop() {
             if !seen.replace(state, true) {
                 pending.extend(&successors[state]);
@@ -103,7 +119,8 @@ fn automaton_reach(obligation: &Obligation) -> Vec<bitvec::vec::BitVec> {
 impl<'k> Product<'k> {
     fn new(labelled: &'k mut LabelledSteps, obligation: &Obligation) -> Self {
         let reach = automaton_reach(obligation);
-        let triggers: Vec<Set> = obligation.strong.iter().map(|(trigger, _)| labelled.states_where(trigger)).collect();
+        let triggers: Vec<Set> =
+            obligation.strong.iter().map(|(trigger, _)| labelled.states_where(trigger)).collect();
         let mut arrows = |keep: &dyn Fn(&Edge) -> bool, also: &[&Formula]| {
             let of_edge = |edge: &Edge| {
                 let guard = Formula::all(also.iter().copied().chain([&edge.guard]).cloned());
@@ -124,13 +141,17 @@ impl<'k> Product<'k> {
             conditions.push(Condition { trigger: None, arrows: arrows(&on_cycle, &[persistent, step]) });
         }
         for (trigger, (_, response)) in triggers.into_iter().zip(&obligation.strong) {
-            conditions.push(Condition { trigger: Some(trigger), arrows: arrows(&on_cycle, &[persistent, response]) });
+            conditions.push(Condition {
+                trigger: Some(trigger),
+                arrows: arrows(&on_cycle, &[persistent, response]),
+            });
         }
         let (all, cyclic) = (arrows(&|_| true, &[]), arrows(&on_cycle, &[persistent]));
         let reached = Region(vec![labelled.space.reached.clone(); obligation.state_count]);
         let mut initial = reached.empty_like();
         initial.0[0] = labelled.space.initial.clone();
-        let follows_every_step = obligation.state_count == 1 && obligation.edges.iter().any(|edge| edge.guard == Formula::TRUE);
+        let follows_every_step =
+            obligation.state_count == 1 && obligation.edges.iter().any(|edge| edge.guard == Formula::TRUE);
         Self { kernel: labelled.kernel(), all, cyclic, conditions, initial, reached, follows_every_step }
     }
 
@@ -145,7 +166,8 @@ impl<'k> Product<'k> {
             let meeting = region.step(self.kernel, arrows, Direction::Backward, &region);
             let mut kept = meeting.closure(self.kernel, &self.cyclic, Direction::Backward, &region);
             if let Some(trigger) = trigger {
-                let excused = Region(region.0.iter().map(|states| self.kernel.difference(states, trigger)).collect());
+                let excused =
+                    Region(region.0.iter().map(|states| self.kernel.difference(states, trigger)).collect());
                 kept = kept.with(&excused, self.kernel, Kernel::union);
             }
             unchanged = if kept == region { unchanged + 1 } else { 0 };
@@ -168,7 +190,9 @@ impl LabelledSteps<'_> {
     fn unless_halted<T>(&mut self, result: T) -> Result<T, Stop> {
         let context = self.space.context.clone();
         match self.kernel() {
-            kernel if kernel.is_too_deep() => Err(context.progress.too_deep(context.options.max_depth).into()),
+            kernel if kernel.is_too_deep() => {
+                Err(context.progress.too_deep(context.options.max_depth).into())
+            }
             kernel if kernel.is_halted() => Err(too_slow()),
             _ => Ok(result),
         }
@@ -181,9 +205,13 @@ impl Behaviours for LabelledSteps<'_> {
         let core = product.reachable_core();
         let found = (!core.is_empty()).then(|| product.lasso(&core));
         let Some(found) = self.unless_halted(found)? else { return Ok(None) };
-        let (states, loop_start) = found.ok_or_else(|| crate::error::Error::internal("a fair core has no cycle"))?;
+        let (states, loop_start) =
+            found.ok_or_else(|| crate::error::Error::internal("a fair core has no cycle"))?;
         let states: Vec<_> = states.iter().map(|bits| self.space.system.frame.layout.decode(bits)).collect();
-        Ok(Some(Lasso { steps: states.windows(2).map(|pair| (pair[0].clone(), pair[1].clone())).collect(), loop_start }))
+        Ok(Some(Lasso {
+            steps: states.windows(2).map(|pair| (pair[0].clone(), pair[1].clone())).collect(),
+            loop_start,
+        }))
     }
 
     fn exists(&mut self, obligation: &Obligation) -> Result<bool, Stop> {
@@ -192,7 +220,9 @@ impl Behaviours for LabelledSteps<'_> {
     }
 
     fn ever(&mut self, formula: &Formula) -> Result<bool, Stop> {
-        let has_step = |steps: Steps, kernel: &mut Kernel| !kernel.image(&steps.sources, &steps.relations[0], &Set::full()).is_empty();
+        let has_step = |steps: Steps, kernel: &mut Kernel| {
+            !kernel.image(&steps.sources, &steps.relations[0], &Set::full()).is_empty()
+        };
         let ever = self.steps_where(formula).into_iter().any(|steps| has_step(steps, self.kernel()));
         self.unless_halted(ever)
     }

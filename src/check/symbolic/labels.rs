@@ -47,20 +47,28 @@ impl<'p> LabelledSteps<'p> {
         let mut state_atoms = Vec::new();
         for atom in atoms {
             let states = (atom.level <= Level::State).then(|| space.states_where(atom)).transpose()?;
-            state_atoms.push(states.transpose().map_err(|(state, failure)| failed_at(&mut space, &state, failure))?);
+            state_atoms
+                .push(states.transpose().map_err(|(state, failure)| failed_at(&mut space, &state, failure))?);
         }
-        let mut moves: Vec<_> = space.system.moves.iter().map(|step| (step.allowed.clone(), step.written.clone())).collect();
+        let mut moves: Vec<_> =
+            space.system.moves.iter().map(|step| (step.allowed.clone(), step.written.clone())).collect();
         moves.push((Bit::True, Vec::new()));
         let actions: Vec<_> = atoms.iter().filter(|atom| atom.level > Level::State).cloned().collect();
         let labels = space.system.on_steps(problem, &actions, &moves);
         let labels = labels.into_iter().map(Vec::into_iter).map(|mut clauses| {
             atoms.iter().map(|atom| (atom.level > Level::State).then(|| clauses.next()).flatten()).collect()
         });
-        let symbolic = moves.into_iter().zip(labels).map(|((relation, written), labels)| (relation, written, labels)).collect();
-        let mut labelled = Self { space, state_atoms, symbolic, concrete: Vec::new(), by_action: FxHashMap::default() };
+        let symbolic = moves
+            .into_iter()
+            .zip(labels)
+            .map(|((relation, written), labels)| (relation, written, labels))
+            .collect();
+        let mut labelled =
+            Self { space, state_atoms, symbolic, concrete: Vec::new(), by_action: FxHashMap::default() };
         labelled.label_doubtful_states()?;
         // Each obligation takes several fixed points, as the explicit engine takes several passes.
-        let allowance = labelled.space.context.patience.allowance(states * (1 + problem.temporal.atoms.len()) as f64);
+        let allowance =
+            labelled.space.context.patience.allowance(states * (1 + problem.temporal.atoms.len()) as f64);
         labelled.kernel().allow(allowance);
         Ok(labelled)
     }
@@ -71,7 +79,9 @@ impl<'p> LabelledSteps<'p> {
 
     fn label_doubtful_states(&mut self) -> Result<(), Stop> {
         let space = &mut self.space;
-        let doubts = self.symbolic.iter().flat_map(|(relation, _, labels)| labels.iter().flatten().map(|atom| relation.and(&atom.doubt).sources()));
+        let doubts = self.symbolic.iter().flat_map(|(relation, _, labels)| {
+            labels.iter().flatten().map(|atom| relation.and(&atom.doubt).sources())
+        });
         let mut parts = space.system.sets(doubts);
         parts.push(space.expanded_set.clone());
         let doubtful = space.system.kernel.in_any(&space.reached, &parts);
@@ -81,12 +91,21 @@ impl<'p> LabelledSteps<'p> {
             for next in space.stepper.allowed_successors(&state)?.iter().chain([&state]) {
                 space.stepper.evaluator.enter(&state, Some(next));
                 let atoms = space.context.problem.temporal.atoms.iter();
-                let truths = atoms.map(|atom| Ok(atom.level > Level::State && space.stepper.evaluator.holds(atom)?)).collect::<Result<_, _>>();
-                let to = space.system.frame.layout.encode(next).ok_or_else(|| crate::error::Error::internal("a reachable state is outside the layout"))?;
-                groups.entry(truths.map_err(|failure| failed_at(space, &from, failure))?).or_default().push((from.clone(), to));
+                let truths = atoms
+                    .map(|atom| Ok(atom.level > Level::State && space.stepper.evaluator.holds(atom)?))
+                    .collect::<Result<_, _>>();
+                let to = space.system.frame.layout.encode(next).ok_or_else(|| {
+                    crate::error::Error::internal("a reachable state is outside the layout")
+                })?;
+                groups
+                    .entry(truths.map_err(|failure| failed_at(space, &from, failure))?)
+                    .or_default()
+                    .push((from.clone(), to));
             }
         }
-        let relation = |(truths, steps): (_, Vec<(Bits, Bits)>)| (truths, space.system.kernel.relation_of_steps(steps.iter().map(|(a, b)| (a, b))));
+        let relation = |(truths, steps): (_, Vec<(Bits, Bits)>)| {
+            (truths, space.system.kernel.relation_of_steps(steps.iter().map(|(a, b)| (a, b))))
+        };
         self.concrete = groups.into_iter().map(relation).collect();
         Ok(())
     }
@@ -123,13 +142,17 @@ impl<'p> LabelledSteps<'p> {
     /// A formula as a disjunction of pairs: conjuncts about the state, and conjuncts that are actions.
     fn separate(&self, formula: &Formula) -> Vec<(Vec<Formula>, Vec<Formula>)> {
         match formula {
-            _ if formula.is_made_of(&|atom| self.state_atoms[atom.0].is_some()) => vec![(vec![formula.clone()], Vec::new())],
+            _ if formula.is_made_of(&|atom| self.state_atoms[atom.0].is_some()) => {
+                vec![(vec![formula.clone()], Vec::new())]
+            }
             Formula::Or(parts) if !formula.is_made_of(&|atom| self.state_atoms[atom.0].is_none()) => {
                 parts.iter().flat_map(|part| self.separate(part)).collect()
             }
             Formula::And(parts) => parts.iter().fold(vec![(Vec::new(), Vec::new())], |cases, part| {
                 let more = self.separate(part);
-                let joined = cases.iter().flat_map(|a| more.iter().map(move |b| ([&a.0[..], &b.0].concat(), [&a.1[..], &b.1].concat())));
+                let joined = cases.iter().flat_map(|a| {
+                    more.iter().map(move |b| ([&a.0[..], &b.0].concat(), [&a.1[..], &b.1].concat()))
+                });
                 joined.collect()
             }),
             _ => vec![(Vec::new(), vec![formula.clone()])],
@@ -140,26 +163,45 @@ impl<'p> LabelledSteps<'p> {
         /// Where the formula surely holds. Steps in doubt are among the concrete ones.
         fn surely(formula: &Formula, atoms: &[Option<Clause>], within: &Bit) -> Bit {
             match formula {
-                Formula::Atom(atom, truth) => atoms[atom.0].as_ref().map_or(Bit::False, |clause| within.and(&if *truth { clause.holds() } else { clause.broken.clone() })),
-                Formula::And(parts) => parts.iter().fold(within.clone(), |all, part| surely(part, atoms, &all)),
+                Formula::Atom(atom, truth) => atoms[atom.0].as_ref().map_or(Bit::False, |clause| {
+                    within.and(&if *truth { clause.holds() } else { clause.broken.clone() })
+                }),
+                Formula::And(parts) => {
+                    parts.iter().fold(within.clone(), |all, part| surely(part, atoms, &all))
+                }
                 Formula::Or(parts) => Bit::any(parts.iter().map(|part| surely(part, atoms, within))),
-                Formula::Always(_) | Formula::Eventually(_) => unreachable!("the tableau leaves only formulas about one step"),
+                Formula::Always(_) | Formula::Eventually(_) => {
+                    unreachable!("the tableau leaves only formulas about one step")
+                }
             }
         }
         if let Some(known) = self.by_action.get(&action) {
             return known.clone();
         }
         let system = &mut self.space.system;
-        let symbolic = self.symbolic.iter().map(|(relation, written, atoms)| system.relation(&surely(&action, atoms, relation), written));
-        let concrete = self.concrete.iter().filter(|(truths, _)| action.holds(&|atom| truths[atom.0])).map(|(_, relation)| *relation);
-        let forward: Vec<Relation> = symbolic.chain(concrete).filter(|relation| *relation != Relation::EMPTY).collect();
+        let symbolic = self
+            .symbolic
+            .iter()
+            .map(|(relation, written, atoms)| system.relation(&surely(&action, atoms, relation), written));
+        let concrete = self
+            .concrete
+            .iter()
+            .filter(|(truths, _)| action.holds(&|atom| truths[atom.0]))
+            .map(|(_, relation)| *relation);
+        let forward: Vec<Relation> =
+            symbolic.chain(concrete).filter(|relation| *relation != Relation::EMPTY).collect();
         let mut backward = system.reversed(&forward);
         backward.reverse();
         let plans = [&forward, &backward].map(|relations| system.kernel.plan(relations, true));
-        self.by_action.entry(action).or_insert(Steps { sources: Set::full(), relations: [forward, backward], plans }).clone()
+        self.by_action
+            .entry(action)
+            .or_insert(Steps { sources: Set::full(), relations: [forward, backward], plans })
+            .clone()
     }
 }
 
 fn failed_at(space: &mut Space, state: &Bits, failure: Box<Failure>) -> Stop {
-    space.path_to(state).map_or_else(|stop| stop, |states| Stop::Found(Counterexample { fault: failure.into(), states }))
+    space
+        .path_to(state)
+        .map_or_else(|stop| stop, |states| Stop::Found(Counterexample { fault: failure.into(), states }))
 }

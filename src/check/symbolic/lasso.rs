@@ -19,10 +19,18 @@ fn only(kernel: &mut Kernel, (state, bits): &Point, like: &Region) -> Region {
 }
 
 /// A shortest path within `within`, from a point of `start` to a point of `goal`, both included.
-fn shortest_path(kernel: &mut Kernel, start: &Region, arrows: &[Arrow], within: &Region, goal: &Region) -> Option<Vec<Point>> {
+fn shortest_path(
+    kernel: &mut Kernel,
+    start: &Region,
+    arrows: &[Arrow],
+    within: &Region,
+    goal: &Region,
+) -> Option<Vec<Point>> {
     let (mut layers, mut layer, mut unseen) = (Vec::new(), start.clone(), within.clone());
     let mut last = loop {
-        if let Some(arrived) = Some(layer.with(goal, kernel, Kernel::intersection)).filter(|arrived| !arrived.is_empty()) {
+        if let Some(arrived) =
+            Some(layer.with(goal, kernel, Kernel::intersection)).filter(|arrived| !arrived.is_empty())
+        {
             break pick(kernel, &arrived)?;
         }
         unseen = unseen.with(&layer, kernel, Kernel::difference);
@@ -47,13 +55,18 @@ impl Product<'_> {
         let mut path = shortest_path(kernel, &self.initial, &self.all, &self.reached, &component)?;
         let loop_start = path.len() - 1;
         for condition in needed.into_iter().map(|index| &self.conditions[index]) {
-            let step_from = |kernel: &mut Kernel, point: &Point| only(kernel, point, core).step(kernel, &condition.arrows, Forward, &component);
+            let step_from = |kernel: &mut Kernel, point: &Point| {
+                only(kernel, point, core).step(kernel, &condition.arrows, Forward, &component)
+            };
             let is_met = path[loop_start..].windows(2).any(|pair| {
                 let next = step_from(kernel, &pair[0]);
                 kernel.contains(&next.0[pair[1].0], &pair[1].1)
             });
             if !is_met {
-                let (here, ready) = (only(kernel, &path.pop()?, core), component.step(kernel, &condition.arrows, Backward, &component));
+                let (here, ready) = (
+                    only(kernel, &path.pop()?, core),
+                    component.step(kernel, &condition.arrows, Backward, &component),
+                );
                 path.extend(shortest_path(kernel, &here, &self.cyclic, &component, &ready)?);
                 let (next, home) = (step_from(kernel, path.last()?), only(kernel, &path[loop_start], core));
                 let straight_home = next.with(&home, kernel, Kernel::intersection);
@@ -75,17 +88,30 @@ impl Product<'_> {
             let component = here.closure(self.kernel, &self.cyclic, Backward, &ahead);
             let (mut needed, mut unmet) = (Vec::new(), None);
             for (index, condition) in self.conditions.iter().enumerate() {
-                let is_triggered = |trigger| component.0.iter().any(|states| self.kernel.overlap(states, trigger));
+                let is_triggered =
+                    |trigger| component.0.iter().any(|states| self.kernel.overlap(states, trigger));
                 if condition.trigger.as_ref().is_none_or(is_triggered) {
                     needed.push(index);
-                    unmet = unmet.or_else(|| component.step(self.kernel, &condition.arrows, Backward, &component).is_empty().then_some(condition));
+                    unmet = unmet.or_else(|| {
+                        component
+                            .step(self.kernel, &condition.arrows, Backward, &component)
+                            .is_empty()
+                            .then_some(condition)
+                    });
                 }
             }
             let Some(unmet) = unmet else { return Some((component, needed)) };
             // Go down to where the unmet condition can be met, which lies beyond this component.
             region = ahead.with(&component, self.kernel, Kernel::difference);
             let ready = region.step(self.kernel, &unmet.arrows, Backward, &region);
-            point = shortest_path(self.kernel, &here, &self.cyclic, &ahead, if ready.is_empty() { &region } else { &ready })?.pop()?;
+            point = shortest_path(
+                self.kernel,
+                &here,
+                &self.cyclic,
+                &ahead,
+                if ready.is_empty() { &region } else { &ready },
+            )?
+            .pop()?;
         }
     }
 }

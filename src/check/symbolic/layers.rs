@@ -14,7 +14,8 @@ impl Space<'_> {
     fn successors(&mut self, states: &Set) -> Set {
         let relations = self.system.relations(|step| step.relation);
         let kernel = &mut self.system.kernel;
-        let (symbolic, expanded) = (kernel.image(states, &relations, &Set::full()), kernel.intersection(states, &self.expanded_set));
+        let (symbolic, expanded) =
+            (kernel.image(states, &relations, &Set::full()), kernel.intersection(states, &self.expanded_set));
         let listed = kernel.first_states(&expanded, usize::MAX);
         let concrete = kernel.set_of(listed.iter().flat_map(|state| &self.expanded[state]));
         kernel.union(&symbolic, &concrete)
@@ -25,7 +26,8 @@ impl Space<'_> {
         let relations = self.system.relations(|step| step.relation);
         let reversed = self.system.reversed(&relations);
         let kernel = &mut self.system.kernel;
-        let (symbolic, expanded) = (kernel.image(targets, &reversed, layer), kernel.intersection(layer, &self.expanded_set));
+        let (symbolic, expanded) =
+            (kernel.image(targets, &reversed, layer), kernel.intersection(layer, &self.expanded_set));
         let mut listed = kernel.first_states(&expanded, usize::MAX);
         listed.retain(|state| self.expanded[state].iter().any(|next| kernel.contains(targets, next)));
         let concrete = kernel.set_of(&listed);
@@ -51,7 +53,10 @@ impl Space<'_> {
             }
             let successors = self.successors(&layer);
             let kernel = &mut self.system.kernel;
-            let (new, outside) = (kernel.difference(&successors, &self.reached), kernel.image(&layer, &rejected, &Set::full()));
+            let (new, outside) = (
+                kernel.difference(&successors, &self.reached),
+                kernel.image(&layer, &rejected, &Set::full()),
+            );
             self.was_constrained |= !outside.is_empty();
             let generated = kernel.union(&new, &outside);
             let violating = loop {
@@ -61,12 +66,16 @@ impl Space<'_> {
                 }
             };
             if !violating.is_empty() || !faulty.is_empty() {
-                let (inward, reversed) = (self.predecessors(&violating, &layer), self.system.reversed(&rejected));
+                let (inward, reversed) =
+                    (self.predecessors(&violating, &layer), self.system.reversed(&rejected));
                 let kernel = &mut self.system.kernel;
                 let parts = [faulty, inward, kernel.image(&violating, &reversed, &layer)];
                 let faulty = kernel.in_any(&layer, &parts);
                 let path = self.first_path(&layers, faulty)?;
-                let found = self.stepper.expansion_fault(&path).ok_or_else(|| Error::internal("a fault does not replay"));
+                let found = self
+                    .stepper
+                    .expansion_fault(&path)
+                    .ok_or_else(|| Error::internal("a fault does not replay"));
                 return Err(found.map_or_else(Stop::from, Stop::Found).into());
             }
             (self.reached, layer) = (self.system.kernel.union(&self.reached, &new), new);
@@ -130,7 +139,9 @@ impl Space<'_> {
             cones.push(self.predecessors(&cones[cones.len() - 1].clone(), layer));
         }
         let (system, start) = (&self.system, cones.pop().unwrap_or_else(Set::empty));
-        let is_in = |cone: &Set, state: &State| system.frame.layout.encode(state).is_some_and(|bits| system.kernel.contains(cone, &bits));
+        let is_in = |cone: &Set, state: &State| {
+            system.frame.layout.encode(state).is_some_and(|bits| system.kernel.contains(cone, &bits))
+        };
         let (mut first, mut countdown) = (None, 200_000);
         if let Some(init) = &self.context.problem.init {
             self.stepper.evaluator.initial_states(init, &mut |state| {
@@ -138,9 +149,14 @@ impl Space<'_> {
                 if first.is_some() || countdown == 0 { Flow::Stop } else { Flow::Continue }
             })?;
         }
-        let mut path = vec![first.unwrap_or_else(|| system.frame.layout.decode(&system.kernel.pick(&start, |_| 0)))];
+        let mut path =
+            vec![first.unwrap_or_else(|| system.frame.layout.decode(&system.kernel.pick(&start, |_| 0)))];
         for cone in cones.iter().rev() {
-            let next = self.stepper.allowed_successors(&path[path.len() - 1])?.into_iter().find(|next| is_in(cone, next));
+            let next = self
+                .stepper
+                .allowed_successors(&path[path.len() - 1])?
+                .into_iter()
+                .find(|next| is_in(cone, next));
             path.push(next.ok_or_else(|| Error::internal("a symbolic step does not replay"))?);
         }
         Ok(path)

@@ -49,12 +49,22 @@ fn too_slow() -> Stop {
     Stop::GiveUp("the BDDs cost more than visiting the states one by one".into())
 }
 
-pub(super) fn check(problem: &Problem, options: &Options, patience: Patience, progress: &Progress, outcome: &mut Outcome) -> Result<(), Stop> {
+pub(super) fn check(
+    problem: &Problem,
+    options: &Options,
+    patience: Patience,
+    progress: &Progress,
+    outcome: &mut Outcome,
+) -> Result<(), Stop> {
     if problem.view.is_some() {
-        return Err(Stop::GiveUp("a VIEW makes the result depend on the order in which states are visited".into()));
+        return Err(Stop::GiveUp(
+            "a VIEW makes the result depend on the order in which states are visited".into(),
+        ));
     }
     if problem.symmetry.is_some() {
-        outcome.warnings.push("the symbolic engine needs no SYMMETRY, and counts all states rather than orbits".into());
+        outcome
+            .warnings
+            .push("the symbolic engine needs no SYMMETRY, and counts all states rather than orbits".into());
     }
     let mut space = Search::new(problem, options, patience, progress, &problem.invariants)?.run()?;
     progress.enter("counting");
@@ -83,7 +93,15 @@ pub(super) fn check(problem: &Problem, options: &Options, patience: Patience, pr
 }
 
 /// The number of reachable states, if it can be had within `work`. `types` suggest the layout.
-pub(super) fn count_reachable(problem: &Problem, types: &[crate::problem::Named], options: &Options, work: u64, progress: &Progress) -> Option<BigUint> {
-    let search = Search::new(problem, options, Patience::Fixed(work), progress, types).ok().filter(|_| problem.view.is_none())?;
+pub(super) fn count_reachable(
+    problem: &Problem,
+    types: &[crate::problem::Named],
+    options: &Options,
+    work: u64,
+    progress: &Progress,
+) -> Option<BigUint> {
+    let search = Search::new(problem, options, Patience::Fixed(work), progress, types)
+        .ok()
+        .filter(|_| problem.view.is_none())?;
     search.run().ok().map(|space| space.system.kernel.count(&space.reached))
 }

@@ -36,7 +36,13 @@ pub struct Search<'p> {
 
 impl<'p> Search<'p> {
     /// `hints` are predicates whose type conjuncts, such as `x \in 0..9`, suggest shapes.
-    pub(super) fn new(problem: &'p Problem<'p>, options: &'p Options, patience: Patience, progress: &'p Progress, hints: &[Named]) -> Result<Self, Stop> {
+    pub(super) fn new(
+        problem: &'p Problem<'p>,
+        options: &'p Options,
+        patience: Patience,
+        progress: &'p Progress,
+        hints: &[Named],
+    ) -> Result<Self, Stop> {
         progress.enter("sampling");
         let (mut stepper, mut initial) = (Stepper::new(problem), Vec::new());
         let mut sampler = Sampler::new(problem.model.variables.len());
@@ -46,12 +52,28 @@ impl<'p> Search<'p> {
             if initial.len() > LISTED_INITIAL_STATES { Flow::Stop } else { Flow::Continue }
         };
         let all_listed = stepper.initial_states(&mut listed).map_err(Stop::Found)? == Flow::Continue;
-        let starts: Vec<State> = initial.iter().filter(|(_, inside)| *inside).map(|(state, _)| state.clone()).collect();
-        let context = Context { problem, options, patience, progress, initial: all_listed.then(|| initial.into()), state_count: None };
-        let mut search = Self { context, widenings: vec![0; sampler.shapes.len()], sampler, stepper, winner: None };
-        let init: Vec<Named> = problem.init.iter().filter(|_| !all_listed).map(|expr| Named { name: String::new(), expr: expr.clone() }).collect();
+        let starts: Vec<State> =
+            initial.iter().filter(|(_, inside)| *inside).map(|(state, _)| state.clone()).collect();
+        let context = Context {
+            problem,
+            options,
+            patience,
+            progress,
+            initial: all_listed.then(|| initial.into()),
+            state_count: None,
+        };
+        let mut search =
+            Self { context, widenings: vec![0; sampler.shapes.len()], sampler, stepper, winner: None };
+        let init: Vec<Named> = problem
+            .init
+            .iter()
+            .filter(|_| !all_listed)
+            .map(|expr| Named { name: String::new(), expr: expr.clone() })
+            .collect();
         for budget in [GLANCE, SAMPLE] {
-            if let Some(count) = search.sampler.explore(&mut search.stepper, starts.clone(), budget).filter(|_| all_listed) {
+            if let Some(count) =
+                search.sampler.explore(&mut search.stepper, starts.clone(), budget).filter(|_| all_listed)
+            {
                 search.context.state_count = Some(count as f64);
                 return Ok(search);
             }
@@ -68,8 +90,14 @@ impl<'p> Search<'p> {
     /// variable got one.
     fn take_hints(&mut self, hints: &[Named]) -> bool {
         let (model, mut typed) = (self.context.problem.model, vec![false; self.widenings.len()]);
-        for instance in hints.iter().flat_map(|hint| conjuncts(model, &hint.name, &hint.expr)).flat_map(|conjunct| conjunct.instances) {
-            if let Some((variable, Some(declared))) = type_bound(&instance.expr, &model.definitions, &mut self.stepper.evaluator) {
+        for instance in hints
+            .iter()
+            .flat_map(|hint| conjuncts(model, &hint.name, &hint.expr))
+            .flat_map(|conjunct| conjunct.instances)
+        {
+            if let Some((variable, Some(declared))) =
+                type_bound(&instance.expr, &model.definitions, &mut self.stepper.evaluator)
+            {
                 let shape = &mut self.sampler.shapes[variable.0];
                 if declared.bits() <= 3 * shape.bits() + 32 {
                     shape.join(&declared);
@@ -82,7 +110,8 @@ impl<'p> Search<'p> {
 
     /// The space of all reachable states, if none has a fault.
     pub(super) fn run(self) -> Result<Space<'p>, Stop> {
-        self.run_as_far_as_possible().and_then(|(space, is_complete)| if is_complete { Ok(space) } else { Err(too_slow()) })
+        self.run_as_far_as_possible()
+            .and_then(|(space, is_complete)| if is_complete { Ok(space) } else { Err(too_slow()) })
     }
 
     /// As [`Self::run`], but when patience runs out, returns the states found so far and false.
@@ -91,18 +120,38 @@ impl<'p> Search<'p> {
         loop {
             let bits: usize = self.sampler.shapes.iter().map(Shape::bits).sum();
             bits_encoded += bits;
-            if bits > limits::STATE_BITS || (bits_encoded > limits::STATE_BITS / 2 && self.context.patience != Patience::Unlimited) {
-                let largest = self.context.problem.model.variables.iter().zip(&self.sampler.shapes).max_by_key(|(_, shape)| shape.bits());
+            if bits > limits::STATE_BITS
+                || (bits_encoded > limits::STATE_BITS / 2 && self.context.patience != Patience::Unlimited)
+            {
+                let largest = self
+                    .context
+                    .problem
+                    .model
+                    .variables
+                    .iter()
+                    .zip(&self.sampler.shapes)
+                    .max_by_key(|(_, shape)| shape.bits());
                 let name = largest.map_or("", |(name, _)| &name.text);
                 let hint = self.context.progress.growth_hint();
-                return Err(Stop::GiveUp(format!("a state needs {bits} bits, most of them for `{name}`, which is too many{hint}")));
+                return Err(Stop::GiveUp(format!(
+                    "a state needs {bits} bits, most of them for `{name}`, which is too many{hint}"
+                )));
+            }
+            let most_widenings = if self.context.patience == Patience::Unlimited { 40 } else { 16 };
+            if self.widenings.iter().any(|count| *count > most_widenings) {
+                let hint = self.context.progress.growth_hint();
+                return Err(Stop::GiveUp(format!(
+                    "the layout is still too small after {most_widenings} widenings{hint}"
+                )));
             }
             let old = self.sampler.shapes.clone();
             match self.search_layout(&Layout::new(&old)) {
                 Ok(searched) => return Ok(searched),
                 Err(Interruption::Stop(stop)) => return Err(stop),
                 Err(Interruption::Faulty) => self.sampler.saw_fault = true,
-                Err(Interruption::InitialShape(variable, shape)) => self.sampler.shapes[variable.0].join(&shape),
+                Err(Interruption::InitialShape(variable, shape)) => {
+                    self.sampler.shapes[variable.0].join(&shape)
+                }
                 Err(Interruption::Escaped(states)) => self.widen(states, &old),
             }
         }
@@ -111,13 +160,22 @@ impl<'p> Search<'p> {
     fn widen(&mut self, escaped: Vec<(State, bool)>, old: &[Shape]) {
         self.context.progress.enter("sampling");
         escaped.iter().for_each(|(state, _)| _ = self.sampler.include(state));
-        self.sampler.explore(&mut self.stepper, escaped.into_iter().filter(|(_, inside)| *inside).map(|(state, _)| state).collect(), SAMPLE);
+        self.sampler.explore(
+            &mut self.stepper,
+            escaped.into_iter().filter(|(_, inside)| *inside).map(|(state, _)| state).collect(),
+            SAMPLE,
+        );
         let mut growing = Vec::new();
-        for (index, (shape, old)) in self.sampler.shapes.iter_mut().zip(old).enumerate().filter(|(_, (new, old))| *new != *old) {
+        for (index, (shape, old)) in
+            self.sampler.shapes.iter_mut().zip(old).enumerate().filter(|(_, (new, old))| *new != *old)
+        {
             shape.extrapolate(old);
             shape.generalize();
             self.widenings[index] += 1;
-            growing.extend((self.widenings[index] >= 2).then(|| self.context.problem.model.variables[index].text.clone()));
+            growing.extend(
+                (self.widenings[index] >= 2)
+                    .then(|| self.context.problem.model.variables[index].text.clone()),
+            );
         }
         self.context.progress.set_growing(growing);
     }
@@ -141,12 +199,20 @@ impl<'p> Search<'p> {
         }
         if self.sampler.saw_fault || self.context.options.strategy == Strategy::Bfs {
             space.search_by_layers()?;
-            return if self.sampler.saw_fault { Err(Stop::from(crate::error::Error::internal("a fault was seen but not found again")).into()) } else { Ok((space, true)) };
+            return if self.sampler.saw_fault {
+                Err(Stop::from(crate::error::Error::internal("a fault was seen but not found again")).into())
+            } else {
+                Ok((space, true))
+            };
         }
         let mut allowance = TRIAL_WORK.min(self.context.patience.allowance(0.0));
         while !space.advance(allowance)? {
             let work = space.system.kernel.work();
-            let Some(left) = self.context.patience.allowance(self.context.progress.states()).checked_sub(work) else { return Ok((space, false)) };
+            let Some(left) =
+                self.context.patience.allowance(self.context.progress.states()).checked_sub(work)
+            else {
+                return Ok((space, false));
+            };
             if self.winner.is_none() {
                 space = self.race(space, layout, &orders);
             }
@@ -159,7 +225,9 @@ impl<'p> Search<'p> {
     /// Gives every order the work that the first has had, and keeps the one that has found most states.
     fn race(&mut self, leader: Space<'p>, layout: &Layout, orders: &[Order]) -> Space<'p> {
         self.context.progress.enter("ordering");
-        let scored = |index: usize, finished: bool, space: Space<'p>| ((space.system.kernel.count(&space.reached), finished, Reverse(index)), space);
+        let scored = |index: usize, finished: bool, space: Space<'p>| {
+            ((space.system.kernel.count(&space.reached), finished, Reverse(index)), space)
+        };
         let rivals = orders.par_iter().enumerate().skip(1).filter_map(|(index, order)| {
             let mut space = Space::new(self.context.clone(), layout.reordered(order)).ok()?;
             Some(scored(index, space.saturate(TRIAL_WORK), space))

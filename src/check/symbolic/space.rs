@@ -37,7 +37,8 @@ impl Context<'_> {
         const ALL_ACTIONS: u64 = 20_000_000;
         const LEAST: u64 = 300_000;
         const PER_STATE: f64 = 100.0;
-        let share = ALL_ACTIONS / self.problem.actions.len().max(4) as u64 * if self.patience == Patience::Unlimited { 4 } else { 1 };
+        let share = ALL_ACTIONS / self.problem.actions.len().max(4) as u64
+            * if self.patience == Patience::Unlimited { 4 } else { 1 };
         share.min(self.state_count.map_or(u64::MAX, |count| (PER_STATE * count) as u64)).max(LEAST)
     }
 }
@@ -128,13 +129,15 @@ impl<'p> Space<'p> {
             return self.adopt_initial(listed.iter().cloned());
         }
         let Some(init) = &problem.init else { return Ok(()) };
-        let encoded = Encoder::new(problem.model, &self.system.frame, 8 * self.system.budget).initial_states(init);
+        let encoded =
+            Encoder::new(problem.model, &self.system.frame, 8 * self.system.budget).initial_states(init);
         match encoded {
             Initial::Widen(variable, shape) => return Err(Interruption::InitialShape(variable, shape)),
             Initial::States(states) if self.adopt_encoded_initial(&states)? => return Ok(()),
             _ => {}
         }
-        let (mut listed, limit) = (Vec::new(), if self.context.patience == Patience::Unlimited { usize::MAX } else { 50_000 });
+        let (mut listed, limit) =
+            (Vec::new(), if self.context.patience == Patience::Unlimited { usize::MAX } else { 50_000 });
         let flow = self.stepper.initial_states(&mut |state, inside| {
             listed.push((state, inside));
             if listed.len() > limit { Flow::Stop } else { Flow::Continue }
@@ -204,16 +207,25 @@ impl<'p> Space<'p> {
         self.context.progress.enter("encoding");
         let invariants = self.clauses_of(&problem.invariants);
         let system = &mut self.system;
-        let moves: Vec<(Bit, Vec<usize>)> = system.moves.iter().map(|step| (step.any.clone(), step.written.clone())).collect();
-        let properties: Vec<_> = problem.step_properties.iter().map(|property| property.expr.clone()).collect();
+        let moves: Vec<(Bit, Vec<usize>)> =
+            system.moves.iter().map(|step| (step.any.clone(), step.written.clone())).collect();
+        let properties: Vec<_> =
+            problem.step_properties.iter().map(|property| property.expr.clone()).collect();
         let properties = system.on_steps(problem, &properties, &moves);
-        let judged = moves.iter().zip(&properties).flat_map(|((any, _), clauses)| clauses.iter().map(move |clause| (any, clause)));
-        let (bad_sources, mut doubts): (Vec<Bit>, Vec<Bit>) = judged.map(|(any, clause)| (any.and(&clause.broken).sources(), any.and(&clause.doubt).sources())).unzip();
+        let judged = moves
+            .iter()
+            .zip(&properties)
+            .flat_map(|((any, _), clauses)| clauses.iter().map(move |clause| (any, clause)));
+        let (bad_sources, mut doubts): (Vec<Bit>, Vec<Bit>) = judged
+            .map(|(any, clause)| (any.and(&clause.broken).sources(), any.and(&clause.doubt).sources()))
+            .unzip();
         doubts.extend(system.constraint_doubts.iter().map(|(_, doubt)| doubt.clone()));
         for action in &system.actions {
-            doubts.extend(action.faults.iter().chain(action.escapes.iter().map(|(_, escape)| escape)).cloned());
+            doubts
+                .extend(action.faults.iter().chain(action.escapes.iter().map(|(_, escape)| escape)).cloned());
         }
-        let mut enabled: Vec<Bit> = moves.iter().filter(|_| problem.check_deadlock).map(|(any, _)| any.sources()).collect();
+        let mut enabled: Vec<Bit> =
+            moves.iter().filter(|_| problem.check_deadlock).map(|(any, _)| any.sources()).collect();
         enabled.sort_by_key(Bit::size);
         let checks = Checks {
             violating: system.sets(invariants.iter().map(|clause| clause.broken.clone())),
@@ -235,13 +247,20 @@ impl<'p> Space<'p> {
     pub(super) fn saturate(&mut self, allowance: u64) -> bool {
         let (kernel, plan) = (&mut self.system.kernel, self.plan);
         let finished;
-        (self.reached, finished) = kernel.with_allowance(allowance, |kernel| kernel.saturate(&self.reached, plan, &Set::full()));
+        (self.reached, finished) =
+            kernel.with_allowance(allowance, |kernel| kernel.saturate(&self.reached, plan, &Set::full()));
         finished
     }
 
     fn chain(&mut self) -> bool {
-        let transitions: Vec<_> = self.system.moves.iter().map(|step| self.system.transition(&step.allowed, &step.written)).collect();
-        let (reached, finished) = chain(&self.system.kernel.export(&self.reached), &transitions, self.context.options.max_depth);
+        let transitions: Vec<_> = self
+            .system
+            .moves
+            .iter()
+            .map(|step| self.system.transition(&step.allowed, &step.written))
+            .collect();
+        let (reached, finished) =
+            chain(&self.system.kernel.export(&self.reached), &transitions, self.context.options.max_depth);
         self.reached = self.system.kernel.import(&reached);
         finished
     }

@@ -43,7 +43,13 @@ pub fn touches(support: &[usize], written: &[usize]) -> bool {
 
 impl System {
     /// With `escapes_within_constraints`, a step that leaves the layout and the constraints is ignored.
-    pub fn new(problem: &Problem, layout: Layout, budget: u64, memory: usize, escapes_within_constraints: bool) -> Self {
+    pub fn new(
+        problem: &Problem,
+        layout: Layout,
+        budget: u64,
+        memory: usize,
+        escapes_within_constraints: bool,
+    ) -> Self {
         let mut system = Self {
             kernel: Kernel::new(&layout.level_bits(), memory),
             frame: Frame::new(layout),
@@ -55,18 +61,37 @@ impl System {
             usage: Usage::default(),
             is_inexact: false,
         };
-        let primed = problem.constraints.iter().map(|expr| problem.model.definitions.node(Op::Prime, [expr.clone()], expr.span));
-        let filters: Vec<_> = primed.chain(problem.action_constraints.iter().cloned()).filter(|_| escapes_within_constraints).collect();
-        system.actions = system.encode_each(problem, &problem.actions, |encoder, action| encoder.action(&action.expr, &filters));
-        system.constraints = system.encode_each(problem, &problem.constraints, |encoder, expr| encoder.clauses(expr)).concat();
+        let primed = problem
+            .constraints
+            .iter()
+            .map(|expr| problem.model.definitions.node(Op::Prime, [expr.clone()], expr.span));
+        let filters: Vec<_> = primed
+            .chain(problem.action_constraints.iter().cloned())
+            .filter(|_| escapes_within_constraints)
+            .collect();
+        system.actions = system
+            .encode_each(problem, &problem.actions, |encoder, action| encoder.action(&action.expr, &filters));
+        system.constraints =
+            system.encode_each(problem, &problem.constraints, |encoder, expr| encoder.clauses(expr)).concat();
         // A step's first state is within the constraints, so only the clauses that it can change matter.
         let supports: Vec<_> = system.constraints.iter().map(|clause| clause.holds().support()).collect();
-        let numbered = system.actions.iter().enumerate().flat_map(|(index, action)| action.steps.iter().map(move |step| (index, step.clone())));
+        let numbered = system
+            .actions
+            .iter()
+            .enumerate()
+            .flat_map(|(index, action)| action.steps.iter().map(move |step| (index, step.clone())));
         let (owners, steps): (Vec<usize>, Vec<_>) = numbered.unzip();
         let step_filters = system.on_steps(problem, &problem.action_constraints, &steps);
         for ((action, (any, written)), mut filters) in owners.into_iter().zip(steps).zip(step_filters) {
-            let affected = system.constraints.iter().zip(&supports).filter(|(clause, support)| !clause.doubt.is_false() || touches(support, &written));
-            filters.extend(affected.map(|(clause, _)| Clause { broken: clause.broken.after(&written), doubt: clause.doubt.after(&written) }));
+            let affected = system
+                .constraints
+                .iter()
+                .zip(&supports)
+                .filter(|(clause, support)| !clause.doubt.is_false() || touches(support, &written));
+            filters.extend(affected.map(|(clause, _)| Clause {
+                broken: clause.broken.after(&written),
+                doubt: clause.doubt.after(&written),
+            }));
             system.add_move(action, any, written, &filters);
         }
         system
@@ -75,7 +100,9 @@ impl System {
     fn add_move(&mut self, action: usize, any: Bit, written: Vec<usize>, filters: &[Clause]) {
         let (mut allowed, mut rejected) = (any.clone(), Bit::False);
         for filter in filters {
-            self.constraint_doubts.extend(Some((action, allowed.and(&filter.doubt).sources())).filter(|(_, doubt)| !doubt.is_false()));
+            self.constraint_doubts.extend(
+                Some((action, allowed.and(&filter.doubt).sources())).filter(|(_, doubt)| !doubt.is_false()),
+            );
             rejected = rejected.or(&allowed.and(&filter.broken));
             allowed = allowed.and(&filter.holds());
         }
@@ -84,11 +111,18 @@ impl System {
     }
 
     /// Encodes many things on all cores, with results that do not depend on how the work was shared.
-    pub fn encode_each<T: Sync, R: Send>(&mut self, problem: &Problem, items: &[T], encode: impl Fn(&mut Encoder, &T) -> R + Sync) -> Vec<R> {
+    pub fn encode_each<T: Sync, R: Send>(
+        &mut self,
+        problem: &Problem,
+        items: &[T],
+        encode: impl Fn(&mut Encoder, &T) -> R + Sync,
+    ) -> Vec<R> {
         let encoded: Vec<_> = (items.par_iter().with_min_len(1 + items.len() / 64))
             .map_init(
                 || Encoder::new(problem.model, &self.frame, self.budget),
-                |encoder, item| (encode(encoder, item), std::mem::take(&mut encoder.usage), encoder.is_inexact),
+                |encoder, item| {
+                    (encode(encoder, item), std::mem::take(&mut encoder.usage), encoder.is_inexact)
+                },
             )
             .collect();
         let absorb = |(result, usage, is_inexact): (R, Usage, bool)| {
@@ -100,7 +134,12 @@ impl System {
     }
 
     /// For each relation, given with the bits it writes, each of the actions on its steps.
-    pub fn on_steps(&mut self, problem: &Problem, actions: &[Expr], steps: &[(Bit, Vec<usize>)]) -> Vec<Vec<Clause>> {
+    pub fn on_steps(
+        &mut self,
+        problem: &Problem,
+        actions: &[Expr],
+        steps: &[(Bit, Vec<usize>)],
+    ) -> Vec<Vec<Clause>> {
         let by_action = self.encode_each(problem, actions, |encoder, action| encoder.on_steps(action, steps));
         (0..steps.len()).map(|step| by_action.iter().map(|clauses| clauses[step].clone()).collect()).collect()
     }
@@ -124,7 +163,12 @@ impl System {
         let mut joined: Vec<Bit> = Vec::new();
         for part in parts.into_iter().filter(|part| !part.is_false()) {
             let is_small = |last: &&Bit| last.size().max(part.size()) <= JOINED_NODES;
-            match joined.last().filter(is_small).map(|last| last.or(&part)).filter(|both| both.size() <= JOINED_NODES) {
+            match joined
+                .last()
+                .filter(is_small)
+                .map(|last| last.or(&part))
+                .filter(|both| both.size() <= JOINED_NODES)
+            {
                 Some(both) => _ = joined.pop().map(|_| joined.push(both)),
                 None => joined.push(part),
             }

@@ -34,7 +34,11 @@ impl Measurement {
         } else {
             measurement.set("result", "error");
             let ending = finished.exit_code.map_or("a signal".into(), |code| format!("exit code {code}"));
-            measurement.set("message", format!("ended by {ending} {}", finished.stderr.lines().next().unwrap_or_default()).trim_end());
+            measurement.set(
+                "message",
+                format!("ended by {ending} {}", finished.stderr.lines().next().unwrap_or_default())
+                    .trim_end(),
+            );
         }
         measurement
     }
@@ -76,17 +80,28 @@ impl Grid<'_> {
             return self.measure_tlc(cell);
         }
         let mut command = Command::new(process::this_program()?);
-        let finished = process::run(command.arg("check").args(self.flags(cell)).arg("--json"), self.timeout + GRACE_SECONDS)?;
+        let finished = process::run(
+            command.arg("check").args(self.flags(cell)).arg("--json"),
+            self.timeout + GRACE_SECONDS,
+        )?;
         let mut measurement = Measurement::of(&finished);
         let Ok(report) = serde_json::from_str::<Json>(&finished.stdout) else { return Ok(measurement) };
-        for column in ["result", "depth", "peak_bytes", "state_bits", "bdd_nodes", "peak_nodes", "limit", "message"] {
-            measurement.set(column, match &report[column] {
-                Json::Null => String::new(),
-                Json::String(text) => text.clone(),
-                other => other.to_string(),
-            });
+        for column in
+            ["result", "depth", "peak_bytes", "state_bits", "bdd_nodes", "peak_nodes", "limit", "message"]
+        {
+            measurement.set(
+                column,
+                match &report[column] {
+                    Json::Null => String::new(),
+                    Json::String(text) => text.clone(),
+                    other => other.to_string(),
+                },
+            );
         }
-        report["states"].as_str().into_iter().for_each(|states| measurement.set_states(states, report["orbits"] == true));
+        report["states"]
+            .as_str()
+            .into_iter()
+            .for_each(|states| measurement.set_states(states, report["orbits"] == true));
         let mut totals: FxHashMap<&'static str, f64> = FxHashMap::default();
         for (phase, seconds) in report["phases"].as_object().into_iter().flatten() {
             *totals.entry(phase_column(phase)).or_default() += seconds.as_f64().unwrap_or(0.0);

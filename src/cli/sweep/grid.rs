@@ -52,9 +52,14 @@ fn values(list: &str) -> Result<Vec<String>> {
         character == ',' && depth == 0 && !quoted
     };
     for item in list.split(is_separator).map(str::trim) {
-        match item.split_once("..").and_then(|(low, high)| low.parse::<i32>().ok().zip(high.parse::<i32>().ok())) {
+        match item
+            .split_once("..")
+            .and_then(|(low, high)| low.parse::<i32>().ok().zip(high.parse::<i32>().ok()))
+        {
             Some((low, high)) if low > high || high.abs_diff(low) as usize > MOST_CELLS => {
-                return Err(Error::usage(format!("the range {item} is empty, or has more than {MOST_CELLS} values")));
+                return Err(Error::usage(format!(
+                    "the range {item} is empty, or has more than {MOST_CELLS} values"
+                )));
             }
             Some((low, high)) => values.extend((low..=high).map(|number| number.to_string())),
             None => values.push(item.into()),
@@ -67,22 +72,34 @@ fn values(list: &str) -> Result<Vec<String>> {
 
 fn axes(arguments: &Sweep) -> Result<Vec<Axis>> {
     let mut axes = Vec::new();
-    let sized = [("procs", bundled::PROCS, &arguments.procs, positive as fn(&str) -> _), ("bound", bundled::BOUND, &arguments.bound, natural)];
+    let sized = [
+        ("procs", bundled::PROCS, &arguments.procs, positive as fn(&str) -> _),
+        ("bound", bundled::BOUND, &arguments.bound, natural),
+    ];
     for (column, constant, list, parse) in sized {
         let values = list.as_deref().map(values).transpose()?.unwrap_or_default();
-        values.iter().try_for_each(|value| parse(value).map(drop).map_err(|why| Error::usage(format!("--{column} {value}: {why}"))))?;
+        values.iter().try_for_each(|value| {
+            parse(value).map(drop).map_err(|why| Error::usage(format!("--{column} {value}: {why}")))
+        })?;
         if list.is_some() || arguments.files.path.is_none() {
             axes.push(Axis { column: column.into(), constant: constant.into(), values });
         }
     }
     for setting in &arguments.constants {
-        let (name, list) = setting.split_once('=').ok_or_else(|| Error::usage(format!("--const {setting}: expected NAME=VALUES")))?;
+        let (name, list) = setting
+            .split_once('=')
+            .ok_or_else(|| Error::usage(format!("--const {setting}: expected NAME=VALUES")))?;
         let (constant, values) = (name.trim().to_string(), values(list)?);
         // A constant may not take the name of another column.
-        let is_taken = ["model", "engine", "strategy"].iter().chain(&MEASURED).any(|column| *column == constant);
+        let is_taken =
+            ["model", "engine", "strategy"].iter().chain(&MEASURED).any(|column| *column == constant);
         match axes.iter_mut().find(|axis| axis.constant == constant) {
             Some(axis) => axis.values = values,
-            None => axes.push(Axis { column: if is_taken { format!("const_{constant}") } else { constant.clone() }, constant, values }),
+            None => axes.push(Axis {
+                column: if is_taken { format!("const_{constant}") } else { constant.clone() },
+                constant,
+                values,
+            }),
         }
     }
     Ok(axes)
@@ -92,12 +109,27 @@ impl<'a> Grid<'a> {
     pub fn new(arguments: &'a Sweep, run: &mut Run) -> Result<Self> {
         let mut axes = axes(arguments)?;
         // Loading once reports a bad spec or value now, rather than in every row.
-        let every_value = axes.iter().flat_map(|axis| axis.values.iter().map(|value| format!("{}={value}", axis.constant)));
-        let model = arguments.checks.applied_to(arguments.files.input(every_value.collect())).load(&mut run.sources)?;
+        let every_value =
+            axes.iter().flat_map(|axis| axis.values.iter().map(|value| format!("{}={value}", axis.constant)));
+        let model = arguments
+            .checks
+            .applied_to(arguments.files.input(every_value.collect()))
+            .load(&mut run.sources)?;
         let config = &model.config;
-        config.invariants.iter().chain(&config.properties).chain(&config.specification).try_for_each(|name| model.named(name).map(drop))?;
+        config
+            .invariants
+            .iter()
+            .chain(&config.properties)
+            .chain(&config.specification)
+            .try_for_each(|name| model.named(name).map(drop))?;
         for axis in axes.iter_mut().filter(|axis| axis.values.is_empty()) {
-            axis.values.extend(model.constants.iter().filter(|(name, _)| *name == axis.constant).map(|(_, value)| value.to_string()));
+            axis.values.extend(
+                model
+                    .constants
+                    .iter()
+                    .filter(|(name, _)| *name == axis.constant)
+                    .map(|(_, value)| value.to_string()),
+            );
         }
         let mut engines = arguments.engines.clone();
         if engines.is_empty() {
@@ -105,7 +137,9 @@ impl<'a> Grid<'a> {
         }
         match (&arguments.tlc, engines.iter().any(|engine| engine == "tlc")) {
             (None, true) => return Err(Error::usage("--engine tlc needs --tlc JAR")),
-            (Some(jar), _) if !jar.is_file() => return Err(Error::usage(format!("--tlc {}: no such file", jar.display()))),
+            (Some(jar), _) if !jar.is_file() => {
+                return Err(Error::usage(format!("--tlc {}: no such file", jar.display())));
+            }
             (Some(_), false) => engines.push("tlc".into()),
             _ => {}
         }
@@ -113,31 +147,66 @@ impl<'a> Grid<'a> {
             return Err(Error::usage(format!("the grid has more than {MOST_CELLS} cells")));
         }
         let points = axes.iter().fold(vec![Vec::new()], |points: Vec<Vec<String>>, axis| {
-            points.iter().flat_map(|point| axis.values.iter().map(move |value| [point.clone(), vec![value.clone()]].concat())).collect()
+            points
+                .iter()
+                .flat_map(|point| {
+                    axis.values.iter().map(move |value| [point.clone(), vec![value.clone()]].concat())
+                })
+                .collect()
         });
         let mut cells = Vec::new();
-        for (point, engine) in points.iter().flat_map(|point| engines.iter().map(move |engine| (point, engine))) {
+        for (point, engine) in
+            points.iter().flat_map(|point| engines.iter().map(move |engine| (point, engine)))
+        {
             let is_symbolic = matches!(engine.as_str(), "symbolic" | "auto");
-            let strategies = if is_symbolic { arguments.strategies.iter().map(spelled).collect() } else { vec![String::new()] };
-            cells.extend(strategies.into_iter().map(|strategy| Cell { values: point.clone(), engine: engine.clone(), strategy }));
+            let strategies = if is_symbolic {
+                arguments.strategies.iter().map(spelled).collect()
+            } else {
+                vec![String::new()]
+            };
+            cells.extend(strategies.into_iter().map(|strategy| Cell {
+                values: point.clone(),
+                engine: engine.clone(),
+                strategy,
+            }));
         }
-        let name = if let Spec::Bundled(bundled) = arguments.files.input(Vec::new()).spec { spelled(&bundled) } else { model.name.clone() };
+        let name = if let Spec::Bundled(bundled) = arguments.files.input(Vec::new()).spec {
+            spelled(&bundled)
+        } else {
+            model.name.clone()
+        };
         let timeout = arguments.resources.timeout.unwrap_or(DEFAULT_TIMEOUT);
-        Ok(Self { arguments, timeout, memory: run.options.memory, has_symmetry: config.symmetry.is_some(), model: name, axes, cells })
+        Ok(Self {
+            arguments,
+            timeout,
+            memory: run.options.memory,
+            has_symmetry: config.symmetry.is_some(),
+            model: name,
+            axes,
+            cells,
+        })
     }
 
     pub fn header(&self) -> Vec<String> {
         let axes = self.axes.iter().map(|axis| axis.column.as_str());
-        ["model"].into_iter().chain(axes).chain(["engine", "strategy"]).chain(MEASURED).map(String::from).collect()
+        ["model"]
+            .into_iter()
+            .chain(axes)
+            .chain(["engine", "strategy"])
+            .chain(MEASURED)
+            .map(String::from)
+            .collect()
     }
 
     /// The leading cells of a cell's row.
     pub fn key(&self, cell: &Cell) -> Vec<String> {
-        [vec![self.model.clone()], cell.values.clone(), vec![cell.engine.clone(), cell.strategy.clone()]].concat()
+        [vec![self.model.clone()], cell.values.clone(), vec![cell.engine.clone(), cell.strategy.clone()]]
+            .concat()
     }
 
     pub fn input(&self, cell: &Cell) -> Input {
-        let constants = self.axes.iter().zip(&cell.values).map(|(axis, value)| format!("{}={value}", axis.constant));
+        let constants =
+            self.axes.iter().zip(&cell.values).map(|(axis, value)| format!("{}={value}", axis.constant));
         self.arguments.checks.applied_to(self.arguments.files.input(constants.collect()))
     }
 
@@ -148,14 +217,18 @@ impl<'a> Grid<'a> {
             Spec::File(path) => vec![absolute(&with_extension(path, "tla"))],
             Spec::Bundled(bundled) => vec!["--model".into(), spelled(bundled)],
         };
-        let mut flag = |name: &str, values: Vec<String>| words.extend(values.into_iter().flat_map(|value| [format!("--{name}"), value]));
+        let mut flag = |name: &str, values: Vec<String>| {
+            words.extend(values.into_iter().flat_map(|value| [format!("--{name}"), value]))
+        };
         for (axis, value) in self.axes.iter().zip(&cell.values) {
             match axis.column.as_str() {
                 sized @ ("procs" | "bound") if axis.constant != sized => flag(sized, vec![value.clone()]),
                 _ => flag("const", vec![format!("{}={value}", axis.constant)]),
             }
         }
-        let config = input.config.iter().map(|path| if with_extension(path, "cfg").is_file() { absolute(path) } else { path.display().to_string() });
+        let config = input.config.iter().map(|path| {
+            if with_extension(path, "cfg").is_file() { absolute(path) } else { path.display().to_string() }
+        });
         flag("config", config.collect());
         flag("lib", input.libraries.iter().map(|directory| absolute(directory)).collect());
         flag("spec", input.specification.into_iter().collect());
@@ -166,8 +239,20 @@ impl<'a> Grid<'a> {
         flag("timeout", vec![self.timeout.to_string()]);
         flag("memory", resources.memory.iter().map(usize::to_string).collect());
         flag("workers", resources.workers.iter().filter(|count| **count > 0).map(usize::to_string).collect());
-        flag("max-depth", Some(resources.max_depth).filter(|depth| *depth != crate::limits::SEARCH_DEPTH).iter().map(u64::to_string).collect());
-        words.extend([(input.ignores_deadlock, "--no-deadlock"), (self.arguments.checks.depth, "--depth")].iter().filter(|(on, _)| *on).map(|(_, word)| word.to_string()));
+        flag(
+            "max-depth",
+            Some(resources.max_depth)
+                .filter(|depth| *depth != crate::limits::SEARCH_DEPTH)
+                .iter()
+                .map(u64::to_string)
+                .collect(),
+        );
+        words.extend(
+            [(input.ignores_deadlock, "--no-deadlock"), (self.arguments.checks.depth, "--depth")]
+                .iter()
+                .filter(|(on, _)| *on)
+                .map(|(_, word)| word.to_string()),
+        );
         words
     }
 
@@ -176,9 +261,22 @@ impl<'a> Grid<'a> {
         let program = super::process::this_program()?.display().to_string();
         let line = |(index, cell): (usize, &Cell)| {
             let part = self.arguments.csv.with_extension(format!("part{:04}.csv", index + 1));
-            let jar = self.arguments.tlc.iter().filter(|_| cell.engine == "tlc").flat_map(|jar| ["--tlc".into(), absolute(jar)]);
-            let words = [vec![program.clone(), "sweep".into()], self.flags(cell), jar.collect(), vec!["--csv".into(), absolute(&part)]].concat();
-            shlex::try_join(words.iter().map(String::as_str)).map(|line| line + "\n").map_err(|error| Error::usage(error.to_string()))
+            let jar = self
+                .arguments
+                .tlc
+                .iter()
+                .filter(|_| cell.engine == "tlc")
+                .flat_map(|jar| ["--tlc".into(), absolute(jar)]);
+            let words = [
+                vec![program.clone(), "sweep".into()],
+                self.flags(cell),
+                jar.collect(),
+                vec!["--csv".into(), absolute(&part)],
+            ]
+            .concat();
+            shlex::try_join(words.iter().map(String::as_str))
+                .map(|line| line + "\n")
+                .map_err(|error| Error::usage(error.to_string()))
         };
         self.cells.iter().enumerate().map(line).collect()
     }

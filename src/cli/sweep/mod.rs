@@ -44,7 +44,16 @@ fn sweep(arguments: &Sweep, run: &mut Run) -> Result<Reply> {
         write_whole(path, &scaling_plot::render(&table)?)?;
     }
     check_agreement(&table)?;
-    let row = |row: &Vec<String>| Json::from(table.header.iter().cloned().zip(row.iter().map(|cell| cell.as_str().into())).collect::<Map<_, _>>());
+    let row = |row: &Vec<String>| {
+        Json::from(
+            table
+                .header
+                .iter()
+                .cloned()
+                .zip(row.iter().map(|cell| cell.as_str().into()))
+                .collect::<Map<_, _>>(),
+        )
+    };
     let text = || format!("{} rows in {}\n", table.rows.len(), arguments.csv.display());
     Ok(run.reply(Ending::OK, text, || json!({ "rows": table.rows.iter().map(row).collect::<Json>() })))
 }
@@ -56,20 +65,29 @@ fn key_length(table: &Table) -> usize {
 
 fn read(path: &Path) -> Result<Table> {
     let text = crate::syntax::read_text(path).map_err(Error::usage)?;
-    let table = Table::from_csv(&text).map_err(|error| Error::usage(format!("cannot read {}: {error}", path.display())))?;
-    if key_length(&table) < 3 { Err(Error::usage(format!("{} was not written by a sweep", path.display()))) } else { Ok(table) }
+    let table = Table::from_csv(&text)
+        .map_err(|error| Error::usage(format!("cannot read {}: {error}", path.display())))?;
+    if key_length(&table) < 3 {
+        Err(Error::usage(format!("{} was not written by a sweep", path.display())))
+    } else {
+        Ok(table)
+    }
 }
 
 fn measure(grid: &Grid, arguments: &Sweep) -> Result<Table> {
     // An earlier study stays whole until the new one is: meanwhile rows go to a file beside it.
     let partial = PathBuf::from(format!("{}.partial", arguments.csv.display()));
-    let is_replacing = if arguments.resume { partial.exists() } else { arguments.csv.is_file() || partial.exists() };
+    let is_replacing =
+        if arguments.resume { partial.exists() } else { arguments.csv.is_file() || partial.exists() };
     let working = if is_replacing { &partial } else { &arguments.csv };
     let mut table = Table { header: grid.header(), rows: Vec::new() };
     if arguments.resume && working.exists() {
         let earlier = read(working)?;
         if earlier.header != table.header {
-            return Err(Error::usage(format!("cannot resume: {} has other columns than this sweep", working.display())));
+            return Err(Error::usage(format!(
+                "cannot resume: {} has other columns than this sweep",
+                working.display()
+            )));
         }
         table = earlier;
     }
@@ -80,10 +98,16 @@ fn measure(grid: &Grid, arguments: &Sweep) -> Result<Table> {
         }
         let measured = grid.measure(cell);
         if is_interrupted() {
-            return Err(Error::undecided(format!("interrupted with {} rows in {}; go on with --resume", table.rows.len(), working.display())));
+            return Err(Error::undecided(format!(
+                "interrupted with {} rows in {}; go on with --resume",
+                table.rows.len(),
+                working.display()
+            )));
         }
         let row = [key.clone(), measured?.into_cells()].concat();
-        let shown = ["result", "limit", "states", "seconds"].map(|name| Some(table.cell(&row, name)).filter(|cell| !cell.is_empty()).map(|cell| format!(" {name}={cell}")));
+        let shown = ["result", "limit", "states", "seconds"].map(|name| {
+            Some(table.cell(&row, name)).filter(|cell| !cell.is_empty()).map(|cell| format!(" {name}={cell}"))
+        });
         note(&format!("{}:{}\n", key.join(" ").trim_end(), shown.into_iter().flatten().collect::<String>()));
         table.rows.push(row);
         write_whole(working, &table.to_csv())?;
@@ -91,7 +115,9 @@ fn measure(grid: &Grid, arguments: &Sweep) -> Result<Table> {
     }
     if is_replacing {
         write_whole(&arguments.csv, &table.to_csv())?;
-        std::fs::remove_file(&partial).map_err(|error| Error::Output(Diagnostic::new(format!("cannot remove {}: {error}", partial.display()))))?;
+        std::fs::remove_file(&partial).map_err(|error| {
+            Error::Output(Diagnostic::new(format!("cannot remove {}: {error}", partial.display())))
+        })?;
     }
     Ok(table)
 }
@@ -101,7 +127,11 @@ fn merge(parts: &[PathBuf], destination: &Path) -> Result<Table> {
     for path in parts {
         let part = read(path)?;
         if !all.header.is_empty() && all.header != part.header {
-            return Err(Error::usage(format!("cannot merge: {} has other columns than {}", path.display(), parts[0].display())));
+            return Err(Error::usage(format!(
+                "cannot merge: {} has other columns than {}",
+                path.display(),
+                parts[0].display()
+            )));
         }
         all.header = part.header;
         all.rows.extend(part.rows);
@@ -116,15 +146,22 @@ fn merge(parts: &[PathBuf], destination: &Path) -> Result<Table> {
 /// Rows for the same constants must have the same verdict and, unless one counts orbits, the same count.
 fn check_agreement(table: &Table) -> Result<()> {
     let constants = key_length(table) - 2;
-    let decided: Vec<_> = table.rows.iter().filter(|row| !matches!(table.cell(row, "result"), "undecided" | "error")).collect();
+    let decided: Vec<_> =
+        table.rows.iter().filter(|row| !matches!(table.cell(row, "result"), "undecided" | "error")).collect();
     for (at, row) in decided.iter().enumerate() {
         for other in decided[..at].iter().filter(|other| other[..constants] == row[..constants]) {
             let both = |name| [table.cell(other, name), table.cell(row, name)];
             let ([first, second], [a, b]) = (both("engine"), both("states"));
-            let (counts_differ, passed) = (a != b && !a.is_empty() && !b.is_empty() && both("counted")[0] == both("counted")[1], both("result").map(|r| r == "ok"));
+            let (counts_differ, passed) = (
+                a != b && !a.is_empty() && !b.is_empty() && both("counted")[0] == both("counted")[1],
+                both("result").map(|r| r == "ok"),
+            );
             if counts_differ || passed[0] != passed[1] {
                 let [a, b] = if counts_differ { [a, b] } else { both("result") };
-                let message = format!("the engines disagree on {}: {first} gives {a}, and {second} gives {b}", row[..constants].join(" "));
+                let message = format!(
+                    "the engines disagree on {}: {first} gives {a}, and {second} gives {b}",
+                    row[..constants].join(" ")
+                );
                 return Err(Error::Internal(Diagnostic::new(message)));
             }
         }

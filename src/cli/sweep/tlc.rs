@@ -32,35 +32,72 @@ fn stage(input: &Input, model: &Model, scratch: &Path) -> io::Result<()> {
 /// The digits just before, or else just after, the last occurrence of a phrase.
 fn number_at(output: &str, phrase: &str) -> Option<String> {
     let (before, after) = output.rsplit_once(phrase)?;
-    let word = if phrase.starts_with(' ') { before.split_whitespace().last() } else { after.split_whitespace().next() };
+    let word = if phrase.starts_with(' ') {
+        before.split_whitespace().last()
+    } else {
+        after.split_whitespace().next()
+    };
     word.map(|word| word.chars().filter(char::is_ascii_digit).collect())
 }
 
 impl Grid<'_> {
     pub(super) fn measure_tlc(&self, cell: &Cell) -> Result<Measurement> {
         let input = self.input(cell);
-        let model = input.load(&mut Sources::default()).map_err(|error| Error::usage(error.diagnostic().message.clone()))?;
-        let scratch = tempfile::tempdir().and_then(|scratch| stage(&input, &model, scratch.path()).map(|()| scratch));
-        let scratch = scratch.map_err(|error| Error::Output(Diagnostic::new(format!("cannot prepare files for TLC: {error}"))))?;
-        let workers = self.arguments.resources.workers.filter(|count| *count > 0).unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)).to_string();
+        let model = input
+            .load(&mut Sources::default())
+            .map_err(|error| Error::usage(error.diagnostic().message.clone()))?;
+        let scratch =
+            tempfile::tempdir().and_then(|scratch| stage(&input, &model, scratch.path()).map(|()| scratch));
+        let scratch = scratch.map_err(|error| {
+            Error::Output(Diagnostic::new(format!("cannot prepare files for TLC: {error}")))
+        })?;
+        let workers = self
+            .arguments
+            .resources
+            .workers
+            .filter(|count| *count > 0)
+            .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+            .to_string();
         let mut command = Command::new("java");
-        command.current_dir(scratch.path()).args(["-XX:+UseParallelGC", &format!("-Xmx{}m", self.memory >> 20), "-cp"]);
-        command.args(self.arguments.tlc.iter().map(|jar| absolute(jar))).args(["tlc2.TLC", "-workers", &workers]);
+        command.current_dir(scratch.path()).args([
+            "-XX:+UseParallelGC",
+            &format!("-Xmx{}m", self.memory >> 20),
+            "-cp",
+        ]);
+        command
+            .args(self.arguments.tlc.iter().map(|jar| absolute(jar)))
+            .args(["tlc2.TLC", "-workers", &workers]);
         command.args((model.config.check_deadlock == Some(false)).then_some("-deadlock")).arg(&model.name);
         let finished = process::run(&mut command, self.timeout)?;
         let (mut measurement, output) = (Measurement::of(&finished), &finished.stdout);
-        let verdicts = [Verdict::Ok, Verdict::Assumption, Verdict::Deadlock, Verdict::Invariant, Verdict::Property, Verdict::Assertion];
-        let ending = verdicts.map(Ending::of_verdict).into_iter().find(|ending| Some(ending.exit_code.into()) == finished.exit_code);
+        let verdicts = [
+            Verdict::Ok,
+            Verdict::Assumption,
+            Verdict::Deadlock,
+            Verdict::Invariant,
+            Verdict::Property,
+            Verdict::Assertion,
+        ];
+        let ending = verdicts
+            .map(Ending::of_verdict)
+            .into_iter()
+            .find(|ending| Some(ending.exit_code.into()) == finished.exit_code);
         if output.contains("OutOfMemoryError") || output.contains("ran out of memory") {
             measurement.ran_out("memory");
-        } else if let Some(ending) = ending.filter(|ending| *ending != Ending::OK || output.contains("No error has been found")) {
+        } else if let Some(ending) =
+            ending.filter(|ending| *ending != Ending::OK || output.contains("No error has been found"))
+        {
             measurement.set("result", ending.result);
             measurement.set("message", "");
             if ending == Ending::OK {
-                number_at(output, " distinct states found").iter().for_each(|states| measurement.set_states(states, self.has_symmetry));
+                number_at(output, " distinct states found")
+                    .iter()
+                    .for_each(|states| measurement.set_states(states, self.has_symmetry));
                 measurement.set("depth", number_at(output, "state graph search is").unwrap_or_default());
             }
-        } else if let Some(line) = output.lines().find(|line| line.starts_with("Error")).filter(|_| !finished.timed_out) {
+        } else if let Some(line) =
+            output.lines().find(|line| line.starts_with("Error")).filter(|_| !finished.timed_out)
+        {
             measurement.set("message", line);
         }
         Ok(measurement)

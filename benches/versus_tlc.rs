@@ -1,0 +1,231 @@
+//! Times symcheck beside TLC, on the same models and in one run, and writes the ratios as Markdown.
+
+mod measure;
+
+use std::path::{Path, PathBuf};
+
+use clap::Parser;
+use measure::{Run, corpus, symcheck};
+
+#[derive(Parser)]
+struct Arguments {
+    /// TLC's tla2tools.jar
+    jar: String,
+    /// Leave out what takes TLC many minutes
+    #[arg(long)]
+    quick: bool,
+    /// Also compare on each row of this corpus
+    #[arg(long)]
+    corpus: Option<PathBuf>,
+    /// Write the table here
+    #[arg(long)]
+    table: Option<PathBuf>,
+    /// Added by `cargo bench`
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+const MEGABYTE: f64 = 1024.0 * 1024.0;
+const LIVENESS: &str = "--spec FinishingSpec --property EntersOrRunsOut";
+
+/// Lets TLC 2.15, which lacks the module, parse specs that have proofs.
+const PROVER_NAMES: &str = "---- MODULE TLAPS ----
+SMT == TRUE Z3 == TRUE Zenon == TRUE Isa == TRUE PTL == TRUE CVC3 == TRUE Auto == TRUE SimpleArithmetic == TRUE
+ExpandENABLED == TRUE ExpandCdot == TRUE AutoUSE == TRUE Lambdify == TRUE SetExtensionality == TRUE
+SMTT(t) == TRUE Z3T(t) == TRUE ZenonT(t) == TRUE IsaT(t) == TRUE IsaM(m) == TRUE IsaMT(m, t) == TRUE
+====";
+
+struct Bench {
+    jar: String,
+    scratch: tempfile::TempDir,
+    page: String,
+}
+
+fn words(line: &str) -> Vec<&str> {
+    line.split_whitespace().collect()
+}
+
+/// The middle one of three runs, or a single run if it is long.
+fn median(arguments: &[&str]) -> Run {
+    let mut runs = vec![symcheck(arguments)];
+    if runs[0].seconds < 12.0 {
+        runs.extend([symcheck(arguments), symcheck(arguments)]);
+    }
+    runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    runs.swap_remove(runs.len() / 2)
+}
+
+impl Bench {
+    fn say(&mut self, line: &str) {
+        println!("{line}");
+        self.page += &format!("{line}\n");
+    }
+
+    /// TLC's seconds with two workers, and its count; none if it cannot run the model.
+    fn tlc(&self, model: &[&str]) -> Option<(f64, String)> {
+        let (scratch, csv) = (self.scratch.path().to_str()?, self.scratch.path().join("tlc.csv"));
+        let flags = [
+            "--engine",
+            "tlc",
+            "--tlc",
+            &self.jar,
+            "--workers",
+            "2",
+            "--timeout",
+            "3600",
+            "--lib",
+            scratch,
+            "--csv",
+            csv.to_str()?,
+        ];
+        let row = &symcheck(&[&["sweep"], model, &flags].concat()).report["rows"][0];
+        let seconds =
+            row["seconds"].as_str().filter(|_| row["result"] != "error" && row["result"] != "undecided")?;
+        Some((seconds.parse().ok()?, row["states"].as_str()?.into()))
+    }
+
+    fn baseline(&self, model: &[&str], states: &str) -> f64 {
+        let (seconds, counted) =
+            self.tlc(model).unwrap_or_else(|| panic!("TLC did not finish {model:?}; is Java installed?"));
+        assert_eq!(counted, states, "TLC's count for {model:?}");
+        seconds
+    }
+
+    /// One row. `against` is what TLC did and how long it took; the target is a speed-up and megabytes.
+    fn row(
+        &mut self,
+        work: &str,
+        arguments: &[&str],
+        states: Option<&str>,
+        against: (&str, f64),
+        target: (f64, f64),
+    ) {
+        let run = median(arguments);
+        assert_eq!((run.exit_code, run.report["states"].as_str()), (0, states), "{arguments:?}");
+        let (ratio, megabytes) =
+            (against.1 / run.seconds, run.report["peak_bytes"].as_f64().unwrap_or(f64::NAN) / MEGABYTE);
+        let wanted = [
+            (target.0 > 0.0).then(|| format!("{}x", target.0)),
+            target.1.is_finite().then(|| format!("{} MB", target.1)),
+        ];
+        let wanted = wanted.into_iter().flatten().collect::<Vec<_>>().join(", ");
+        let met = if ratio >= target.0 && megabytes <= target.1 { "met" } else { "**missed**" };
+        let (seconds, (what, theirs)) = (run.seconds, against);
+        self.say(&format!("| {work} | {seconds:.3} | {megabytes:.0} | {what} | {theirs:.1} | {ratio:.1}x | {wanted} | {met} |"));
+    }
+
+    fn bundled_models(&mut self, quick: bool) {
+        let any = f64::INFINITY;
+        let y = ("Bakery (3, 2)", self.baseline(&words("--procs 3 --bound 2"), "1156334"));
+        let headline = words("--procs 3 --bound 4");
+        let (against, speed_up) =
+            if quick { (y, 115.0) } else { (("the same", self.baseline(&headline, "21776686")), 2000.0) };
+        self.row("Bakery (3, 4)", &headline, Some("21776686"), against, (speed_up, 100.0));
+        self.row(
+            "Bakery (3, 255)",
+            &words("--procs 3 --bound 255"),
+            Some("303318615721537232"),
+            y,
+            (5.0, any),
+        );
+        self.row(
+            "Boulangerie (3, 4)",
+            &words("--model boulangerie --procs 3 --bound 4"),
+            Some("414588988"),
+            y,
+            (5.0, 1024.0),
+        );
+        self.row("Bakery (4, 4)", &words("--procs 4 --bound 4"), Some("65252335573"), y, (2.0, 2048.0));
+        self.row(
+            "Explicit engine, Bakery (3, 2)",
+            &words("--procs 3 --bound 2 --engine explicit"),
+            Some("1156334"),
+            y,
+            (4.0, 150.0),
+        );
+        let induction = (
+            "induction, Bakery (2, 2)",
+            self.baseline(&words("--procs 2 --bound 2 --spec InductionSpec --no-deadlock"), "655200"),
+        );
+        self.row(
+            "`induct`, Bakery (2, 2)",
+            &words("induct --procs 2 --bound 2"),
+            None,
+            induction,
+            (100.0, any),
+        );
+        self.row(
+            "`induct`, Bakery (16, 7)",
+            &words("induct --procs 16 --bound 7"),
+            None,
+            induction,
+            (1.0, 1024.0),
+        );
+        self.row(
+            "`induct`, Bakery (5, 255)",
+            &words("induct --procs 5 --bound 255"),
+            None,
+            induction,
+            (1.0, 1024.0),
+        );
+        let [small, large] = [1, 4].map(|bound| format!("--procs 3 --bound {bound} {LIVENESS}"));
+        let liveness = ("liveness, Bakery (3, 1)", self.baseline(&words(&small), "113905"));
+        self.row("Liveness, Bakery (3, 1)", &words(&small), Some("113905"), liveness, (20.0, any));
+        self.row("Liveness, Bakery (3, 4)", &words(&large), Some("21776686"), liveness, (0.0, 4096.0));
+    }
+
+    fn two_phase(&mut self, directory: &Path) {
+        let spec = directory.join("examples/transaction_commit/TwoPhase.tla").display().to_string();
+        let managers = |count: u32| {
+            format!("RM={{{}}}", (1..=count).map(|n| format!("r{n}")).collect::<Vec<_>>().join(","))
+        };
+        let states = |count: u32| [6u128, 4, 2].iter().map(|base| base.pow(count)).sum::<u128>().to_string();
+        let seven = ("TwoPhase, 7 managers", self.baseline(&[&spec, "--const", &managers(7)], &states(7)));
+        self.row(
+            "TwoPhase, 30 managers",
+            &[&spec, "--const", &managers(30)],
+            Some(&states(30)),
+            seven,
+            (1.0, f64::INFINITY),
+        );
+    }
+
+    fn whole_corpus(&mut self, directory: &Path) {
+        let (cases, mut ratios) = (corpus(directory), Vec::new());
+        for case in &cases {
+            let model = [&case.spec, "--config", &case.config];
+            if let Some((seconds, _)) = self.tlc(&model) {
+                ratios.push((seconds / symcheck(&model).seconds, &case.columns["config"]));
+            }
+        }
+        ratios.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (faster, compared) = (ratios.iter().filter(|(ratio, _)| *ratio > 1.0).count(), ratios.len());
+        self.say(&format!(
+            "\nThis TLC can run {compared} of the corpus's {} rows. `auto` is faster on {faster} of them, by",
+            cases.len()
+        ));
+        self.say(&format!(
+            "a median of {:.0}x. The target is 95% of rows, and never below 0.33x. The five lowest ratios:\n",
+            ratios[compared / 2].0
+        ));
+        ratios.iter().take(5).for_each(|(ratio, name)| self.say(&format!("- {ratio:.2}x on `{name}`")));
+    }
+}
+
+fn main() {
+    let Arguments { jar, quick, corpus, table, .. } = Arguments::parse();
+    let mut bench =
+        Bench { jar, scratch: tempfile::tempdir().expect("a scratch directory"), page: String::new() };
+    std::fs::write(bench.scratch.path().join("TLAPS.tla"), PROVER_NAMES)
+        .expect("the scratch directory can be written");
+    bench.say("# symcheck beside TLC\n\nWritten by `make bench`; [README.md](README.md) has the method and the hardware.\n");
+    bench.say("| symcheck's work | Seconds | MB | TLC's work | Seconds | Ratio | Target | |\n|---|--:|--:|---|--:|--:|---|---|");
+    bench.bundled_models(quick);
+    if let Some(directory) = corpus {
+        bench.two_phase(&directory);
+        if !quick {
+            bench.whole_corpus(&directory);
+        }
+    }
+    table.into_iter().for_each(|path| std::fs::write(path, &bench.page).expect("the table can be written"));
+}
