@@ -11,7 +11,7 @@
 //! ```
 #![warn(missing_docs)]
 
-// In the order in which a spec travels: each folder uses only those above it.
+// In the order in which a spec travels: each of these uses only those above it.
 mod syntax;
 
 mod model;
@@ -34,6 +34,7 @@ mod report;
 
 mod cli;
 
+// Single files that serve several of the above.
 mod api;
 mod bundled;
 mod error;

@@ -12,7 +12,7 @@ pub use symbolic::{Explanation, explain};
 
 use crate::error::{Error, Result};
 use crate::eval::Evaluator;
-use crate::model::{Model, Value};
+use crate::model::{Expr, Model, Value};
 use crate::problem::{Counterexample, Named, Problem};
 use crate::progress::Progress;
 use symbolic::Patience;
@@ -71,37 +71,55 @@ pub fn check(model: &Model, options: &Options, progress: &Progress) -> Result<Ou
     progress.enter("assumptions");
     let first_engine = if options.engine == Engine::Explicit { Engine::Explicit } else { Engine::Symbolic };
     let mut outcome = Outcome::new(model, first_engine);
-    if let Some(broken) = Problem::broken_assumption(model)? {
-        outcome.violation = Some(Violation {
-            verdict: Verdict::Assumption,
-            name: None,
-            cause: Some(broken),
-            trace: Trace::default(),
-        });
+    outcome.violation = assume(model, &model.assumptions)?;
+    if outcome.violation.is_some() {
         return Ok(outcome);
     }
     let problem = Problem::new(model)?;
     outcome.list_checks(&problem);
     refuse_false_invariants(&problem)?;
-    if problem.init.is_none() {
+    if problem.init.is_some() {
+        outcome = search(&problem, options, progress, outcome)?;
+    } else {
         (outcome.states, outcome.depth) = (Some(0u8.into()), Some(0));
-        return Ok(outcome);
     }
+    if outcome.violation.is_none() {
+        outcome.violation = assume(model, &problem.postconditions)?;
+    }
+    Ok(outcome)
+}
+
+fn assume(model: &Model, assumptions: &[Expr]) -> Result<Option<Violation>> {
+    let violation = |cause| Violation {
+        verdict: Verdict::Assumption,
+        name: None,
+        cause: Some(cause),
+        trace: Trace::default(),
+    };
+    Ok(Problem::broken_assumption(model, assumptions)?.map(violation))
+}
+
+fn search(
+    problem: &Problem,
+    options: &Options,
+    progress: &Progress,
+    mut outcome: Outcome,
+) -> Result<Outcome> {
     let blank = outcome.clone();
     let mut ended = match options.engine {
-        Engine::Explicit => explicit::check(&problem, options, progress, &mut outcome),
-        Engine::Symbolic => symbolic::check(&problem, options, Patience::Unlimited, progress, &mut outcome),
-        Engine::Auto => symbolic::check(&problem, options, Patience::WhileAhead, progress, &mut outcome),
+        Engine::Explicit => explicit::check(problem, options, progress, &mut outcome),
+        Engine::Symbolic => symbolic::check(problem, options, Patience::Unlimited, progress, &mut outcome),
+        Engine::Auto => symbolic::check(problem, options, Patience::WhileAhead, progress, &mut outcome),
     };
     if let (Err(Stop::GiveUp(reason)), Engine::Auto) = (&ended, options.engine) {
         outcome = Outcome { engine: Engine::Explicit, ..blank };
         outcome.warnings.push(format!("switched to the explicit engine: {reason}"));
-        ended = explicit::check(&problem, options, progress, &mut outcome);
+        ended = explicit::check(problem, options, progress, &mut outcome);
     }
     match ended {
         Ok(()) => {}
         Err(Stop::Found(counterexample)) => {
-            outcome.violation = Some(replay::counterexample(&problem, counterexample)?)
+            outcome.violation = Some(replay::counterexample(problem, counterexample)?)
         }
         Err(Stop::GiveUp(reason)) => {
             return Err(Error::undecided(format!("{reason}; try --engine explicit")));
@@ -109,7 +127,7 @@ pub fn check(model: &Model, options: &Options, progress: &Progress) -> Result<Ou
         Err(Stop::Error(error)) => return Err(error),
     }
     if outcome.states == Some(0u8.into()) {
-        outcome.warnings.push("there is no initial state, so everything holds vacuously".into());
+        outcome.warnings.push("the search has no state to start from, so everything holds vacuously".into());
     }
     Ok(outcome)
 }

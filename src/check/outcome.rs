@@ -16,7 +16,7 @@ use crate::syntax::Span;
 pub enum Verdict {
     /// Everything that was asked holds.
     Ok,
-    /// An ASSUME is false.
+    /// An ASSUME or POSTCONDITION is false.
     Assumption,
     /// A reachable state has no successor.
     Deadlock,

@@ -60,6 +60,8 @@ fn ask(common: &Common, candidate: &Candidate, run: &mut Run) -> Result<(Model, 
 }
 
 fn broken_assumption(cause: &Diagnostic, run: &Run) -> Reply {
+    let cause =
+        &Diagnostic { message: format!("an ASSUME does not hold: {}", cause.message), span: cause.span };
     let text = || report::describe_error(&Error::Evaluation(cause.clone()), &run.sources, run.style);
     run.reply(Ending::of_verdict(Verdict::Assumption), text, || json::message(cause, &run.sources))
 }

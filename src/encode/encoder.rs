@@ -1,12 +1,10 @@
-//! The symbolic value of an expression, and the states in which evaluating it fails.
-//!
-//! This follows the concrete evaluator's left-to-right rules: an operand that the concrete evaluator
-//! would reach only under some condition is encoded [`Encoder::under`] that condition.
+//! The symbolic value of an expression.
 
-use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::bit::{Bit, spend};
+use super::conditions::Condition;
+use super::lazy::Memo;
 use super::symbolic::{Entry, Sym, combinations};
 use super::{Abort, Encoded, Frame};
 use crate::eval::{self, Evaluator};
@@ -15,29 +13,7 @@ use crate::model::env::{self, Binding};
 use crate::model::{Expr, MappedId, Model, Op, Strict, Value};
 use crate::syntax::Span;
 
-/// How often one definition is unfolded within itself before the states that need more are left in doubt.
-const UNFOLDINGS: usize = 100;
-const NESTED_CALLS: usize = 5_000;
-
 pub(super) type Env<'a> = env::Env<'a, Sym, Memo>;
-
-/// A lazy binding's value, and the circumstances in which it holds.
-pub(super) struct Memo {
-    value: Sym,
-    fault: Bit,
-    primed: bool,
-    /// Set if the value depends on the branch of an action being encoded.
-    epoch: Option<u64>,
-    /// Set if recursion was cut short using the path: the depth and number of its innermost condition.
-    condition: Option<(usize, u64)>,
-}
-
-struct Condition {
-    bit: Bit,
-    number: u64,
-    /// The conjunction of the path down to here, once it has been needed.
-    so_far: Option<Bit>,
-}
 
 pub struct Encoder<'a> {
     pub(super) model: &'a Model,
@@ -54,14 +30,17 @@ pub struct Encoder<'a> {
     pub(super) primed: bool,
     /// Indexes whose value is fixed on this branch.
     pub(super) pins: Vec<(Sym, Value)>,
+    /// Changes with the branch. A value that counted a volatile read is remembered for one epoch only.
     pub(super) epoch: u64,
-    volatile_reads: u64,
+    pub(super) volatile_reads: u64,
     /// Where the innermost operand under way fails.
     pub(super) fault: Bit,
-    path: Vec<Condition>,
-    conditions_made: u64,
-    prunings: u64,
-    calls: Vec<usize>,
+    pub(super) path: Vec<Condition>,
+    pub(super) conditions_made: u64,
+    /// How often a recursive call was left out because no state on the path makes it.
+    pub(super) prunings: u64,
+    /// The addresses of the bodies being encoded.
+    pub(super) calls: Vec<usize>,
 }
 
 impl<'a> Encoder<'a> {
@@ -85,117 +64,6 @@ impl<'a> Encoder<'a> {
             prunings: 0,
             calls: Vec::new(),
         }
-    }
-
-    pub(super) fn fail(&mut self, when: &Bit) {
-        self.fault = self.fault.or(when);
-    }
-
-    /// The value of an expression that fails wherever it is evaluated.
-    pub(super) fn no_value(&mut self) -> Sym {
-        self.fault = Bit::True;
-        Sym::void()
-    }
-
-    /// Runs `encode` for the states that satisfy `condition`, and returns apart where it fails.
-    pub(super) fn isolated<T>(
-        &mut self,
-        condition: &Bit,
-        encode: impl FnOnce(&mut Self) -> Encoded<T>,
-    ) -> Encoded<(T, Bit)> {
-        let outer = std::mem::replace(&mut self.fault, Bit::False);
-        self.conditions_made += 1;
-        let (depth, number) = (self.path.len(), self.conditions_made);
-        self.path.extend((!condition.is_true()).then(|| Condition {
-            bit: condition.clone(),
-            number,
-            so_far: None,
-        }));
-        let result = encode(self);
-        self.path.truncate(depth);
-        let fault = std::mem::replace(&mut self.fault, outer);
-        Ok((result?, fault))
-    }
-
-    /// Encodes an operand that is evaluated only where `condition` holds.
-    pub(super) fn under<T>(
-        &mut self,
-        condition: &Bit,
-        encode: impl FnOnce(&mut Self) -> Encoded<T>,
-    ) -> Encoded<T> {
-        let (result, fault) = self.isolated(condition, encode)?;
-        self.fail(&fault.and(condition));
-        Ok(result)
-    }
-
-    /// As [`Self::isolated`], for a result that will be used outside the present path too.
-    pub(super) fn everywhere<T>(
-        &mut self,
-        encode: impl FnOnce(&mut Self) -> Encoded<T>,
-    ) -> Encoded<(T, Bit)> {
-        let path = std::mem::take(&mut self.path);
-        let result = self.isolated(&Bit::True, encode);
-        self.path = path;
-        result
-    }
-
-    /// `condition /\ operand`.
-    pub(super) fn and_then(
-        &mut self,
-        condition: &Bit,
-        operand: impl FnOnce(&mut Self) -> Encoded<Bit>,
-    ) -> Encoded<Bit> {
-        if condition.is_false() { Ok(Bit::False) } else { Ok(self.under(condition, operand)?.and(condition)) }
-    }
-
-    /// Whether each item passes, stopping at the first that does not.
-    pub(super) fn all<T>(
-        &mut self,
-        items: impl IntoIterator<Item = T>,
-        mut test: impl FnMut(&mut Self, T) -> Encoded<Bit>,
-    ) -> Encoded<Bit> {
-        let mut so_far = Bit::True;
-        for item in items {
-            so_far = self.and_then(&so_far, |this| test(this, item))?;
-            if so_far.is_false() {
-                break;
-            }
-        }
-        Ok(so_far)
-    }
-
-    /// Whether some item passes, stopping at the first that does.
-    pub(super) fn any<T>(
-        &mut self,
-        items: impl IntoIterator<Item = T>,
-        mut test: impl FnMut(&mut Self, T) -> Encoded<Bit>,
-    ) -> Encoded<Bit> {
-        Ok(self.all(items, |this, item| Ok(test(this, item)?.not()))?.not())
-    }
-
-    /// `condition => operand`.
-    pub(super) fn given(
-        &mut self,
-        condition: &Bit,
-        operand: impl FnOnce(&mut Self) -> Encoded<Bit>,
-    ) -> Encoded<Bit> {
-        if condition.is_false() {
-            Ok(Bit::True)
-        } else {
-            Ok(condition.implies(&self.under(condition, operand)?))
-        }
-    }
-
-    /// The alternative of one kind; the others are failures.
-    pub(super) fn expect<T>(&mut self, value: &Sym, as_kind: impl Fn(&Sym) -> Option<T>) -> Option<T> {
-        let mut found = None;
-        for (guard, part) in value.alternatives() {
-            match as_kind(part) {
-                Some(part) => found = Some(part),
-                None => self.fail(guard),
-            }
-        }
-        found
     }
 
     pub(super) fn test(&mut self, expr: &Expr, env: &Env) -> Encoded<Bit> {
@@ -415,88 +283,5 @@ impl<'a> Encoder<'a> {
         let result = encode(self);
         self.primed = false;
         result
-    }
-
-    /// Continues with what `expr` names. None if no state gets this far into a recursion.
-    pub(super) fn unfold<T>(
-        &mut self,
-        expr: &Expr,
-        env: &Env,
-        mut then: impl FnMut(&mut Self, &Expr, &Env) -> Encoded<T>,
-    ) -> Encoded<Option<T>> {
-        let definitions = &self.model.definitions;
-        env::unfold(definitions, expr, env, &mut |inner, env| match expr.op {
-            Op::Call(_) | Op::Invoke => self.call(inner, |this| then(this, inner, env)),
-            _ => then(self, inner, env).map(Some),
-        })
-    }
-
-    /// Enters the body of an operator or function, unless it is a recursive call that no state makes.
-    pub(super) fn call<T>(
-        &mut self,
-        body: &Expr,
-        encode: impl FnOnce(&mut Self) -> Encoded<T>,
-    ) -> Encoded<Option<T>> {
-        let address = Arc::as_ptr(body).addr();
-        if self.calls.len() > NESTED_CALLS || !spend(self.calls.len() / 16) {
-            return Err(Abort::GiveUp(body.span));
-        }
-        let depth = self.calls.iter().filter(|call| **call == address).count();
-        if depth > 0 && !self.path.is_empty() {
-            if self.is_impossible() {
-                self.prunings += 1;
-                return Ok(None);
-            }
-            if depth > UNFOLDINGS && self.path.len() > UNFOLDINGS {
-                (self.fault, self.is_inexact) = (Bit::True, true);
-                return Ok(None);
-            }
-        }
-        self.calls.push(address);
-        let result = encode(self);
-        self.calls.pop();
-        result.map(Some)
-    }
-
-    /// Whether no valid state satisfies every condition on the path.
-    fn is_impossible(&mut self) -> bool {
-        let mut so_far = Bit::True;
-        for condition in &mut self.path {
-            so_far = condition.so_far.get_or_insert_with(|| so_far.and(&condition.bit)).clone();
-        }
-        let read = so_far.support();
-        let relevant = self
-            .frame
-            .validity
-            .iter()
-            .filter(|(bits, _)| bits.iter().any(|bit| read.binary_search(bit).is_ok()));
-        relevant.fold(so_far, |possible, (_, valid)| possible.and(valid)).is_false()
-    }
-
-    pub(super) fn force(&mut self, expr: &Expr, env: &Env, memo: &RefCell<Option<Memo>>) -> Encoded<Sym> {
-        let is_valid = |memo: &&Memo| {
-            memo.primed == self.primed
-                && memo.epoch.is_none_or(|epoch| epoch == self.epoch)
-                && memo
-                    .condition
-                    .is_none_or(|(depth, number)| self.path.get(depth).is_some_and(|c| c.number == number))
-        };
-        if let Some(known) = memo.borrow().as_ref().filter(is_valid) {
-            self.volatile_reads += u64::from(known.epoch.is_some());
-            self.prunings += u64::from(known.condition.is_some());
-            self.fail(&known.fault);
-            return Ok(self.pinned(known.value.clone()));
-        }
-        let (reads, prunings) = (self.volatile_reads, self.prunings);
-        let (value, fault) = self.isolated(&Bit::True, |this| this.eval(expr, env))?;
-        self.fail(&fault);
-        let epoch = (reads != self.volatile_reads).then_some(self.epoch);
-        let condition = self
-            .path
-            .last()
-            .filter(|_| prunings != self.prunings)
-            .map(|last| (self.path.len() - 1, last.number));
-        memo.replace(Some(Memo { value: value.clone(), fault, primed: self.primed, epoch, condition }));
-        Ok(value)
     }
 }

@@ -77,7 +77,7 @@ impl Encoder<'_> {
         if let (Sym::Const(a), Sym::Const(b)) = (left, right) {
             return Some((Bit::from(a == b), Bit::from(checked && a.compare(b).is_err())));
         }
-        if left.kind().0 != right.kind().0 {
+        if left.kind() != right.kind() {
             let is_harmless =
                 [left, right].iter().any(|side| side.as_const().is_some_and(Value::is_untyped_model));
             return Some((Bit::False, Bit::from(checked && !is_harmless)));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::bit::Bit;
-use super::symbolic::{Entry, Sym};
+use super::symbolic::{Entry, Kind, Sym};
 use super::word::{Word, below};
 use crate::layout::{Layout, Place, SlotId};
 use crate::model::Value;
@@ -154,15 +154,16 @@ impl Frame {
         let atom_tag = |atom: &Value| place.atoms.binary_search(atom).ok();
         for (guard, part) in value.alternatives() {
             let guard = guard.and(in_use);
-            match (part.kind(), part.as_bit()) {
-                (_, Some(truth)) => {
+            match part.kind() {
+                Kind::Bool => {
+                    let truth = part.as_bit().unwrap_or(Bit::False);
                     choose(atom_tag(&Value::Bool(true)), guard.and(&truth));
                     choose(atom_tag(&Value::Bool(false)), guard.and_not(&truth));
                 }
-                ((_, Some(atom)), _) => choose(atom_tag(atom), guard),
-                ((2, _), _) => choose(place.integers.map(|_| integer_tag), guard),
-                ((4, _), _) => choose(place.set.as_ref().map(|_| set_tag), guard),
-                _ => choose(place.function.as_ref().map(|_| function_tag), guard),
+                Kind::Model(atom) | Kind::Str(atom) => choose(atom_tag(atom), guard),
+                Kind::Int => choose(place.integers.map(|_| integer_tag), guard),
+                Kind::Set => choose(place.set.as_ref().map(|_| set_tag), guard),
+                Kind::Function => choose(place.function.as_ref().map(|_| function_tag), guard),
             }
         }
         for (significance, at) in self.layout.bits(place.tag).iter().enumerate() {

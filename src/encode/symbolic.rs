@@ -35,6 +35,17 @@ pub enum Sym {
     Union(Arc<[(Bit, Sym)]>),
 }
 
+/// What a union has at most one alternative of.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind<'a> {
+    Model(&'a Value),
+    Bool,
+    Int,
+    Str(&'a Value),
+    Set,
+    Function,
+}
+
 impl From<Bit> for Sym {
     fn from(bit: Bit) -> Self {
         if let Bit::Node(_) = bit { Self::Bool(bit) } else { Self::Const(Value::Bool(bit.is_true())) }
@@ -181,7 +192,7 @@ impl Sym {
             }
             _ => {}
         }
-        let mut kinds: BTreeMap<(u8, Option<&Value>), Vec<(Bit, &Self)>> = BTreeMap::new();
+        let mut kinds: BTreeMap<Kind, Vec<(Bit, &Self)>> = BTreeMap::new();
         for (outer, option) in &options {
             for (inner, value) in option.alternatives() {
                 let guard = outer.and(inner);
@@ -199,15 +210,15 @@ impl Sym {
         Self::Union(kinds.into_values().map(alternative).collect())
     }
 
-    /// The rank of its kind, as in [`Value::rank`], and the value itself for a string or model value.
-    pub fn kind(&self) -> (u8, Option<&Value>) {
+    pub fn kind(&self) -> Kind<'_> {
         match self {
-            Self::Const(atom @ (Value::Str(_) | Value::Model(_))) => (atom.rank(), Some(atom)),
-            Self::Const(value) => (value.rank(), None),
-            Self::Bool(_) => (1, None),
-            Self::Int(_) => (2, None),
-            Self::Set(_) => (4, None),
-            Self::Function(_) | Self::Union(_) => (5, None),
+            Self::Const(name @ Value::Model(_)) => Kind::Model(name),
+            Self::Const(text @ Value::Str(_)) => Kind::Str(text),
+            Self::Const(Value::Bool(_)) | Self::Bool(_) => Kind::Bool,
+            Self::Const(Value::Int(_)) | Self::Int(_) => Kind::Int,
+            Self::Const(Value::Set(_)) | Self::Set(_) => Kind::Set,
+            Self::Const(_) | Self::Function(_) => Kind::Function,
+            Self::Union(_) => unreachable!("only an alternative has a kind"),
         }
     }
 

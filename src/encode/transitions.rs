@@ -23,6 +23,13 @@ pub struct EncodedAction {
     pub gave_up: Option<Span>,
 }
 
+/// A branch that has given every variable a value.
+struct Finished {
+    relation: Bit,
+    written: Vec<usize>,
+    escapes: Vec<(VarId, Bit)>,
+}
+
 pub enum Initial {
     States(Bit),
     /// Init gives a variable values of this shape, which the layout may not hold.
@@ -54,7 +61,8 @@ impl Encoder<'_> {
             let mut parts: Vec<(Vec<usize>, Vec<Bit>)> = Vec::new();
             let mut part_by_footprint = FxHashMap::default();
             for branch in this.act(action, &Env::Empty, Branch::start(this.next.len()), &mut run)? {
-                let Some((relation, written, escapes)) = this.relation(&branch, false, &mut run) else {
+                let Some(Finished { relation, written, escapes }) = this.relation(&branch, false, &mut run)
+                else {
                     continue;
                 };
                 for (variable, escape) in escapes {
@@ -99,15 +107,8 @@ impl Encoder<'_> {
         slots
     }
 
-    /// A finished branch's relation, the bits it writes, and where it escapes. None if it leaves a
-    /// variable without a value, which is a fault.
-    #[expect(clippy::type_complexity, reason = "three results used in two places")]
-    fn relation(
-        &mut self,
-        branch: &Branch,
-        is_init: bool,
-        run: &mut Run,
-    ) -> Option<(Bit, Vec<usize>, Vec<(VarId, Bit)>)> {
+    /// None if the branch leaves a variable without a value, which is a fault.
+    fn relation(&mut self, branch: &Branch, is_init: bool, run: &mut Run) -> Option<Finished> {
         let frame = self.frame;
         let Some(values) =
             branch.next[..frame.current.len()].iter().map(Option::as_ref).collect::<Option<Vec<&Sym>>>()
@@ -140,14 +141,16 @@ impl Encoder<'_> {
         let relation = computed
             .iter()
             .fold(relation, |relation, (at, bit)| relation.and(&frame.next_bits[*at].iff(bit)));
-        Some((relation, written, escapes))
+        Some(Finished { relation, written, escapes })
     }
 
     pub fn initial_states(&mut self, init: &Expr) -> Initial {
         let encoded = self.attempt(init.span, true, |this| {
             let (mut states, mut run) = (Vec::new(), Run { faults: Vec::new(), may_choose: true });
             for branch in this.act(init, &Env::Empty, Branch::start(this.next.len()), &mut run)? {
-                let Some((relation, _, escapes)) = this.relation(&branch, true, &mut run) else { continue };
+                let Some(Finished { relation, escapes, .. }) = this.relation(&branch, true, &mut run) else {
+                    continue;
+                };
                 if let Some((variable, _)) = escapes.first() {
                     let shape = branch.next[variable.0].as_ref().map(Sym::shape).unwrap_or_default();
                     return Err(Abort::Widen(*variable, Box::new(shape)));

@@ -1,34 +1,17 @@
 //! The value of an expression in a state, or in a step.
 
-use std::cell::{Ref, RefCell};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::sets::contains;
-use super::{
-    Evaluated, Failure, FailureKind, arithmetic, expected, incomparable, refused, strict, undefined,
-};
-use crate::limits;
+use super::lazy::Memo;
+use super::{Evaluated, Failure, FailureKind, refused, strict, undefined};
 use crate::model::env::{self, Binding};
 use crate::model::{Expr, MappedId, Model, Op, Strict, Value, VarId};
 use crate::syntax::Span;
 
 pub(super) type Env<'a> = env::Env<'a, Value, Memo>;
-
-/// What is known of a lazy binding, and the circumstances in which it was worked out.
-pub(super) struct Memo {
-    remembered: Remembered,
-    context: Context,
-    /// Set if the value read a variable being assigned, and so lasts only until the next assignment.
-    epoch: Option<u64>,
-}
-
-pub(super) enum Remembered {
-    Whole(Value),
-    Points(Box<FxHashMap<Value, Value>>),
-}
 
 /// Which state an unadorned variable refers to.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -52,10 +35,11 @@ pub struct Evaluator<'m> {
     pub(super) assigned: usize,
     pub(super) own: Arc<[MappedId]>,
     pub(super) context: Context,
+    /// Changes with every assignment. A value that counted a volatile read is remembered for one epoch only.
     pub(super) epoch: u64,
-    volatile_reads: u64,
-    depth: u32,
-    stack_start: usize,
+    pub(super) volatile_reads: u64,
+    pub(super) depth: u32,
+    pub(super) stack_start: usize,
     constants: Vec<Option<Value>>,
     pub(super) constant_points: FxHashMap<(u32, Value), Value>,
     prints: bool,
@@ -158,23 +142,6 @@ impl<'m> Evaluator<'m> {
             (_, None) => self.compute(expr, env),
             (_, Some(slot)) => self.compute_constant(expr, slot),
         }
-    }
-
-    /// Applies `test` to the values of both operands.
-    #[inline(always)]
-    fn relate(
-        &mut self,
-        expr: &Expr,
-        env: &Env,
-        test: impl Fn(&Value, &Value) -> Evaluated<bool>,
-    ) -> Evaluated<bool> {
-        if let Some(left) = self.peek(&expr.args[0], env)
-            && let Some(right) = self.peek(&expr.args[1], env)
-        {
-            return test(left, right);
-        }
-        let (left, right) = (self.eval(&expr.args[0], env)?, self.eval(&expr.args[1], env)?);
-        test(&left, &right)
     }
 
     #[cold]
@@ -306,83 +273,6 @@ impl<'m> Evaluator<'m> {
     }
 
     #[inline]
-    pub(super) fn test(&mut self, expr: &Expr, env: &Env) -> Evaluated<bool> {
-        if expr.cache_slot.is_none() { self.logic(expr, env) } else { self.truth(expr, env) }
-    }
-
-    fn truth(&mut self, expr: &Expr, env: &Env) -> Evaluated<bool> {
-        match self.eval(expr, env)? {
-            Value::Bool(truth) => Ok(truth),
-            other => Err(expected(expr.span, "TRUE or FALSE", &other)),
-        }
-    }
-
-    fn logic(&mut self, expr: &Expr, env: &Env) -> Evaluated<bool> {
-        let args = &expr.args;
-        match &expr.op {
-            Op::And | Op::Or | Op::Square => {
-                let decisive = !matches!(expr.op, Op::And);
-                for arg in args {
-                    if self.test(arg, env)? == decisive {
-                        return Ok(decisive);
-                    }
-                }
-                Ok(!decisive)
-            }
-            Op::Forall(local) | Op::Exists(local) => {
-                let decisive = matches!(expr.op, Op::Exists(_));
-                for element in self.elements(&args[0], env)? {
-                    if self.test(&args[1], &env.bind(*local, &element))? == decisive {
-                        return Ok(decisive);
-                    }
-                }
-                Ok(!decisive)
-            }
-            Op::Not => Ok(!self.test(&args[0], env)?),
-            Op::Implies => Ok(!self.test(&args[0], env)? || self.test(&args[1], env)?),
-            Op::Equivalent => Ok(self.test(&args[0], env)? == self.test(&args[1], env)?),
-            Op::Equal => self.relate(expr, env, |left, right| equal(left, right, expr.span)),
-            Op::NotEqual => self.relate(expr, env, |left, right| Ok(!equal(left, right, expr.span)?)),
-            Op::In | Op::NotIn => {
-                let is_listed = matches!(args[1].op, Op::SetOf | Op::Var(_) | Op::Apply | Op::Local(_));
-                let is_in =
-                    match is_listed.then(|| self.peek(&args[0], env).zip(self.peek(&args[1], env))).flatten()
-                    {
-                        Some((value, Value::Set(elements))) => contains(elements, value, args[1].span)?,
-                        _ => self.eval(&args[0], env).and_then(|value| self.member(&value, &args[1], env))?,
-                    };
-                Ok(is_in == matches!(expr.op, Op::In))
-            }
-            Op::Subseteq => {
-                let elements = self.elements(&args[0], env)?;
-                self.subset(elements, &args[1], env)
-            }
-            Op::Unchanged => self.is_unchanged(&args[0], env),
-            Op::Strict(operator @ (Strict::Less | Strict::AtMost | Strict::Greater | Strict::AtLeast)) => {
-                self.relate(expr, env, |left, right| arithmetic::compare(*operator, left, right, expr.span))
-            }
-            Op::Call(_) | Op::Let(_) | Op::Label(_) => self.unfold(expr, env, Self::test),
-            _ => self.truth(expr, env),
-        }
-    }
-
-    pub(super) fn is_unchanged(&mut self, expr: &Expr, env: &Env) -> Evaluated<bool> {
-        let (before, after) = (self.eval(expr, env)?, self.primed(expr.span, |this| this.eval(expr, env))?);
-        // A variable may change its kind, which is a change and not an error.
-        Ok(before == after)
-    }
-
-    /// The arm of an IF or CASE that applies.
-    pub(super) fn branch<'e>(&mut self, expr: &'e Expr, env: &Env) -> Evaluated<&'e Expr> {
-        for arm in expr.args.chunks(2) {
-            if arm.len() == 1 || self.test(&arm[0], env)? {
-                return Ok(&arm[arm.len() - 1]);
-            }
-        }
-        Err(undefined(expr.span, "no arm of this CASE applies"))
-    }
-
-    #[inline]
     pub(super) fn variable(&mut self, variable: VarId, span: Span) -> Evaluated<&Value> {
         let state = if self.context.primed { &self.next } else { &self.current };
         self.volatile_reads += u64::from(self.context != Context::PLAIN);
@@ -397,7 +287,11 @@ impl<'m> Evaluator<'m> {
         })
     }
 
-    fn primed<T>(&mut self, span: Span, evaluate: impl FnOnce(&mut Self) -> Evaluated<T>) -> Evaluated<T> {
+    pub(super) fn primed<T>(
+        &mut self,
+        span: Span,
+        evaluate: impl FnOnce(&mut Self) -> Evaluated<T>,
+    ) -> Evaluated<T> {
         if self.context.primed {
             return Err(undefined(span, "a prime cannot be used in Init or under another prime"));
         }
@@ -405,96 +299,5 @@ impl<'m> Evaluator<'m> {
         let result = evaluate(self);
         self.context.primed = false;
         result
-    }
-
-    #[inline]
-    pub(super) fn deeper<T>(
-        &mut self,
-        span: Span,
-        evaluate: impl FnOnce(&mut Self) -> Evaluated<T>,
-    ) -> Evaluated<T> {
-        let stack_position = std::ptr::from_ref(&span).addr();
-        if self.depth == 0 {
-            self.stack_start = stack_position;
-        }
-        if self.depth >= limits::RECURSION
-            || self.stack_start.abs_diff(stack_position) > limits::STACK_BYTES / 2
-        {
-            return Err(refused(
-                span,
-                format!("recursion goes deeper than the limit of {}", limits::RECURSION),
-            ));
-        }
-        self.depth += 1;
-        let result = evaluate(self);
-        self.depth -= 1;
-        result
-    }
-
-    #[inline]
-    pub(super) fn unfold<T>(
-        &mut self,
-        expr: &Expr,
-        env: &Env,
-        mut then: impl FnMut(&mut Self, &Expr, &Env) -> Evaluated<T>,
-    ) -> Evaluated<T> {
-        let definitions = &self.model.definitions;
-        self.deeper(expr.span, |this| {
-            env::unfold(definitions, expr, env, &mut |inner, env| then(this, inner, env))
-        })
-    }
-
-    pub(super) fn recall<'a>(&mut self, memo: &'a RefCell<Option<Memo>>) -> Option<Ref<'a, Remembered>> {
-        let is_valid =
-            |memo: &&Memo| memo.context == self.context && memo.epoch.is_none_or(|epoch| epoch == self.epoch);
-        let memo = Ref::filter_map(memo.borrow(), |memo| memo.as_ref().filter(is_valid)).ok()?;
-        self.volatile_reads += u64::from(memo.epoch.is_some());
-        Some(Ref::map(memo, |memo| &memo.remembered))
-    }
-
-    pub(super) fn force(&mut self, expr: &Expr, env: &Env, memo: &RefCell<Option<Memo>>) -> Evaluated<Value> {
-        if let Some(Remembered::Whole(value)) = self.recall(memo).as_deref() {
-            return Ok(value.clone());
-        }
-        let reads = self.volatile_reads;
-        let value = self.deeper(expr.span, |this| this.eval(expr, env))?;
-        let epoch = (reads != self.volatile_reads).then_some(self.epoch);
-        memo.replace(Some(Memo {
-            remembered: Remembered::Whole(value.clone()),
-            context: self.context,
-            epoch,
-        }));
-        Ok(value)
-    }
-
-    /// Evaluates a lazy function at one point and keeps the result, so that recursion is not exponential.
-    pub(super) fn remember_point(
-        &mut self,
-        memo: &RefCell<Option<Memo>>,
-        key: &Value,
-        span: Span,
-        evaluate: impl FnOnce(&mut Self) -> Evaluated<Value>,
-    ) -> Evaluated<Value> {
-        let reads = self.volatile_reads;
-        let value = self.deeper(span, evaluate)?;
-        let is_valid = self.recall(memo).is_some();
-        let mut points = match memo.take() {
-            Some(Memo { remembered: Remembered::Points(points), .. }) if is_valid => points,
-            _ => Box::default(),
-        };
-        points.insert(key.clone(), value.clone());
-        let epoch = (reads != self.volatile_reads).then_some(self.epoch);
-        memo.replace(Some(Memo { remembered: Remembered::Points(points), context: self.context, epoch }));
-        Ok(value)
-    }
-}
-
-#[inline]
-pub(super) fn equal(left: &Value, right: &Value, span: Span) -> Evaluated<bool> {
-    match (left, right) {
-        (Value::Str(a), Value::Str(b)) => Ok(a == b),
-        _ => {
-            left.compare(right).map(|ordering| ordering.is_eq()).map_err(|_| incomparable(span, left, right))
-        }
     }
 }

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::evaluator::{Env, Evaluator, Remembered};
+use super::evaluator::{Env, Evaluator};
+use super::lazy::Remembered;
 use super::sets::{check_size, set_from};
 use super::{Evaluated, expected, undefined};
 use crate::model::env::Binding;

@@ -4,6 +4,8 @@ mod arithmetic;
 mod evaluator;
 mod functions;
 mod generate;
+mod lazy;
+mod logic;
 mod sequences;
 mod sets;
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::arithmetic::integer;
 use super::evaluator::{Env, Evaluator};
-use super::{Evaluated, expected, incomparable, refused, undefined};
+use super::{Evaluated, FailureKind, expected, incomparable, refused, undefined};
 use crate::limits;
 use crate::model::{Expr, Infinite, Op, Value};
 use crate::syntax::Span;
@@ -322,7 +322,13 @@ impl Evaluator<'_> {
             }
             _ => match self.cached(set) {
                 Some(Value::Set(elements)) => contains(elements, value, set.span),
-                _ => contains(&self.set(set, env)?, value, set.span),
+                _ => match self.set(set, env) {
+                    // A name for a set that cannot be built may still lead to one with a test for members.
+                    Err(failure) if failure.kind == FailureKind::Refused && env.can_unfold(set) => {
+                        self.unfold(set, env, |this, inner, env| this.member(value, inner, env))
+                    }
+                    elements => contains(&elements?, value, set.span),
+                },
             },
         }
     }
@@ -354,6 +360,9 @@ impl Evaluator<'_> {
             items.map(test).find(|outcome| !matches!(outcome, Ok(false))).unwrap_or(Ok(false))
         }
         match sets.op {
+            Op::Call(_) | Op::Let(_) => {
+                self.unfold(sets, env, |this, sets, env| this.member_of_some(value, sets, env))
+            }
             Op::SetOf => any(sets.args.iter(), |part| self.member(value, part, env)),
             Op::Map(local) => any(self.elements(&sets.args[0], env)?, |element| {
                 self.member(value, &sets.args[1], &env.bind(local, &element))

@@ -128,6 +128,10 @@ pub fn primitives(module: &str) -> Vec<(&'static str, Op, usize)> {
             ("IOSerialize", 3), ("IODeserialize", 2), ("Serialize", 3), ("Deserialize", 2), ("atoi", 1),
         ])],
         "CSV" => vec![refused(OUTSIDE, &[("CSVWrite", 3), ("CSVWriteRecord", 4), ("CSVRead", 3), ("CSVRecords", 1)])],
+        "WellFoundedInduction" => vec![refused("an operator of the proof libraries", &[
+            ("IsTransitivelyClosedOn", 2), ("IsWellFoundedOn", 2), ("SetLessThan", 3), ("LexPairOrdering", 4),
+            ("LexProductOrdering", 3),
+        ])],
         "SequencesExt" => vec![strict(&[("SetToSeq", SetToSeq, 1)])],
         "Bitwise" => vec![strict(&[("&", BitAnd, 2), ("|", BitOr, 2), ("^^", BitXor, 2)])],
         _ => vec![],

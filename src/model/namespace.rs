@@ -7,6 +7,9 @@ use rustc_hash::FxHashMap;
 use super::{DefId, Expr, LocalId};
 use crate::syntax::Span;
 
+/// A parameter of an instance, and how many arguments it takes.
+pub type Parameter = (LocalId, usize);
+
 #[derive(Clone)]
 pub enum Meaning {
     Definition(DefId),
@@ -17,7 +20,7 @@ pub enum Meaning {
     },
     Instance {
         names: Arc<Namespace>,
-        parameters: Vec<(LocalId, usize)>,
+        parameters: Vec<Parameter>,
     },
 }
 

@@ -409,10 +409,12 @@ impl<'a> Resolver<'a> {
         if let Kind::Square = expr.kind {
             return Ok(node(Op::Square, &[action, unchanged]));
         }
-        let step = node(Op::And, &[action, node(Op::Not, &[unchanged])]);
+        let changed = node(Op::Not, &[unchanged]);
+        let step = node(Op::And, &[action.clone(), changed.clone()]);
         Ok(match expr.kind {
             Kind::Fair { strong } => {
-                node(Op::Fair { strong }, &[node(self.enabled(), std::slice::from_ref(&step)), step])
+                // As in TLC, a step that leaves the subscript alone is not tested against the action.
+                node(Op::Fair { strong }, &[node(self.enabled(), &[step]), node(Op::And, &[changed, action])])
             }
             _ => step,
         })

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::definitions::{Definition, Origin, Owner};
-use super::namespace::{Entry, Meaning, Namespace, Visibility};
+use super::namespace::{Entry, Meaning, Namespace, Parameter, Visibility};
 use super::resolve::Resolver;
 use super::{DefId, Expr, Level, LocalId, MappedId, Op, VarId, builtin};
 use crate::error::{Error, Result};
@@ -300,11 +300,8 @@ impl Resolver<'_> {
         if sees_itself { Ok(()) } else { self.declare(name, Meaning::Definition(id), visibility) }
     }
 
-    /// The definitions of an instance, and its parameters with their arities.
-    pub(super) fn instantiate(
-        &mut self,
-        instance: &Instance,
-    ) -> Result<(Arc<Namespace>, Vec<(LocalId, usize)>)> {
+    /// The definitions of an instance, and its parameters.
+    pub(super) fn instantiate(&mut self, instance: &Instance) -> Result<(Arc<Namespace>, Vec<Parameter>)> {
         self.instance_count += 1;
         if self.instance_count > limits::INSTANCES {
             return Err(Error::spec(

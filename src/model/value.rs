@@ -85,7 +85,7 @@ impl Value {
     }
 
     /// Values of one rank are of one kind.
-    pub fn rank(&self) -> u8 {
+    fn rank(&self) -> u8 {
         match self {
             Self::Model(_) => 0,
             Self::Bool(_) => 1,

@@ -42,6 +42,7 @@ pub struct Problem<'m> {
     pub initial_properties: Vec<Named>,
     pub step_properties: Vec<Named>,
     pub temporal: Temporal,
+    pub postconditions: Vec<Expr>,
     pub check_deadlock: bool,
     pub symmetry: Option<Symmetry>,
     pub view: Option<Expr>,
@@ -54,12 +55,6 @@ pub struct Problem<'m> {
 impl<'m> Problem<'m> {
     pub fn new(model: &'m Model) -> Result<Self> {
         let config = &model.config;
-        if let Some(name) = config.postconditions.first() {
-            return Err(Error::refused(
-                name.span,
-                "a POSTCONDITION reads the statistics of TLC's search and cannot be checked",
-            ));
-        }
         let mut splitter = Splitter::new(model);
         let all = |names: &[Name], level| {
             names.iter().map(|name| of_level(model, name, level)).collect::<Result<Vec<_>>>()
@@ -77,6 +72,7 @@ impl<'m> Problem<'m> {
             initial_properties: Vec::new(),
             step_properties: Vec::new(),
             temporal: Temporal::default(),
+            postconditions: all(&config.postconditions, Level::Constant)?,
             check_deadlock: config.check_deadlock.unwrap_or(true),
             symmetry: symmetry.map(|set| Symmetry::new(&set, &mut splitter.evaluator)).transpose()?,
             view: optional(&config.view, Level::State)?,
@@ -142,7 +138,9 @@ impl<'m> Problem<'m> {
                 return Err(Error::config(name.span, "INIT and NEXT go together"));
             }
             _ => {
-                return Err(Error::Config(Diagnostic::new("the cfg needs a SPECIFICATION, or INIT and NEXT")));
+                return Err(Error::Config(Diagnostic::new(
+                    "the cfg needs a SPECIFICATION, or INIT and NEXT",
+                )));
             }
         };
         let (Some(first), Some(next)) = (init.first(), next) else {
@@ -187,15 +185,15 @@ impl<'m> Problem<'m> {
         )
     }
 
-    /// The first assumption that is false or has no value.
-    pub fn broken_assumption(model: &Model) -> Result<Option<Diagnostic>> {
+    /// The first of some assumptions or postconditions that is false or has no value.
+    pub fn broken_assumption(model: &Model, assumptions: &[Expr]) -> Result<Option<Diagnostic>> {
         let mut evaluator = Evaluator::new(model).printing();
-        for assumption in &model.assumptions {
+        for assumption in assumptions {
             match evaluator.holds(assumption).map_err(Error::from) {
                 Ok(true) => {}
-                Ok(false) => return Ok(Some(Diagnostic::at(assumption.span, "this assumption is false"))),
+                Ok(false) => return Ok(Some(Diagnostic::at(assumption.span, "this is false"))),
                 Err(Error::Evaluation(mut cause)) => {
-                    cause.message = format!("an assumption cannot be evaluated: {}", cause.message);
+                    cause.message = format!("this cannot be evaluated: {}", cause.message);
                     return Ok(Some(cause));
                 }
                 Err(other) => return Err(other),

@@ -23,7 +23,10 @@ impl Symmetry {
         let generators = match evaluator.value(set)? {
             Value::Set(generators) if generators.iter().all(is_permutation) => generators,
             _ => {
-                return Err(Error::config(set.span, "SYMMETRY must be a set of permutations of model values"));
+                return Err(Error::config(
+                    set.span,
+                    "SYMMETRY must be a set of permutations of model values",
+                ));
             }
         };
         let mut moved: Vec<Value> = generators.iter().flat_map(Value::entries).map(|(key, _)| key).collect();

@@ -188,7 +188,10 @@ impl Temporal {
                 return Err(Error::refused(expr.span, format!("{what} cannot be checked")));
             }
             _ => {
-                return Err(Error::refused(expr.span, "this operator cannot be applied to temporal formulas"));
+                return Err(Error::refused(
+                    expr.span,
+                    "this operator cannot be applied to temporal formulas",
+                ));
             }
         })
     }

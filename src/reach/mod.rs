@@ -1,7 +1,8 @@
 //! In: sets of states and relations, as BDDs. Out: images and fixed points. Nothing here knows TLA+.
 //!
 //! State bit `b` is BDD variable `2b`, and its next-state copy is `2b + 1`. Small BDDs are biodivine's
-//! plain values; large sets live in the [`Kernel`], which shares nodes and has saturation.
+//! plain values; large sets live in the [`Kernel`], which shares nodes, branches on several
+//! bits at once, and has saturation.
 
 mod boolean;
 mod cache;

@@ -88,7 +88,7 @@ pub fn render(
 pub fn headline(violation: &Violation) -> String {
     let name = violation.name.as_deref().unwrap_or_default();
     match violation.verdict {
-        Verdict::Assumption => "an ASSUME does not hold".into(),
+        Verdict::Assumption => "an ASSUME or POSTCONDITION does not hold".into(),
         Verdict::Deadlock => "deadlock: a reachable state has no successor".into(),
         Verdict::Invariant => format!("invariant {name} is violated"),
         Verdict::Property => format!("property {name} is violated"),

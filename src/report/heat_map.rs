@@ -16,10 +16,13 @@ const ROW_HEIGHT: i32 = 26;
 const CHARACTER_WIDTH: i32 = 8;
 const CALM: RGBColor = RGBColor(240, 242, 245);
 
+/// A background and a text.
+type Cell = (RGBColor, String);
+
 struct Panel {
     title: String,
     /// Each row's name, its cells, and a note to its right.
-    rows: Vec<(String, Vec<(RGBColor, String)>, String)>,
+    rows: Vec<(String, Vec<Cell>, String)>,
 }
 
 /// Draws on a white page of the given size, and returns the SVG.

@@ -345,6 +345,7 @@ impl fmt::Display for Config {
             ("PROPERTY", &self.properties),
             ("CONSTRAINT", &self.constraints),
             ("ACTION_CONSTRAINT", &self.action_constraints),
+            ("POSTCONDITION", &self.postconditions),
         ];
         sections.iter().try_for_each(|(keyword, names)| {
             names.iter().try_for_each(|name| writeln!(f, "{keyword} {}", name.text))

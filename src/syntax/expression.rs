@@ -137,8 +137,9 @@ impl Lowering<'_> {
         Kind::String(text)
     }
 
-    fn infix_operator(&self, node: Node) -> Option<String> {
-        let symbol = node.child_by_field_name("symbol").filter(|_| node.kind() == "bound_infix_op")?;
+    /// The operator of a node, if the node is of this kind.
+    fn operator(&self, node: Node, kind: &str) -> Option<String> {
+        let symbol = node.child_by_field_name("symbol").filter(|_| node.kind() == kind)?;
         Some(spelling(symbol.kind(), self.text(symbol).trim()))
     }
 
@@ -154,12 +155,18 @@ impl Lowering<'_> {
         };
         // These three take any number of operands, so a chain is one node however long it is.
         while let Some(first) = operands.pop_if(|first| {
-            kind.is_some() && self.infix_operator(*first).is_some_and(|inner| inner == name.text)
+            kind.is_some() && self.operator(*first, "bound_infix_op").is_some_and(|inner| inner == name.text)
         }) {
             operands.extend(parts(first).into_iter().step_by(2).rev());
         }
         operands.reverse();
-        let mut inner = operands.iter().filter_map(|operand| self.infix_operator(*operand));
+        let before_last = operands[..operands.len() - 1]
+            .iter()
+            .filter_map(|operand| self.operator(*operand, "bound_prefix_op"));
+        let mut inner = operands
+            .iter()
+            .filter_map(|operand| self.operator(*operand, "bound_infix_op"))
+            .chain(before_last);
         if let Some(other) = inner.find(|other| conflict(other, &name.text)) {
             let message = format!("`{other}` and `{}` need parentheses to say which comes first", name.text);
             return Err(Error::spec(name.span, message));

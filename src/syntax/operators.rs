@@ -40,7 +40,7 @@ pub fn spelling(kind: &str, text: &str) -> String {
     known.to_string()
 }
 
-/// The range of precedence of the infix operators that the grammar lets mix too freely.
+/// The range of precedence of the operators that the grammar lets mix too freely.
 fn precedence(operator: &str) -> Option<(u8, u8)> {
     Some(match operator {
         "=>" => (1, 1),
@@ -52,13 +52,14 @@ fn precedence(operator: &str) -> Option<(u8, u8)> {
         "+" => (10, 10),
         "%" => (10, 11),
         "-" => (11, 11),
+        "SUBSET" | "UNION" | "DOMAIN" | "\\X" => (10, 13),
         "*" | "\\div" => (13, 13),
         "^" => (14, 14),
         _ => return None,
     })
 }
 
-/// Whether TLA+ leaves it open which of two neighbouring infix operators binds first.
+/// Whether TLA+ leaves it open which of two neighbouring operators binds first.
 pub fn conflict(first: &str, second: &str) -> bool {
     let (Some(a), Some(b)) = (precedence(first), precedence(second)) else { return false };
     let chains = first == second && !matches!(a.0, 1 | 2 | 5 | 9 | 14);

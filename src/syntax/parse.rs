@@ -106,7 +106,7 @@ fn parse_tree(scrubbed: &Scrubbed) -> Result<Tree> {
     let (mut furthest, mut stalls) = (0, 0);
     let mut watch = |state: &ParseState| {
         let offset = state.current_byte_offset();
-        stalls = if offset > furthest { 0 } else { stalls + 1 };
+        stalls = if offset > furthest || !state.has_error() { 0 } else { stalls + 1 };
         furthest = furthest.max(offset);
         if stalls > STALLS { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };

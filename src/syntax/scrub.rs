@@ -7,6 +7,9 @@ use super::{FileId, Span};
 use crate::error::{Error, Result};
 use crate::limits;
 
+/// The parser takes time in the square of a line's length, so a very long line is folded to this column.
+const FOLDED_INDENT: usize = 500;
+
 pub struct Scrubbed {
     pub text: String,
     file: FileId,
@@ -150,6 +153,12 @@ impl<'a> Scrubber<'a> {
             }
         }
         self.advance(bullet.map_or(1, str::len), true);
+        let is_clear_of_lists = self.bullets.last().is_none_or(|column| *column < FOLDED_INDENT);
+        if character == ',' && self.column > 2 * FOLDED_INDENT && is_clear_of_lists {
+            self.out.text.extend(std::iter::once('\n').chain(std::iter::repeat_n(' ', FOLDED_INDENT)));
+            self.out.anchors.push((self.out.text.len(), self.at));
+            self.column = FOLDED_INDENT;
+        }
         Ok(())
     }
 

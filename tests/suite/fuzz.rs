@@ -17,8 +17,8 @@ const FRAGMENTS: &[&str] = &[
 fn damage(text: &str, rng: &mut Rng) -> String {
     let mut pieces: Vec<&str> =
         text.split_inclusive(|character: char| !character.is_alphanumeric()).collect();
+    pieces.extend([" "; 4]);
     for _ in 0..rng.usize(1..4) {
-        pieces.push(" ");
         let [at, other] = [(); 2].map(|()| rng.usize(..pieces.len()));
         match rng.u8(..5) {
             0 => drop(pieces.remove(at)),

@@ -37,6 +37,18 @@ fn deep_nesting_is_refused() {
 }
 
 #[test]
+fn long_files_and_long_lines_are_read() {
+    let definitions: String = (0..15_000).map(|n| format!("D{n} == /\\ {n} >= 0\n")).collect();
+    let line = (0..15_000).map(|n| n.to_string()).collect::<Vec<_>>().join(", ");
+    assuming(
+        &definitions,
+        &format!("/\\ D14999\n       /\\ Cardinality({{{line}}}) = 15000\n       /\\ 1 > 2"),
+    )
+    .expect(10, &["M.tla:15004:"]);
+    assuming(&definitions, &format!("/\\ D14999\n       /\\ Cardinality({{{line}}}) = 15000")).expect(0, &[]);
+}
+
+#[test]
 fn modules_that_extend_each_other_are_refused() {
     let scratch = Scratch::new();
     scratch.write("A.tla", "---- MODULE A ----\nEXTENDS B\n====");

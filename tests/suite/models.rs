@@ -2,8 +2,11 @@
 
 use crate::run::symcheck;
 
-/// Processes, bound, and for each model its states and depth.
-const FIGURES: &[(u8, u8, [(&str, u64); 2])] = &[
+/// States and depth.
+type Size = (&'static str, u64);
+
+/// Processes, bound, and the size of each model.
+const FIGURES: &[(u8, u8, [Size; 2])] = &[
     (1, 2, [("18", 9), ("14", 9)]),
     (2, 1, [("494", 32), ("522", 34)]),
     (2, 2, [("2303", 39), ("8574", 51)]),

@@ -60,7 +60,7 @@ pub fn induct(
     options: &Options,
     progress: &Progress,
 ) -> Result<Assuming<Induction>> {
-    if let Some(broken) = Problem::broken_assumption(model)? {
+    if let Some(broken) = Problem::broken_assumption(model, &model.assumptions)? {
         return Ok(Err(broken));
     }
     let (problem, _) = Problem::new(model)?.without_checks();

@@ -64,7 +64,7 @@ pub fn strength(
     options: &Options,
     progress: &Progress,
 ) -> Result<Assuming<Strength>> {
-    if let Some(broken) = Problem::broken_assumption(model)? {
+    if let Some(broken) = Problem::broken_assumption(model, &model.assumptions)? {
         return Ok(Err(broken));
     }
     let (problem, _) = Problem::new(model)?.without_checks();

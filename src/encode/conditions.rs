@@ -1,0 +1,128 @@
+//! Keeps track of where evaluation fails, by the concrete evaluator's left-to-right rules: an operand that
+//! it would reach only under some condition is encoded [`Encoder::under`] that condition.
+
+use super::Encoded;
+use super::bit::Bit;
+use super::encoder::Encoder;
+use super::symbolic::Sym;
+
+/// One of the conditions on the path to the operand being encoded.
+pub(super) struct Condition {
+    pub bit: Bit,
+    pub number: u64,
+    /// The conjunction of the path down to here, once it has been needed.
+    pub so_far: Option<Bit>,
+}
+
+impl Encoder<'_> {
+    pub(super) fn fail(&mut self, when: &Bit) {
+        self.fault = self.fault.or(when);
+    }
+
+    /// The value of an expression that fails wherever it is evaluated.
+    pub(super) fn no_value(&mut self) -> Sym {
+        self.fault = Bit::True;
+        Sym::void()
+    }
+
+    /// Runs `encode` for the states that satisfy `condition`, and returns apart where it fails.
+    pub(super) fn isolated<T>(
+        &mut self,
+        condition: &Bit,
+        encode: impl FnOnce(&mut Self) -> Encoded<T>,
+    ) -> Encoded<(T, Bit)> {
+        let outer = std::mem::replace(&mut self.fault, Bit::False);
+        self.conditions_made += 1;
+        let (depth, number) = (self.path.len(), self.conditions_made);
+        self.path.extend((!condition.is_true()).then(|| Condition {
+            bit: condition.clone(),
+            number,
+            so_far: None,
+        }));
+        let result = encode(self);
+        self.path.truncate(depth);
+        let fault = std::mem::replace(&mut self.fault, outer);
+        Ok((result?, fault))
+    }
+
+    /// Encodes an operand that is evaluated only where `condition` holds.
+    pub(super) fn under<T>(
+        &mut self,
+        condition: &Bit,
+        encode: impl FnOnce(&mut Self) -> Encoded<T>,
+    ) -> Encoded<T> {
+        let (result, fault) = self.isolated(condition, encode)?;
+        self.fail(&fault.and(condition));
+        Ok(result)
+    }
+
+    /// As [`Self::isolated`], for a result that will be used outside the present path too.
+    pub(super) fn everywhere<T>(
+        &mut self,
+        encode: impl FnOnce(&mut Self) -> Encoded<T>,
+    ) -> Encoded<(T, Bit)> {
+        let path = std::mem::take(&mut self.path);
+        let result = self.isolated(&Bit::True, encode);
+        self.path = path;
+        result
+    }
+
+    /// `condition /\ operand`.
+    pub(super) fn and_then(
+        &mut self,
+        condition: &Bit,
+        operand: impl FnOnce(&mut Self) -> Encoded<Bit>,
+    ) -> Encoded<Bit> {
+        if condition.is_false() { Ok(Bit::False) } else { Ok(self.under(condition, operand)?.and(condition)) }
+    }
+
+    /// Whether each item passes, stopping at the first that does not.
+    pub(super) fn all<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        mut test: impl FnMut(&mut Self, T) -> Encoded<Bit>,
+    ) -> Encoded<Bit> {
+        let mut so_far = Bit::True;
+        for item in items {
+            so_far = self.and_then(&so_far, |this| test(this, item))?;
+            if so_far.is_false() {
+                break;
+            }
+        }
+        Ok(so_far)
+    }
+
+    /// Whether some item passes, stopping at the first that does.
+    pub(super) fn any<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        mut test: impl FnMut(&mut Self, T) -> Encoded<Bit>,
+    ) -> Encoded<Bit> {
+        Ok(self.all(items, |this, item| Ok(test(this, item)?.not()))?.not())
+    }
+
+    /// `condition => operand`.
+    pub(super) fn given(
+        &mut self,
+        condition: &Bit,
+        operand: impl FnOnce(&mut Self) -> Encoded<Bit>,
+    ) -> Encoded<Bit> {
+        if condition.is_false() {
+            Ok(Bit::True)
+        } else {
+            Ok(condition.implies(&self.under(condition, operand)?))
+        }
+    }
+
+    /// The alternative of one kind; the others are failures.
+    pub(super) fn expect<T>(&mut self, value: &Sym, as_kind: impl Fn(&Sym) -> Option<T>) -> Option<T> {
+        let mut found = None;
+        for (guard, part) in value.alternatives() {
+            match as_kind(part) {
+                Some(part) => found = Some(part),
+                None => self.fail(guard),
+            }
+        }
+        found
+    }
+}

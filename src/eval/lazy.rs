@@ -1,0 +1,107 @@
+//! Calls, and the arguments and LET definitions that are evaluated on first use and then remembered.
+
+use std::cell::{Ref, RefCell};
+
+use rustc_hash::FxHashMap;
+
+use super::evaluator::{Context, Env, Evaluator};
+use super::{Evaluated, refused};
+use crate::limits;
+use crate::model::{Expr, Value, env};
+use crate::syntax::Span;
+
+/// What is known of a lazy binding, and the circumstances in which it was worked out.
+pub(super) struct Memo {
+    remembered: Remembered,
+    context: Context,
+    /// Set if the value read a variable being assigned, and so lasts only until the next assignment.
+    epoch: Option<u64>,
+}
+
+pub(super) enum Remembered {
+    Whole(Value),
+    Points(Box<FxHashMap<Value, Value>>),
+}
+
+impl Evaluator<'_> {
+    #[inline]
+    pub(super) fn deeper<T>(
+        &mut self,
+        span: Span,
+        evaluate: impl FnOnce(&mut Self) -> Evaluated<T>,
+    ) -> Evaluated<T> {
+        let stack_position = std::ptr::from_ref(&span).addr();
+        if self.depth == 0 {
+            self.stack_start = stack_position;
+        }
+        if self.depth >= limits::RECURSION
+            || self.stack_start.abs_diff(stack_position) > limits::STACK_BYTES / 2
+        {
+            return Err(refused(
+                span,
+                format!("recursion goes deeper than the limit of {}", limits::RECURSION),
+            ));
+        }
+        self.depth += 1;
+        let result = evaluate(self);
+        self.depth -= 1;
+        result
+    }
+
+    #[inline]
+    pub(super) fn unfold<T>(
+        &mut self,
+        expr: &Expr,
+        env: &Env,
+        mut then: impl FnMut(&mut Self, &Expr, &Env) -> Evaluated<T>,
+    ) -> Evaluated<T> {
+        let definitions = &self.model.definitions;
+        self.deeper(expr.span, |this| {
+            env::unfold(definitions, expr, env, &mut |inner, env| then(this, inner, env))
+        })
+    }
+
+    pub(super) fn recall<'a>(&mut self, memo: &'a RefCell<Option<Memo>>) -> Option<Ref<'a, Remembered>> {
+        let is_valid =
+            |memo: &&Memo| memo.context == self.context && memo.epoch.is_none_or(|epoch| epoch == self.epoch);
+        let memo = Ref::filter_map(memo.borrow(), |memo| memo.as_ref().filter(is_valid)).ok()?;
+        self.volatile_reads += u64::from(memo.epoch.is_some());
+        Some(Ref::map(memo, |memo| &memo.remembered))
+    }
+
+    pub(super) fn force(&mut self, expr: &Expr, env: &Env, memo: &RefCell<Option<Memo>>) -> Evaluated<Value> {
+        if let Some(Remembered::Whole(value)) = self.recall(memo).as_deref() {
+            return Ok(value.clone());
+        }
+        let reads = self.volatile_reads;
+        let value = self.deeper(expr.span, |this| this.eval(expr, env))?;
+        let epoch = (reads != self.volatile_reads).then_some(self.epoch);
+        memo.replace(Some(Memo {
+            remembered: Remembered::Whole(value.clone()),
+            context: self.context,
+            epoch,
+        }));
+        Ok(value)
+    }
+
+    /// Evaluates a lazy function at one point and keeps the result, so that recursion is not exponential.
+    pub(super) fn remember_point(
+        &mut self,
+        memo: &RefCell<Option<Memo>>,
+        key: &Value,
+        span: Span,
+        evaluate: impl FnOnce(&mut Self) -> Evaluated<Value>,
+    ) -> Evaluated<Value> {
+        let reads = self.volatile_reads;
+        let value = self.deeper(span, evaluate)?;
+        let is_valid = self.recall(memo).is_some();
+        let mut points = match memo.take() {
+            Some(Memo { remembered: Remembered::Points(points), .. }) if is_valid => points,
+            _ => Box::default(),
+        };
+        points.insert(key.clone(), value.clone());
+        let epoch = (reads != self.volatile_reads).then_some(self.epoch);
+        memo.replace(Some(Memo { remembered: Remembered::Points(points), context: self.context, epoch }));
+        Ok(value)
+    }
+}
