@@ -4,11 +4,12 @@ use num_bigint::BigUint;
 
 use super::Engine;
 use crate::error::Diagnostic;
-use crate::eval::State;
+use crate::eval::{Evaluator, State};
 use crate::model::{Model, Value};
 use crate::problem::{Named, Problem};
 use crate::progress::Progress;
 use crate::syntax::Span;
+use crate::syntax::cfg::{Replacement, Setting};
 
 /// The answer to a check.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,11 +101,27 @@ fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
     names.filter(|name| seen.insert(*name)).map(String::from).collect()
 }
 
+/// The constants that a verdict holds for: those with plain values, then those replaced with `<-`.
+pub(super) fn constants_of(model: &Model) -> Vec<(String, Value)> {
+    const SHOWN_ELEMENTS: usize = 1_000;
+    let (mut constants, mut evaluator) = (model.constants.clone(), Evaluator::new(model));
+    for Setting { target, replacement, .. } in &model.config.settings {
+        let is_new = matches!(replacement, Replacement::Definition(_))
+            && constants.iter().all(|(name, _)| *name != target.text);
+        if let Some(expr) = model.named(target).ok().filter(|expr| is_new && expr.is_constant())
+            && !matches!(evaluator.few_elements(&expr, SHOWN_ELEMENTS), Ok(None))
+        {
+            constants.extend(evaluator.value(&expr).map(|value| (target.text.clone(), value)));
+        }
+    }
+    constants
+}
+
 impl Outcome {
     pub(super) fn new(model: &Model, engine: Engine) -> Self {
         Self {
             model: model.name.clone(),
-            constants: model.constants.clone(),
+            constants: constants_of(model),
             variables: model.variables.iter().map(|name| name.text.clone()).collect(),
             engine,
             states: None,

@@ -168,6 +168,6 @@ impl Plot<'_> {
         }
         let (x, y) = place(self.series.len());
         area.draw(&Cross::new((x, y), 5, BLACK.stroke_width(2)))?;
-        write(area, "timeout or out of memory", (x + 12, y), 16, HPos::Left, &BLACK)
+        write(area, "timeout, or no result", (x + 12, y), 16, HPos::Left, &BLACK)
     }
 }

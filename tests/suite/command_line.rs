@@ -56,6 +56,11 @@ fn flags_replace_parts_of_the_cfg() {
 }
 
 #[test]
+fn the_verdict_states_constants_that_were_replaced() {
+    symcheck("tests/specs/Settings.tla").expect(0, &["Low = -2", "Limit = 3", "Nat = {0, 1, 2, 3}"]);
+}
+
+#[test]
 fn idle_actions_and_counts_are_reported() {
     for engine in ["symbolic", "explicit"] {
         lock("")

@@ -30,7 +30,7 @@ pub struct Failure {
     pub cause: Diagnostic,
     /// One state, or the two states of a step.
     pub trace: Vec<TraceStep>,
-    /// The variables that the conjunct reads or the step changes.
+    /// The variables that the conjunct or the step reads, or that the step changes.
     pub relevant: Vec<String>,
 }
 
@@ -182,7 +182,7 @@ impl Prover<'_> {
                     cause,
                     &[state, next],
                     Some(threat.action),
-                    &threat.support,
+                    &[threat.support.clone(), threat.states.support()].concat(),
                 ));
             }
         }

@@ -90,7 +90,7 @@ impl Prover<'_> {
         );
         Subject {
             model: model.name.clone(),
-            constants: model.constants.clone(),
+            constants: super::outcome::constants_of(model),
             candidate: joined(&question.candidate),
             goal: (!question.goals.is_empty()).then(|| joined(&question.goals)),
             conjuncts: conjuncts.collect(),

@@ -4,8 +4,9 @@ use super::Patience;
 use super::space::{Checks, Interruption, Space};
 use crate::check::Stop;
 use crate::encode::Encoder;
-use crate::eval::{Failure, State};
+use crate::eval::{Failure, FailureKind, State};
 use crate::model::Expr;
+use crate::problem::Fault;
 use crate::reach::{Bits, Set};
 
 /// States taken one by one at a time; and in all, before the explicit engine is the better tool.
@@ -125,8 +126,14 @@ impl Space<'_> {
                 continue;
             }
             let state = self.system.frame.layout.decode(&bits);
-            if self.stepper.expansion_fault(std::slice::from_ref(&state)).is_some() {
+            if let Some(found) = self.stepper.expansion_fault(std::slice::from_ref(&state)) {
                 faulty.push(bits);
+                // One fault is enough to go on with, unless it is a matter of which comes first.
+                if follow
+                    || matches!(found.fault, Fault::Failure(failure) if failure.kind == FailureKind::Refused)
+                {
+                    break;
+                }
                 continue;
             }
             let successors = self.successors_within_layout(&state, &mut escaped).map_err(Stop::from)?;
