@@ -56,7 +56,7 @@ impl Encoder<'_> {
                     if matches!(expr.op, Op::Function(_) | Op::Local(_))
                         || (matches!(expr.op, Op::Call(_)) && expr.args.is_empty()) =>
                 {
-                    Some(self.apply(expr, env, key)?)
+                    Some(self.deeper(expr, 0, |this| this.apply(expr, env, key))?)
                 }
                 _ => Some(self.eval(function, env).map(|function| self.value_at(&function, key))?),
             },

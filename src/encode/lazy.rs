@@ -11,7 +11,7 @@ use crate::model::{Expr, Op, env};
 
 /// How often one definition is unfolded within itself before the states that need more are left in doubt.
 const UNFOLDINGS: usize = 100;
-const NESTED_CALLS: usize = 5_000;
+const NESTED_CALLS: usize = 10_000;
 
 /// A lazy binding's value, and the circumstances in which it holds.
 pub(super) struct Memo {
@@ -35,7 +35,7 @@ impl Encoder<'_> {
         let definitions = &self.model.definitions;
         env::unfold(definitions, expr, env, &mut |inner, env| match expr.op {
             Op::Call(_) | Op::Invoke => self.call(inner, |this| then(this, inner, env)),
-            _ => then(self, inner, env).map(Some),
+            _ => self.deeper(inner, 0, |this| then(this, inner, env)).map(Some),
         })
     }
 
@@ -46,7 +46,7 @@ impl Encoder<'_> {
         encode: impl FnOnce(&mut Self) -> Encoded<T>,
     ) -> Encoded<Option<T>> {
         let address = Arc::as_ptr(body).addr();
-        if self.calls.len() > NESTED_CALLS || !spend(self.calls.len() / 16) {
+        if !spend(self.calls.len() / 16) {
             return Err(Abort::GiveUp(body.span));
         }
         let depth = self.calls.iter().filter(|call| **call == address).count();
@@ -60,10 +60,23 @@ impl Encoder<'_> {
                 return Ok(None);
             }
         }
+        self.deeper(body, address, encode).map(Some)
+    }
+
+    /// Bounds the depth of the stack. `address` is that of a body being called, or else zero.
+    pub(super) fn deeper<T>(
+        &mut self,
+        expr: &Expr,
+        address: usize,
+        encode: impl FnOnce(&mut Self) -> Encoded<T>,
+    ) -> Encoded<T> {
+        if self.calls.len() >= NESTED_CALLS {
+            return Err(Abort::GiveUp(expr.span));
+        }
         self.calls.push(address);
         let result = encode(self);
         self.calls.pop();
-        result.map(Some)
+        result
     }
 
     /// Whether no valid state satisfies every condition on the path.
@@ -96,7 +109,8 @@ impl Encoder<'_> {
             return Ok(self.pinned(known.value.clone()));
         }
         let (reads, prunings) = (self.volatile_reads, self.prunings);
-        let (value, fault) = self.isolated(&Bit::True, |this| this.eval(expr, env))?;
+        let (value, fault) =
+            self.deeper(expr, 0, |this| this.isolated(&Bit::True, |this| this.eval(expr, env)))?;
         self.fail(&fault);
         let epoch = (reads != self.volatile_reads).then_some(self.epoch);
         let condition = self

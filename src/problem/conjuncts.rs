@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::split::{OPENINGS, Splitter};
 use crate::eval::Evaluator;
 use crate::limits;
-use crate::model::{Expr, Level, Model, Op, Value};
+use crate::model::{Expr, Level, LocalId, Model, Op, Value};
 use crate::syntax::Span;
 
 /// One conjunct as written. Under `\A` it has an instance for each value of the bound variables.
@@ -34,7 +34,7 @@ struct Place {
     route: Vec<(Span, usize)>,
     name: String,
     is_positional: bool,
-    bound: Vec<(String, Value)>,
+    bound: Vec<(LocalId, Value)>,
 }
 
 struct Collector<'m> {
@@ -92,7 +92,7 @@ impl Collector<'_> {
                 {
                     for (value, body) in instances {
                         let mut part = place.clone();
-                        part.bound.push((self.model.local_name(*local).into(), value));
+                        part.bound.push((*local, value));
                         self.visit(&body, part, depth + 1);
                     }
                     return;
@@ -112,7 +112,10 @@ impl Collector<'_> {
 
     fn record(&mut self, expr: &Expr, place: Place) {
         let Place { route, name, is_positional, mut bound } = place;
-        bound.reverse();
+        // Locals are numbered in written order.
+        bound.sort_by_key(|(local, _)| *local);
+        let bound =
+            bound.into_iter().map(|(local, value)| (self.model.local_name(local).into(), value)).collect();
         let index = match self.by_route.entry(route) {
             Entry::Occupied(known) => *known.get(),
             Entry::Vacant(new) => {

@@ -30,6 +30,17 @@ fn vast_sets_and_endless_recursion_are_refused_with_their_place() {
 }
 
 #[test]
+fn a_definition_that_is_only_itself_is_refused() {
+    for next in [
+        "LET RECURSIVE A A == A + x IN A",
+        "LET RECURSIVE A A == IF x = 0 THEN A ELSE A IN A[x]",
+        "LET RECURSIVE A A == A IN A[x]",
+    ] {
+        growing("0", next).run("M.tla --engine symbolic").expect(152, &["recursion goes deeper"]);
+    }
+}
+
+#[test]
 fn deep_nesting_is_refused() {
     assuming("", &format!("{}TRUE{}", "(".repeat(5_000), ")".repeat(5_000))).expect(150, &["nests deeper"]);
     assuming("", &format!("{}TRUE", "/\\ ".repeat(1_000))).expect(150, &["nest deeper"]);

@@ -208,7 +208,8 @@ impl Prover<'_> {
         let action = action
             .map(|index| &self.problem.actions[index])
             .map(|action| (action.label.to_string(), action.expr.span));
-        let trace = trace_steps(self.problem, states, action.into_iter().collect());
+        let mut trace = trace_steps(self.problem, states, action.into_iter().collect());
+        trace[0].action = (kind != FailureKind::Initial).then(|| ("Assumed".into(), conjunct.span));
         Failure {
             kind,
             conjunct: conjunct.name.clone(),
