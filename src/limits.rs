@@ -17,6 +17,8 @@ pub const SUCCESSORS: usize = 2_000_000;
 pub const INSTANCES: usize = 100_000;
 /// Bits of a symbolic state. A bit and its next-state copy must both fit a 16-bit BDD variable.
 pub const STATE_BITS: usize = 32_000;
+/// Times that one variable's shape may have to grow.
+pub const WIDENINGS: usize = 40;
 /// Bytes of a packed state.
 pub const STATE_BYTES: usize = 32 << 10;
 /// Levels of values within values in a state.

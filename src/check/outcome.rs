@@ -6,7 +6,7 @@ use super::Engine;
 use crate::error::Diagnostic;
 use crate::eval::{Evaluator, State};
 use crate::model::{Model, Value};
-use crate::problem::{Named, Problem};
+use crate::problem::{Action, Named, Problem};
 use crate::progress::Progress;
 use crate::syntax::Span;
 use crate::syntax::cfg::{Replacement, Setting};
@@ -187,7 +187,7 @@ impl Outcome {
         progress.establish(format!("safety holds in all {states} reachable states"));
         self.states = Some(states);
         let actions = || problem.actions.iter().zip(enabled);
-        let used = |key: fn(&crate::problem::Action) -> &str| -> rustc_hash::FxHashSet<&str> {
+        let used = |key: fn(&Action) -> &str| -> rustc_hash::FxHashSet<&str> {
             actions().filter(|(_, enabled)| **enabled).map(|(action, _)| key(action)).collect()
         };
         let (names, labels) = (used(|action| &action.name), used(|action| &action.label));

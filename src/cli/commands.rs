@@ -8,7 +8,7 @@ use crate::check::induction::{self, Question};
 use crate::check::{self, Options, Verdict};
 use crate::error::{Diagnostic, Error, Result};
 use crate::input::{Input, named};
-use crate::model::Model;
+use crate::model::{Level, Model};
 use crate::report::{self, Ending, itf, json};
 
 pub fn check(arguments: &Check, run: &mut Run) -> Result<Reply> {
@@ -51,9 +51,7 @@ fn ask(common: &Common, candidate: &Candidate, run: &mut Run) -> Result<(Model, 
     model.config.properties.clear();
     let goals = named(&model, &mut run.sources, &or_bundled(&candidate.implies, bundled::GOAL))?;
     let candidate = named(&model, &mut run.sources, &[names, candidate.add.clone()].concat())?;
-    if let Some(part) =
-        candidate.iter().chain(&goals).find(|part| part.expr.level > crate::model::Level::State)
-    {
+    if let Some(part) = candidate.iter().chain(&goals).find(|part| part.expr.level > Level::State) {
         return Err(Error::config(part.expr.span, format!("`{}` is not a state predicate", part.name)));
     }
     Ok((model, Question { candidate, goals }))

@@ -337,7 +337,9 @@ pub(super) fn pins_for(index: &Sym) -> Vec<(Bit, (Sym, Value))> {
         .collect();
     // Where the index has no value the pin is never used, but the rest of the formula still counts.
     let uncovered = Bit::any(pins.iter().map(|(guard, _)| guard.clone())).not();
-    pins.first_mut().into_iter().for_each(|(guard, _)| *guard = guard.or(&uncovered));
+    if let Some((guard, _)) = pins.first_mut() {
+        *guard = guard.or(&uncovered);
+    }
     pins
 }
 

@@ -6,6 +6,7 @@ use super::equality::{aligned, domain_of};
 use super::sequences::as_sequence;
 use super::symbolic::{Entry, Sym};
 use super::{Abort, Encoded};
+use crate::eval::Evaluator;
 use crate::model::env::Binding;
 use crate::model::{Expr, LocalId, Op, Strict, Value};
 
@@ -33,9 +34,7 @@ impl Encoder<'_> {
     pub(super) fn apply(&mut self, function: &Expr, env: &Env, key: &Sym) -> Encoded<Sym> {
         let applied = match &function.op {
             _ if function.is_constant() && key.cases().is_some_and(|cases| cases.len() <= 1 << 10) => {
-                let at = |concrete: &mut crate::eval::Evaluator, key: &[Value]| {
-                    concrete.value_at(function, &key[0]).ok()
-                };
+                let at = |concrete: &mut Evaluator, key: &[Value]| concrete.value_at(function, &key[0]).ok();
                 Some(self.by_cases(std::slice::from_ref(key), function.span, at)?)
             }
             Op::Function(local) => {

@@ -9,9 +9,9 @@ use rayon::prelude::*;
 use super::packing::{Oversized, Unpacker, pack};
 use super::store::{StateId, Store};
 use crate::error::{Error, Result};
-use crate::eval::{Flow, State};
+use crate::eval::{Evaluated, Flow, State};
 use crate::limits;
-use crate::model::Value;
+use crate::model::{Expr, Value};
 use crate::problem::{Counterexample, Fault, Problem, Stepper};
 use crate::progress::Progress;
 
@@ -133,6 +133,13 @@ pub(super) fn in_chunks<'p, T: Send>(
     results.into_iter().map(|(_, result)| result).collect()
 }
 
+fn first_error<E>(
+    mut ids: impl Iterator<Item = StateId>,
+    mut job: impl FnMut(StateId) -> std::result::Result<(), E>,
+) -> Option<(StateId, E)> {
+    ids.find_map(|id| Some((id, job(id).err()?)))
+}
+
 impl<'p> Search<'p> {
     pub fn new(problem: &'p Problem<'p>, use_symmetry: bool) -> Self {
         let enabled = vec![false; problem.actions.len()];
@@ -227,9 +234,7 @@ impl<'p> Search<'p> {
         let (store, known) = (&self.store, self.store.len());
         let expanded = in_chunks(&mut self.workers, batch, |worker, ids| {
             let mut new = Candidates::default();
-            let halted = { ids }
-                .map(|id| (id, worker.expand(id, store, &mut new)))
-                .find_map(|(id, done)| Some((id, done.err()?)));
+            let halted = first_error(ids, |id| worker.expand(id, store, &mut new));
             (new, halted)
         });
         let mut first_halt = None;
@@ -246,9 +251,8 @@ impl<'p> Search<'p> {
         let store = &self.store;
         let to_check = if self.problem.invariants.is_empty() { 0..0 } else { known..store.len() };
         let checked = in_chunks(&mut self.workers, to_check, |worker, ids| {
-            { ids }
-                .map(|id| (id, worker.stepper.check_state(&worker.unpacker.unpack(store.state(id)))))
-                .find_map(|(id, done)| Some((store.parent(id)?, Halt::Fault(done.err()?))))
+            let check = |id| worker.stepper.check_state(&worker.unpacker.unpack(store.state(id)));
+            first_error(ids, check).and_then(|(id, fault)| Some((store.parent(id)?, Halt::Fault(fault))))
         });
         match checked.into_iter().flatten().chain(first_halt).min_by_key(|(parent, _)| *parent) {
             None => Ok(None),
@@ -305,15 +309,15 @@ impl<'p> Search<'p> {
     }
 
     /// How many of the states found satisfy a predicate.
-    pub fn count_where(&mut self, predicate: &crate::model::Expr) -> Result<usize> {
+    pub fn count_where(&mut self, predicate: &Expr) -> Result<usize> {
         let store = &self.store;
         let counts = in_chunks(&mut self.workers, 0..store.len(), |worker, ids| {
             let holds = |id| {
                 worker.stepper.evaluator.enter(&worker.unpacker.unpack(store.state(id)), None);
                 worker.stepper.evaluator.holds(predicate).map(usize::from)
             };
-            ids.map(holds).sum::<crate::eval::Evaluated<usize>>()
+            ids.map(holds).sum::<Evaluated<usize>>()
         });
-        Ok(counts.into_iter().sum::<crate::eval::Evaluated<usize>>()?)
+        Ok(counts.into_iter().sum::<Evaluated<usize>>()?)
     }
 }

@@ -32,7 +32,9 @@ impl Strings {
 
     fn push(&mut self, string: &[u8]) {
         if self.blocks.last().is_none_or(|block| block.ends.len() == Self::PER_BLOCK) {
-            self.blocks.last_mut().into_iter().for_each(|full| full.bytes = full.bytes.as_slice().into());
+            if let Some(full) = self.blocks.last_mut() {
+                full.bytes = full.bytes.as_slice().into();
+            }
             self.blocks.push(Block::default());
         }
         let last = self.blocks.len() - 1;

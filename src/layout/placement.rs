@@ -200,7 +200,9 @@ impl Layout {
                 for field in place.function.as_ref()? {
                     match (entries.next_if(|(key, _)| *key == field.key), field.presence) {
                         (Some((_, part)), presence) => {
-                            presence.into_iter().for_each(|slot| store(slot, 1, bits));
+                            if let Some(slot) = presence {
+                                store(slot, 1, bits);
+                            }
                             self.write(&field.place, part, bits)?;
                         }
                         (None, presence) => drop(presence?),

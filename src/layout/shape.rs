@@ -149,7 +149,9 @@ impl Shape {
         }
         let (Some(entries), Some(old_entries)) = (&mut self.function, &old.function) else { return };
         for (key, entry) in entries.iter_mut() {
-            old_entries.get(key).into_iter().for_each(|old| entry.shape.extrapolate(&old.shape));
+            if let Some(old) = old_entries.get(key) {
+                entry.shape.extrapolate(&old.shape);
+            }
         }
         let length = entries.len() as i32;
         if entries.len() > old_entries.len() && entries.keys().cloned().eq((1..=length).map(Value::Int)) {

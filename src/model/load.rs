@@ -9,7 +9,7 @@ use super::{Symbols, builtin};
 use crate::error::{Error, Result, did_you_mean};
 use crate::limits;
 use crate::syntax::ast::{Module, Name, Unit};
-use crate::syntax::{FileId, Sources, parse_modules, read_text};
+use crate::syntax::{FileId, Sources, Span, parse_modules, read_text};
 
 pub struct Modules {
     pub root: Rc<Module>,
@@ -143,8 +143,5 @@ fn register(
     for module in &modules {
         by_name.entry(module.name.text.clone()).or_insert_with(|| module.clone());
     }
-    modules
-        .first()
-        .cloned()
-        .ok_or_else(|| Error::spec(crate::syntax::Span::new(file, 0, 0), "no module here"))
+    modules.first().cloned().ok_or_else(|| Error::spec(Span::new(file, 0, 0), "no module here"))
 }

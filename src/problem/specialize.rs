@@ -2,7 +2,7 @@
 //! inlined, and quantifiers over small constant sets are unrolled, so that more of it is constant.
 
 use super::split::Splitter;
-use crate::model::{Expr, LocalId, Op};
+use crate::model::{DefId, Expr, LocalId, Op};
 
 /// Nodes that rewriting may visit for one formula, and the largest set that is unrolled.
 const BUDGET: usize = 5_000;
@@ -17,7 +17,7 @@ pub fn specialize(expr: &Expr, splitter: &mut Splitter) -> Expr {
 struct Specializer<'s, 'm> {
     splitter: &'s mut Splitter<'m>,
     budget: usize,
-    calls: Vec<crate::model::DefId>,
+    calls: Vec<DefId>,
 }
 
 /// Whether evaluating an argument each time it is used costs no more than remembering it.

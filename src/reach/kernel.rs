@@ -54,7 +54,7 @@ pub struct Kernel {
     work: u64,
     work_limit: u64,
     next_upkeep: u64,
-    /// Rounds that one local fixed point may take. Each makes the search at least one step deeper.
+    /// Rounds that one local fixed point may take. Each goes at least one step further.
     pub(super) round_limit: u64,
     pub(super) too_deep: bool,
     pub(super) halted: bool,

@@ -75,8 +75,9 @@ impl Relations {
         let mut clusters: Vec<Relation> = Vec::new();
         for relation in relations {
             let mut room = CLUSTER_GROWTH;
-            match clusters.last().and_then(|last| self.union(*last, *relation, &mut room)) {
-                Some(joined) => _ = clusters.pop().map(|_| clusters.push(joined)),
+            match clusters.last_mut().and_then(|last| Some((self.union(*last, *relation, &mut room)?, last)))
+            {
+                Some((joined, last)) => *last = joined,
                 None => clusters.push(*relation),
             }
         }

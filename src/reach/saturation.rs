@@ -27,7 +27,7 @@ impl Kernel {
         self.keep(with_start)
     }
 
-    /// Makes [`Self::saturate`] halt, and [`Self::is_too_deep`] true, once it is surely this many steps deep.
+    /// Makes [`Self::saturate`] halt, and [`Self::is_too_deep`] true, once one fixed point takes this many rounds.
     pub fn limit_depth(&mut self, depth: u64) {
         self.round_limit = depth;
     }

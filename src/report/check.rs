@@ -30,7 +30,9 @@ pub fn render(
         );
     }
     outcome.counts.iter().for_each(|(name, count)| fact("", format!("{} satisfy {name}", grouped(count))));
-    outcome.depth.into_iter().for_each(|depth| fact("depth", grouped(depth)));
+    if let Some(depth) = outcome.depth {
+        fact("depth", grouped(depth));
+    }
     if let Some(bdd) = outcome.bdd {
         let concrete = (bdd.concrete_states > 0)
             .then(|| format!("; {} expanded one by one", counted(bdd.concrete_states, "state")));

@@ -3,6 +3,7 @@
 use num_bigint::BigUint;
 
 use super::prover::{Prover, Selection};
+use crate::problem::Action;
 use crate::reach::Set;
 
 /// A count is missing if it could not be had within the allowance.
@@ -16,7 +17,7 @@ impl Prover<'_> {
     /// The names of the actions, each once, and for each action the position of its name.
     pub fn action_names(&self) -> (Vec<String>, Vec<usize>) {
         let mut names: Vec<String> = Vec::new();
-        let position = |action: &crate::problem::Action| {
+        let position = |action: &Action| {
             names.iter().position(|name| **name == *action.name).unwrap_or_else(|| {
                 names.push(action.name.to_string());
                 names.len() - 1

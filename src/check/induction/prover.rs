@@ -14,11 +14,12 @@ use crate::error::{Diagnostic, Error, Result};
 use crate::eval::{Evaluator, Flow, State};
 use crate::layout::{Layout, Shape, order, type_bound};
 use crate::limits;
-use crate::model::Expr;
+use crate::model::{Expr, Op};
 use crate::problem::conjuncts::{Conjunct, conjuncts, in_order};
 use crate::problem::{Named, Problem};
 use crate::progress::Progress;
 use crate::reach::Bits;
+use crate::syntax::ast::Name;
 
 /// Nodes that encoding one formula may cost. There is no other engine to fall back on.
 const BUDGET: u64 = 400_000_000;
@@ -86,11 +87,11 @@ fn declared_shapes(problem: &Problem, conjuncts: &[Conjunct]) -> Result<(Vec<Sha
             continue;
         };
         // `x = c` bounds a variable if nothing before it has, and is otherwise an ordinary conjunct.
-        let is_type = bounds[variable.0].is_none() || !matches!(instance.expr.op, crate::model::Op::Equal);
+        let is_type = bounds[variable.0].is_none() || !matches!(instance.expr.op, Op::Equal);
         types.set(index, is_type);
         bounds[variable.0] = bounds[variable.0].take().or(shape.map(|shape| (shape, index)));
     }
-    let unbounded = |name: &crate::syntax::ast::Name| {
+    let unbounded = |name: &Name| {
         let message = format!(
             "the candidate leaves `{0}` unbounded; give it a conjunct `{0} \\in S` or `{0} \\subseteq S` with S a finite constant, or make an infinite set finite in the cfg, as in `Nat <- SmallNat`",
             name.text
@@ -199,7 +200,9 @@ impl<'p> Prover<'p> {
             else {
                 return Ok(state);
             };
-            broken.conjunct.into_iter().for_each(|conjunct| used.set(conjunct, true));
+            if let Some(conjunct) = broken.conjunct {
+                used.set(conjunct, true);
+            }
             states = states.and(&broken.holds);
         }
         Err(used)

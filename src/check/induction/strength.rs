@@ -141,7 +141,9 @@ impl Prover<'_> {
 
     fn row(&mut self, dropped: Option<usize>, initially: &Selection, budget: u64) -> Row {
         let mut kept = self.everything();
-        dropped.into_iter().for_each(|conjunct| kept.set(conjunct, false));
+        if let Some(conjunct) = dropped {
+            kept.set(conjunct, false);
+        }
         let breaks = self.breaking_actions(&kept, |conjunct| conjunct.is_none_or(|conjunct| kept[conjunct]));
         let (counts, is_preserved) =
             (self.count(&kept, budget, breaks.contains(&true)), !breaks.contains(&true));

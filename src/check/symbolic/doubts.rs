@@ -56,7 +56,7 @@ impl Space<'_> {
         faulty
     }
 
-    /// [`Kernel::in_any`], for parts that `states` is expected to miss.
+    /// The states that are in one of `parts`. They are expected to miss most, which is cheaper to test.
     fn among(&mut self, states: &Set, parts: &[Set]) -> Set {
         let met: Vec<Set> =
             parts.iter().filter(|part| self.system.kernel.overlap(states, part)).cloned().collect();

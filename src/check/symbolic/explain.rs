@@ -11,6 +11,7 @@ use crate::model::Model;
 use crate::problem::Problem;
 use crate::progress::Progress;
 use crate::syntax::Span;
+use crate::syntax::ast::Name;
 
 pub struct Explanation {
     pub variables: Vec<VariableRow>,
@@ -65,7 +66,7 @@ pub fn explain(model: &Model, options: &Options, progress: &Progress) -> Result<
         }
     })?;
     let (layout, widths) = (&space.system.frame.layout, space.system.kernel.widths(&space.reached));
-    let variable = |(index, name): (usize, &crate::syntax::ast::Name)| {
+    let variable = |(index, name): (usize, &Name)| {
         let own = || {
             widths
                 .iter()

@@ -7,6 +7,7 @@ use super::labels::{Direction, LabelledSteps, Steps};
 use super::too_slow;
 use crate::check::Stop;
 use crate::check::liveness::Behaviours;
+use crate::error::Error;
 use crate::problem::tableau::{Edge, Obligation};
 use crate::problem::temporal::{Formula, Lasso};
 use crate::reach::{Kernel, Set};
@@ -205,8 +206,7 @@ impl Behaviours for LabelledSteps<'_> {
         let core = product.reachable_core();
         let found = (!core.is_empty()).then(|| product.lasso(&core));
         let Some(found) = self.unless_halted(found)? else { return Ok(None) };
-        let (states, loop_start) =
-            found.ok_or_else(|| crate::error::Error::internal("a fair core has no cycle"))?;
+        let (states, loop_start) = found.ok_or_else(|| Error::internal("a fair core has no cycle"))?;
         let states: Vec<_> = states.iter().map(|bits| self.space.system.frame.layout.decode(bits)).collect();
         Ok(Some(Lasso {
             steps: states.windows(2).map(|pair| (pair[0].clone(), pair[1].clone())).collect(),

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::space::Space;
 use crate::check::Stop;
 use crate::encode::{Bit, Clause};
+use crate::error::Error;
 use crate::eval::Failure;
 use crate::model::Level;
 use crate::problem::Counterexample;
@@ -94,9 +95,12 @@ impl<'p> LabelledSteps<'p> {
                 let truths = atoms
                     .map(|atom| Ok(atom.level > Level::State && space.stepper.evaluator.holds(atom)?))
                     .collect::<Result<_, _>>();
-                let to = space.system.frame.layout.encode(next).ok_or_else(|| {
-                    crate::error::Error::internal("a reachable state is outside the layout")
-                })?;
+                let to = space
+                    .system
+                    .frame
+                    .layout
+                    .encode(next)
+                    .ok_or_else(|| Error::internal("a reachable state is outside the layout"))?;
                 groups
                     .entry(truths.map_err(|failure| failed_at(space, &from, failure))?)
                     .or_default()

@@ -114,7 +114,9 @@ impl Space<'_> {
             seen = self.system.kernel.union(&seen, &layer);
             if goal.is_empty() {
                 // Only the number of layers is wanted.
-                layers.last_mut().into_iter().for_each(|done| *done = Set::empty());
+                if let Some(done) = layers.last_mut() {
+                    *done = Set::empty();
+                }
             }
         }
         layers

@@ -16,7 +16,7 @@ use num_bigint::BigUint;
 pub use explain::{Explanation, explain};
 
 use super::{BddSize, Options, Outcome, Stop, liveness};
-use crate::problem::Problem;
+use crate::problem::{Named, Problem};
 use crate::progress::Progress;
 use search::Search;
 
@@ -95,7 +95,7 @@ pub(super) fn check(
 /// The number of reachable states, if it can be had within `work`. `types` suggest the layout.
 pub(super) fn count_reachable(
     problem: &Problem,
-    types: &[crate::problem::Named],
+    types: &[Named],
     options: &Options,
     work: u64,
     progress: &Progress,

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::space::{Context, Interruption, Space};
 use super::{Patience, too_slow};
 use crate::check::{Options, Stop, Strategy};
+use crate::error::Error;
 use crate::eval::{Flow, State};
 use crate::layout::order::{self, Order};
 use crate::layout::{Layout, Sampler, Shape, type_bound};
@@ -20,7 +21,10 @@ const LISTED_INITIAL_STATES: usize = 2_000;
 /// Steps in the first look at the states, and in a proper sample if declared types do not make it needless.
 const GLANCE: usize = 1_000;
 const SAMPLE: usize = 30_000;
-/// Work for the provisional order, which settles small models; and for each order in the first heat.
+/// When another engine can take over: the bits of all layouts tried, and the widenings of one variable.
+const IMPATIENT_BITS: usize = 16_000;
+const IMPATIENT_WIDENINGS: usize = 16;
+/// Work for the provisional order, which settles small models; and for each order in the race.
 const SURVEY_WORK: u64 = 30_000;
 const TRIAL_WORK: u64 = 1_000_000;
 
@@ -118,32 +122,7 @@ impl<'p> Search<'p> {
     pub(super) fn run_as_far_as_possible(mut self) -> Result<(Space<'p>, bool), Stop> {
         let mut bits_encoded = 0;
         loop {
-            let bits: usize = self.sampler.shapes.iter().map(Shape::bits).sum();
-            bits_encoded += bits;
-            if bits > limits::STATE_BITS
-                || (bits_encoded > limits::STATE_BITS / 2 && self.context.patience != Patience::Unlimited)
-            {
-                let largest = self
-                    .context
-                    .problem
-                    .model
-                    .variables
-                    .iter()
-                    .zip(&self.sampler.shapes)
-                    .max_by_key(|(_, shape)| shape.bits());
-                let name = largest.map_or("", |(name, _)| &name.text);
-                let hint = self.context.progress.growth_hint();
-                return Err(Stop::GiveUp(format!(
-                    "a state needs {bits} bits, most of them for `{name}`, which is too many{hint}"
-                )));
-            }
-            let most_widenings = if self.context.patience == Patience::Unlimited { 40 } else { 16 };
-            if self.widenings.iter().any(|count| *count > most_widenings) {
-                let hint = self.context.progress.growth_hint();
-                return Err(Stop::GiveUp(format!(
-                    "the layout is still too small after {most_widenings} widenings{hint}"
-                )));
-            }
+            bits_encoded += self.admit_shapes(bits_encoded)?;
             let old = self.sampler.shapes.clone();
             match self.search_layout(&Layout::new(&old)) {
                 Ok(searched) => return Ok(searched),
@@ -155,6 +134,26 @@ impl<'p> Search<'p> {
                 Err(Interruption::Escaped(states)) => self.widen(states, &old),
             }
         }
+    }
+
+    /// The bits that the shapes need, unless they are too many or have grown too often.
+    fn admit_shapes(&self, bits_encoded: usize) -> Result<usize, Stop> {
+        let Context { problem, patience, progress, .. } = self.context;
+        let (bits_left, most_widenings) = match patience {
+            Patience::Unlimited => (limits::STATE_BITS, limits::WIDENINGS),
+            _ => (IMPATIENT_BITS.saturating_sub(bits_encoded), IMPATIENT_WIDENINGS),
+        };
+        let sizes = || problem.model.variables.iter().zip(self.sampler.shapes.iter().map(Shape::bits));
+        let bits = sizes().map(|(_, bits)| bits).sum();
+        let reason = if bits > bits_left {
+            let largest = sizes().max_by_key(|(_, bits)| *bits).map_or("", |(name, _)| &name.text);
+            format!("a state needs {bits} bits, which is too many (`{largest}` takes the most)")
+        } else if self.widenings.iter().any(|count| *count > most_widenings) {
+            format!("the layout is still too small after {most_widenings} widenings")
+        } else {
+            return Ok(bits);
+        };
+        Err(Stop::GiveUp(reason + &progress.growth_hint()))
     }
 
     fn widen(&mut self, escaped: Vec<(State, bool)>, old: &[Shape]) {
@@ -200,7 +199,7 @@ impl<'p> Search<'p> {
         if self.sampler.saw_fault || self.context.options.strategy == Strategy::Bfs {
             space.search_by_layers()?;
             return if self.sampler.saw_fault {
-                Err(Stop::from(crate::error::Error::internal("a fault was seen but not found again")).into())
+                Err(Stop::from(Error::internal("a fault was seen but not found again")).into())
             } else {
                 Ok((space, true))
             };

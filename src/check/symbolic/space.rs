@@ -8,15 +8,18 @@ use rustc_hash::FxHashMap;
 use super::Patience;
 use super::system::System;
 use crate::check::{Options, Stop, Strategy};
-use crate::encode::{Bit, Encoder, Initial};
+use crate::encode::{Bit, Clause, Encoder, Initial};
 use crate::eval::{Flow, State};
 use crate::layout::order::Usage;
 use crate::layout::{Layout, Shape};
 use crate::model::VarId;
 use crate::problem::conjuncts::{conjuncts, in_order};
-use crate::problem::{Named, Problem, Stepper};
+use crate::problem::{Counterexample, Named, Problem, Stepper};
 use crate::progress::Progress;
 use crate::reach::{Bits, Plan, Set, chain};
+
+/// The nodes that any formula may cost.
+const LEAST_BUDGET: u64 = 300_000;
 
 #[derive(Clone)]
 pub(super) struct Context<'p> {
@@ -35,11 +38,10 @@ impl Context<'_> {
     /// if there are known to be few states to evaluate it in.
     pub fn budget(&self) -> u64 {
         const ALL_ACTIONS: u64 = 20_000_000;
-        const LEAST: u64 = 300_000;
         const PER_STATE: f64 = 100.0;
         let share = ALL_ACTIONS / self.problem.actions.len().max(4) as u64
             * if self.patience == Patience::Unlimited { 4 } else { 1 };
-        share.min(self.state_count.map_or(u64::MAX, |count| (PER_STATE * count) as u64)).max(LEAST)
+        share.min(self.state_count.map_or(u64::MAX, |count| (PER_STATE * count) as u64)).max(LEAST_BUDGET)
     }
 }
 
@@ -182,20 +184,25 @@ impl<'p> Space<'p> {
         for set in [violating, doubtful].iter().filter(|set| !set.is_empty()) {
             let state = self.system.frame.layout.decode(&self.system.kernel.pick(set, |_| 0));
             if let Err(fault) = self.stepper.examine_initial(&state) {
-                return Err(Stop::Found(crate::problem::Counterexample { fault, states: vec![state] }));
+                return Err(Stop::Found(Counterexample { fault, states: vec![state] }));
             }
         }
         Ok(false)
     }
 
-    fn clauses_of(&mut self, predicates: &[Named]) -> Vec<crate::encode::Clause> {
+    fn clauses_of(&mut self, predicates: &[Named]) -> Vec<Clause> {
         let problem = self.context.problem;
         let instances = |named: &Named| {
             let parts = conjuncts(problem.model, &named.name, &named.expr);
             in_order(&parts).into_iter().map(|(_, instance)| instance.expr.clone()).collect::<Vec<_>>()
         };
         let instances: Vec<_> = predicates.iter().flat_map(instances).collect();
-        self.system.encode_each(problem, &instances, |encoder, expr| encoder.clauses(expr)).concat()
+        // Many instances that are all beyond the budget must not each spend the whole of it.
+        let (whole, share) = (self.system.budget, 8 * self.system.budget / instances.len().max(8) as u64);
+        self.system.budget = share.max(LEAST_BUDGET);
+        let clauses = self.system.encode_each(problem, &instances, |encoder, expr| encoder.clauses(expr));
+        self.system.budget = whole;
+        clauses.concat()
     }
 
     /// Encoded on first use, since an order that loses the race never needs them.

@@ -162,15 +162,11 @@ impl System {
         const JOINED_NODES: usize = 300;
         let mut joined: Vec<Bit> = Vec::new();
         for part in parts.into_iter().filter(|part| !part.is_false()) {
-            let is_small = |last: &&Bit| last.size().max(part.size()) <= JOINED_NODES;
-            match joined
-                .last()
-                .filter(is_small)
-                .map(|last| last.or(&part))
-                .filter(|both| both.size() <= JOINED_NODES)
-            {
-                Some(both) => _ = joined.pop().map(|_| joined.push(both)),
-                None => joined.push(part),
+            let is_small = |bit: &Bit| bit.size() <= JOINED_NODES;
+            let last = joined.last_mut().filter(|last| is_small(last) && is_small(&part));
+            match last.map(|last| (last.or(&part), last)) {
+                Some((both, last)) if is_small(&both) => *last = both,
+                _ => joined.push(part),
             }
         }
         joined.iter().map(|part| self.set(part)).collect()

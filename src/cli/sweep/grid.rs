@@ -10,6 +10,7 @@ use crate::cli::arguments::{Sweep, natural, positive};
 use crate::cli::supervisor::Run;
 use crate::error::{Error, Result};
 use crate::input::{Input, Spec, with_extension};
+use crate::limits::SEARCH_DEPTH;
 
 const MOST_CELLS: usize = 10_000;
 const DEFAULT_TIMEOUT: f64 = 60.0;
@@ -242,7 +243,7 @@ impl<'a> Grid<'a> {
         flag(
             "max-depth",
             Some(resources.max_depth)
-                .filter(|depth| *depth != crate::limits::SEARCH_DEPTH)
+                .filter(|depth| *depth != SEARCH_DEPTH)
                 .iter()
                 .map(u64::to_string)
                 .collect(),

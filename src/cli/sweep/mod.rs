@@ -16,6 +16,7 @@ use crate::error::{Diagnostic, Error, Result};
 use crate::machine;
 use crate::report::table::Table;
 use crate::report::{Ending, scaling_plot};
+use crate::syntax::read_text;
 use grid::Grid;
 
 pub fn run(arguments: &Sweep) -> Reply {
@@ -64,7 +65,7 @@ fn key_length(table: &Table) -> usize {
 }
 
 fn read(path: &Path) -> Result<Table> {
-    let text = crate::syntax::read_text(path).map_err(Error::usage)?;
+    let text = read_text(path).map_err(Error::usage)?;
     let table = Table::from_csv(&text)
         .map_err(|error| Error::usage(format!("cannot read {}: {error}", path.display())))?;
     if key_length(&table) < 3 {
