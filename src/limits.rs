@@ -25,7 +25,8 @@ pub const STATE_BYTES: usize = 32 << 10;
 pub const VALUE_NESTING: usize = 1_000;
 /// The default for `--max-depth`.
 pub const SEARCH_DEPTH: u64 = 1_000_000;
-/// States of the automaton for one temporal formula.
+/// States and edges of the automaton for one temporal formula.
 pub const TABLEAU_STATES: usize = 4_096;
+pub const TABLEAU_EDGES: usize = 65_536;
 /// Stack of every working thread: address space that holds [`RECURSION`] calls, touched only if used.
 pub const STACK_BYTES: usize = 1 << 30;

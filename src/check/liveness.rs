@@ -30,7 +30,11 @@ pub(super) fn check(
         let too_large = |_| {
             Error::refused(
                 span,
-                format!("the automaton for this formula has more than {} states", limits::TABLEAU_STATES),
+                format!(
+                    "the automaton for this formula has more than {} states or {} edges",
+                    limits::TABLEAU_STATES,
+                    limits::TABLEAU_EDGES
+                ),
             )
         };
         obligations(temporal, goal).map_err(too_large)

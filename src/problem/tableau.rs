@@ -95,7 +95,7 @@ impl Obligation {
                     let to = index_of(&mut states, next);
                     self.edges.push(Edge { from: self.state_count, to, guard: Formula::all(now), postponed });
                 }
-                if states.len() > limits::TABLEAU_STATES || self.edges.len() > 16 * limits::TABLEAU_STATES {
+                if states.len() > limits::TABLEAU_STATES || self.edges.len() > limits::TABLEAU_EDGES {
                     return Err(TooLarge);
                 }
             }

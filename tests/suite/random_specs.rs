@@ -7,6 +7,9 @@ use rayon::prelude::*;
 use crate::generator::Generator;
 use crate::run::{Scratch, seeds};
 
+/// A few random formulas are past the stated limit on the tableau, and are rightly refused.
+const TOO_LARGE: &str = "the automaton for this formula";
+
 fn write(module: &str, config: &str) -> Scratch {
     let scratch = Scratch::new();
     scratch.write("M.tla", format!("{module}====\n"));
@@ -30,9 +33,10 @@ fn compare(seed: u64, module: &str, config: &str, flags: &str) -> i32 {
     }
     let context = format!("seed {seed}\n{module}\n{config}\n{explicit:?}\n{symbolic:?}");
     let (first, second) = (explicit.json(), symbolic.json());
-    let is_constantly_false =
-        first["message"].as_str().is_some_and(|message| message.contains("mentions no variable"));
-    assert!([0, 11, 12, 13, 14, 75].contains(&explicit.code) || is_constantly_false, "{context}");
+    let is_refused = first["message"]
+        .as_str()
+        .is_some_and(|message| message.contains("mentions no variable") || message.contains(TOO_LARGE));
+    assert!([0, 11, 12, 13, 14, 75].contains(&explicit.code) || is_refused, "{context}");
     assert_eq!(explicit.code, symbolic.code, "{context}");
     // Once safety holds, the engines may show different behaviours.
     let trace = if first["states"].is_null() { "trace" } else { "states" };
@@ -135,9 +139,10 @@ fn a_formula_and_its_negation_never_both_hold_of_one_behaviour() {
         );
         let scratch = write(&module, "SPECIFICATION Spec CHECK_DEADLOCK FALSE");
         let holds = ["Yes", "No"].map(|name| match scratch.run(&format!("M.tla --engine explicit --property {name}")) {
-            run if matches!(run.code, 0 | 12 | 13) => run.code == 0,
+            run if matches!(run.code, 0 | 12 | 13) => Some(run.code == 0),
+ run if run.code == 152 && run.stderr.contains(TOO_LARGE) => None,
             run => panic!("seed {seed}\n{module}\n{run:?}"),
         });
-        assert_ne!(holds[0], holds[1], "seed {seed}\n{module}");
+        assert!(holds.contains(&None) || holds[0] != holds[1], "seed {seed}\n{module}");
     });
 }
