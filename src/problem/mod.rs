@@ -103,7 +103,14 @@ impl<'m> Problem<'m> {
         let (model, config) = (self.model, &self.model.config);
         let (mut init, mut next, mut fairness) = (Vec::new(), None, Vec::new());
         let origin = match (&config.specification, &config.init, &config.next) {
-            (None, None, None) if model.variables.is_empty() => return Ok(fairness),
+            (None, None, None) if model.variables.is_empty() => {
+                let Some(name) = config.invariants.iter().chain(&config.properties).next() else {
+                    return Ok(fairness);
+                };
+                let message =
+                    format!("the spec has no behaviour to check `{}` on; state it with ASSUME", name.text);
+                return Err(Error::config(name.span, message));
+            }
             (None, Some(init_name), Some(next_name)) => {
                 init.push(of_level(model, init_name, Level::Action)?);
                 next = Some(of_level(model, next_name, Level::Action)?);
