@@ -7,7 +7,7 @@ use crate::model::{DefId, Expr, LocalId, Op};
 /// Nodes that rewriting may visit for one formula, and the largest set that is unrolled.
 const BUDGET: usize = 5_000;
 const UNROLLED: usize = 8;
-/// Inlining stops this deep, which is also what ends it on recursive definitions.
+/// Definitions are inlined this deep at most, and never within themselves.
 const DEPTH: usize = 8;
 
 pub fn specialize(expr: &Expr, splitter: &mut Splitter) -> Expr {

@@ -160,11 +160,12 @@ impl Kernel {
         self.next_upkeep = (self.work + (1 << 10)).min(if self.halted { u64::MAX } else { self.work_limit });
         // A result that is lost is worked out again with all that is below it, so the cache keeps pace
         // with the work, as far as it can without dwarfing the nodes.
-        let room =
-            (2 * self.node_bytes).max(self.work as usize / 8).min(self.collect_at).min(self.memory / 4);
-        if self.work as usize > self.cache.capacity()
-            && 2 * self.cache.bytes() <= room.max(8 << 20).min(self.memory / 4)
-        {
+        let room = (2 * self.node_bytes)
+            .max(self.work as usize / 8)
+            .min(self.collect_at)
+            .max(8 << 20)
+            .min(self.memory / 4);
+        if self.work as usize > self.cache.capacity() && 2 * self.cache.bytes() <= room {
             self.cache.double();
         }
     }
