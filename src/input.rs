@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use crate::bundled::Bundled;
 use crate::error::{Diagnostic, Error, Result};
-use crate::model::Model;
+use crate::model::{Model, first_module};
 use crate::problem::Named;
 use crate::syntax::ast::Name;
 use crate::syntax::cfg::{self, Config, Setting};
-use crate::syntax::{FileId, Sources, Span, parse_modules, read_text};
+use crate::syntax::{FileId, Sources, Span, read_text};
 
 #[derive(Clone, Debug)]
 pub enum Spec {
@@ -103,7 +103,7 @@ impl Input {
         // A fault in the spec comes before one in the cfg, as in TLC.
         let mut config = self
             .read_config(sources, root)
-            .or_else(|error| parse_modules(root, sources.text(root)).and(Err(error)))?;
+            .or_else(|error| first_module(root, sources.text(root)).and(Err(error)))?;
         config.settings.extend(settings);
         if let Some(name) = &self.specification {
             (config.specification, config.init, config.next) = (Some(argument(sources, name)), None, None);

@@ -3,8 +3,8 @@
 pub const FILE_BYTES: u64 = 16 << 20;
 /// Levels of expressions within expressions, and of modules within modules.
 pub const NESTING: usize = 2_000;
-/// Levels of bulleted lists and proofs, which the parser keeps in a buffer of fixed size.
-pub const BULLET_NESTING: usize = 100;
+/// Levels of proofs within proofs, as in SANY.
+pub const PROOF_NESTING: usize = 100;
 /// Nested calls of operators and recursive functions.
 pub const RECURSION: u32 = 50_000;
 /// Elements of a set or function that is built in memory; TLC's `-maxSetSize`.

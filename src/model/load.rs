@@ -9,7 +9,7 @@ use super::{Symbols, builtin};
 use crate::error::{Error, Result, did_you_mean};
 use crate::limits;
 use crate::syntax::ast::{Module, Name, Unit};
-use crate::syntax::{FileId, Sources, Span, parse_modules, read_text};
+use crate::syntax::{FileId, Sources, Span, module_headers, parse_module, read_text};
 
 pub struct Modules {
     pub root: Rc<Module>,
@@ -23,24 +23,26 @@ pub struct Modules {
 struct Search<'a> {
     sources: &'a mut Sources,
     directories: &'a [PathBuf],
+    /// The modules that follow the first in some file, with their offsets. They are parsed only if needed.
+    appended: FxHashMap<String, (FileId, usize)>,
     chain: Vec<String>,
     done: FxHashSet<String>,
 }
 
 impl Modules {
     pub fn load(sources: &mut Sources, file: FileId, directories: &[PathBuf]) -> Result<Self> {
-        let mut by_name = FxHashMap::default();
-        let root = register(sources, file, &mut by_name)?;
+        let (appended, chain, done) = Default::default();
+        let mut search = Search { sources, directories, appended, chain, done };
+        let root = search.first_module(file)?;
         let declares_variables =
             |module: &Rc<Module>| module.units.iter().any(|unit| matches!(unit, Unit::Variables(_)));
         let mut modules = Self {
             root: root.clone(),
-            by_name,
+            by_name: FxHashMap::default(),
             built_in: FxHashSet::default(),
             importers_first: Vec::new(),
             importers_last: Vec::new(),
         };
-        let mut search = Search { sources, directories, chain: Vec::new(), done: FxHashSet::default() };
         modules.visit(&root, &mut Vec::new(), &mut search)?;
         let stateless = !modules.importers_first.iter().any(declares_variables);
         match modules.importers_first.iter().find_map(|module| module.algorithm).filter(|_| stateless) {
@@ -98,6 +100,7 @@ impl Modules {
             }
             if !inner.contains(&name.text) && search.done.insert(name.text.clone()) {
                 let imported = self.find(name, search)?;
+                self.by_name.insert(name.text.clone(), imported.clone());
                 self.visit(&imported, &mut Vec::new(), search)?;
             }
         }
@@ -107,15 +110,14 @@ impl Modules {
     }
 
     fn find(&mut self, name: &Name, search: &mut Search) -> Result<Rc<Module>> {
-        if let Some(module) = self.by_name.get(&name.text) {
-            return Ok(module.clone());
-        }
         let file_name = format!("{}.tla", name.text);
         let mut paths = search.directories.iter().map(|directory| directory.join(&file_name));
         let file = if let Some(path) = paths.find(|path| !builtin::is_standard(&name.text) && path.is_file())
         {
             let text = read_text(&path).map_err(|message| Error::spec(name.span, message))?;
             search.sources.add(path.display().to_string(), text)
+        } else if let Some(&(file, start)) = search.appended.get(&name.text) {
+            return parse_module(file, search.sources.text(file), start).map(Rc::new);
         } else if let Some(text) = builtin::module_text(&name.text) {
             let file = search.sources.add(format!("<built-in>/{file_name}"), text);
             self.built_in.insert(file);
@@ -125,23 +127,38 @@ impl Modules {
             let message = format!("cannot find {file_name} beside the spec or in a --lib directory{hint}");
             return Err(Error::spec(name.span, message));
         };
-        let first = register(search.sources, file, &mut self.by_name)?;
-        let misnamed =
-            || Error::spec(first.name.span, format!("{file_name} must hold the module `{}`", name.text));
-        self.by_name.get(&name.text).cloned().ok_or_else(misnamed)
+        let first = search.first_module(file)?;
+        if first.name.text != name.text {
+            return Err(Error::spec(
+                first.name.span,
+                format!("{file_name} must hold the module `{}`", name.text),
+            ));
+        }
+        Ok(first)
+    }
+
+    pub fn warnings(&self, sources: &Sources) -> Vec<String> {
+        let all = self.importers_first.iter().filter_map(|module| module.warning.as_ref());
+        all.filter_map(|warning| Some(format!("{}: {}", sources.place(warning.span?), warning.message)))
+            .collect()
     }
 }
 
-/// Parses a file, adds its modules to `by_name` and returns the first.
-fn register(
-    sources: &Sources,
-    file: FileId,
-    by_name: &mut FxHashMap<String, Rc<Module>>,
-) -> Result<Rc<Module>> {
-    let modules: Vec<Rc<Module>> =
-        parse_modules(file, sources.text(file))?.into_iter().map(Rc::new).collect();
-    for module in &modules {
-        by_name.entry(module.name.text.clone()).or_insert_with(|| module.clone());
+impl Search<'_> {
+    /// Parses the first module of a file, and notes where the others are.
+    fn first_module(&mut self, file: FileId) -> Result<Rc<Module>> {
+        let text = self.sources.text(file);
+        let module = first_module(file, text)?;
+        for (name, start) in module_headers(text, module.span.end as usize) {
+            self.appended.entry(name.into()).or_insert((file, start));
+        }
+        Ok(Rc::new(module))
     }
-    modules.first().cloned().ok_or_else(|| Error::spec(Span::new(file, 0, 0), "no module here"))
+}
+
+pub fn first_module(file: FileId, text: &str) -> Result<Module> {
+    let message = "no module here: a spec starts with a line such as `---- MODULE Name ----`";
+    let (_, start) =
+        module_headers(text, 0).next().ok_or_else(|| Error::spec(Span::new(file, 0, 0), message))?;
+    parse_module(file, text, start)
 }

@@ -22,6 +22,7 @@ use rustc_hash::FxHashMap;
 pub use builtin::Strict;
 pub use definitions::{DefId, Definitions};
 pub use expr::{Expr, Infinite, Level, LocalId, MappedId, Op, VarId};
+pub use load::first_module;
 pub use symbol::{Symbol, Symbols};
 pub use value::Value;
 
@@ -80,7 +81,7 @@ impl Model {
             constant_values: LargeConstants::default(),
             config,
             mapped_count,
-            warnings: applied.warnings,
+            warnings: [modules.warnings(sources), applied.warnings].concat(),
             names: exports.names.clone(),
             bound_names,
         })

@@ -115,9 +115,12 @@ impl<'a> Resolver<'a> {
     }
 
     pub fn expr(&mut self, expr: &ast::Expr) -> Result<Expr> {
-        let ast::Expr { kind, args, span } = expr;
+        let ast::Expr { kind, args, span, .. } = expr;
         let op = match kind {
             Kind::Number(number) => Op::Const(Value::Int(*number)),
+            Kind::OversizedNumber => {
+                return Err(Error::spec(*span, format!("integers go up to {}", i32::MAX)));
+            }
             Kind::String(text) => Op::Const(Value::Str(self.symbols.written(text))),
             Kind::Boolean(truth) => Op::Const(Value::Bool(*truth)),
             Kind::Apply(name) => return self.apply(name, args, *span),

@@ -63,10 +63,10 @@ impl Resolver<'_> {
         let frames = vec![Frame::Arguments(definition.parameters.to_vec(), call.args.to_vec())];
         let mut part = Part { expr: definition.body.clone(), frames };
         for step in steps {
-            let values = match step {
-                Step::Name(_, args) | Step::Bind(args) => self.exprs(args)?,
-                _ => Vec::new(),
-            };
+            if let Step::Whole = step {
+                return Err(Error::refused(span, "`!@` in the name of a part cannot be checked"));
+            }
+            let values = self.exprs(step.arguments())?;
             part.descend(step, values).ok_or_else(|| Error::spec(span, "the definition has no such part"))?;
         }
         let Part { mut expr, frames } = part;
@@ -94,7 +94,7 @@ impl Resolver<'_> {
 impl Part {
     fn descend(&mut self, step: &Step, values: Vec<Expr>) -> Option<()> {
         match step {
-            Step::Body => {}
+            Step::Body | Step::Whole => {}
             Step::Name(label, _) => {
                 let mut bound = Vec::new();
                 self.expr = find_label(&self.expr.clone(), &label.text, &mut bound, &mut self.frames)?;

@@ -347,11 +347,8 @@ impl Resolver<'_> {
                 Some((_, written)) => self.argument(written, arity)?,
                 None => {
                     let span = instance.module.span;
-                    let same = ast::Expr {
-                        kind: ast::Kind::Apply(Name { span, ..name.clone() }),
-                        args: Vec::new(),
-                        span,
-                    };
+                    let same =
+                        ast::Expr::new(ast::Kind::Apply(Name { span, ..name.clone() }), Vec::new(), span);
                     let message = format!(
                         "`{0}` needs `WITH {1} <- ...`, or a definition of `{1}` here",
                         instance.module.text, name.text

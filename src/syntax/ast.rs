@@ -1,6 +1,7 @@
 //! The syntax tree. Every operator, in any notation, is an application of a name.
 
 use super::Span;
+use crate::error::Diagnostic;
 
 #[derive(Clone, Debug)]
 pub struct Name {
@@ -27,6 +28,33 @@ pub struct Module {
     pub strings: Vec<String>,
     /// A PlusCal algorithm in a comment of the file.
     pub algorithm: Option<Span>,
+    /// Where the width of a tab decides the meaning.
+    pub warning: Option<Diagnostic>,
+    /// From its header to its last line.
+    pub span: Span,
+}
+
+impl Module {
+    pub fn new(
+        name: Name,
+        extends: Vec<Name>,
+        units: Vec<Unit>,
+        instantiates: Vec<Name>,
+        span: Span,
+    ) -> Self {
+        let (identifiers, strings) = Default::default();
+        Self {
+            name,
+            extends,
+            units,
+            instantiates,
+            identifiers,
+            strings,
+            algorithm: None,
+            warning: None,
+            span,
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -51,6 +79,18 @@ pub enum Unit {
     Module(std::rc::Rc<Module>),
 }
 
+impl Unit {
+    /// Its outermost expressions; none for a submodule.
+    pub fn expressions(&self) -> Vec<&Expr> {
+        match self {
+            Self::Definition { definition, .. } | Self::Fact(definition) => vec![&definition.body],
+            Self::Assumption { body, .. } => vec![body],
+            Self::Instance { instance, .. } => instance.substitutions.iter().map(|(_, expr)| expr).collect(),
+            _ => Vec::new(),
+        }
+    }
+}
+
 #[derive(Debug)]
 pub struct Definition {
     pub name: Name,
@@ -73,11 +113,35 @@ pub struct Expr {
     pub kind: Kind,
     pub args: Vec<Expr>,
     pub span: Span,
+    /// Levels of expressions in it, which is how deep later passes recurse.
+    pub height: usize,
+}
+
+impl Expr {
+    pub fn new(kind: Kind, args: Vec<Expr>, span: Span) -> Self {
+        let tallest = kind.inner_expressions().into_iter().chain(&args).map(|part| part.height).max();
+        // Each bound variable becomes a level of its own.
+        let own = match &kind {
+            Kind::Binder(_, bounds) => bounds.iter().map(|bound| bound.names.len()).sum(),
+            _ => 1,
+        };
+        Self { height: own + tallest.unwrap_or(0), kind, args, span }
+    }
+
+    /// The name, if this is one with no arguments.
+    pub fn as_name(&self) -> Option<&Name> {
+        match &self.kind {
+            Kind::Apply(name) if self.args.is_empty() => Some(name),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Debug)]
 pub enum Kind {
     Number(i32),
+    /// One that needs more than 32 bits.
+    OversizedNumber,
     String(String),
     Boolean(bool),
     Apply(Name),
@@ -116,6 +180,18 @@ pub enum Kind {
     Unsupported(&'static str),
 }
 
+impl Kind {
+    /// The expressions that it holds beside the operands.
+    pub fn inner_expressions(&self) -> Vec<&Expr> {
+        match self {
+            Self::Let(units) => units.iter().flat_map(Unit::expressions).collect(),
+            Self::Binder(_, bounds) => bounds.iter().map(|bound| &bound.set).collect(),
+            Self::Path(steps) => steps.iter().flat_map(Step::arguments).collect(),
+            _ => Vec::new(),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Binder {
     Forall,
@@ -140,5 +216,17 @@ pub enum Step {
     Operand(usize),
     /// Values for the variables of a quantifier.
     Bind(Vec<Expr>),
+    /// `!:`
     Body,
+    /// `!@`, which makes a quantifier's body an operator of its variables.
+    Whole,
+}
+
+impl Step {
+    pub fn arguments(&self) -> &[Expr] {
+        match self {
+            Self::Name(_, args) | Self::Bind(args) => args,
+            _ => &[],
+        }
+    }
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::ast::Name;
 use super::source::pasted_character;
-use super::{FileId, Span};
+use super::{FileId, Span, canonical_spelling};
 use crate::error::{Error, Result, did_you_mean};
 use crate::limits;
 
@@ -186,9 +186,10 @@ impl Reader {
         let name =
             self.tokens.pop_if(|token| in_section && !token.text.starts_with(|c| "={}()[],!\"".contains(c)));
         let mut name = name.ok_or_else(|| self.expected("a name"))?;
+        name.text = canonical_spelling(&name.text).into();
         while self.take("!") {
             let inner = self.tokens.pop().ok_or_else(|| self.expected("a name"))?;
-            name.text = format!("{}!{}", name.text, inner.text);
+            name.text = format!("{}!{}", name.text, canonical_spelling(&inner.text));
             name.span.end = inner.span.end;
         }
         Ok(name)

@@ -1,245 +1,350 @@
-//! Lowers the parser's tree for an expression, refusing what the grammar accepts but TLA+ does not.
+//! Expressions: operators by their ranges of precedence, bulleted lists, and the forms that run on to the
+//! right as far as they can.
 
-use tree_sitter::Node;
-
-use super::ast::{Binder, Bound, Expr, Kind, Name, Step};
-use super::module::{Lowering, parts};
-use super::operators::{conflict, spelling};
+use super::Span;
+use super::ast::{Binder, Bound, Expr, Kind, Name};
+use super::lexer::radix_of;
+use super::mistakes::syntax_error;
+use super::operators::{Fixity, NEGATIVE, Operator};
+use super::parser::Parser;
+use super::token::{Token, TokenKind};
 use crate::error::{Error, Result};
 
-impl Lowering<'_> {
-    pub(super) fn expr(&mut self, node: Node) -> Result<Expr> {
-        self.nested(node, |lowering| lowering.lower(node))
+/// An operand, with the span of its text, parentheses included.
+struct Operand {
+    expr: Expr,
+    span: Span,
+    /// The infix or postfix operator at its top, unless parentheses hide it.
+    top: Option<&'static Operator>,
+}
+
+/// An operator that waits for its last operand.
+struct Pending {
+    operator: &'static Operator,
+    span: Span,
+    /// None for a prefix operator; several for a chain of `/\`, `\/` or `\X`, which is one node.
+    earlier: Vec<Expr>,
+    start: Span,
+}
+
+fn list_kind(operator: &Operator) -> Option<Kind> {
+    match operator.name() {
+        "/\\" => Some(Kind::And),
+        "\\/" => Some(Kind::Or),
+        "\\X" => Some(Kind::Product),
+        _ => None,
+    }
+}
+
+impl Pending {
+    fn complete(mut self, last: Operand) -> Result<Operand> {
+        let name = || Kind::Apply(Name { text: self.operator.name().into(), span: self.span });
+        let kind = list_kind(self.operator).unwrap_or_else(name);
+        let span = Span { end: last.span.end, ..self.start };
+        self.earlier.push(last.expr);
+        let top = Some(self.operator).filter(|operator| operator.is_infix());
+        Ok(Operand { expr: Parser::node_at(kind, self.earlier, span)?, span, top })
+    }
+}
+
+fn conflict(first: &Operator, second: &Operator, span: Span) -> Error {
+    let [first, second] = [first, second].map(|operator| operator.name().replace("-.", "-"));
+    syntax_error(span, format!("`{first}` and `{second}` need parentheses to say which comes first"))
+}
+
+impl Parser<'_> {
+    pub fn expression(&mut self) -> Result<Expr> {
+        Ok(self.nested(Self::operation)?.expr)
     }
 
-    pub(super) fn leaf(&self, kind: Kind, node: Node) -> Expr {
-        Expr { kind, args: Vec::new(), span: self.span(node) }
-    }
-
-    fn exprs(&mut self, nodes: &[Node]) -> Result<Vec<Expr>> {
-        nodes.iter().map(|node| self.expr(*node)).collect()
-    }
-
-    fn lower(&mut self, node: Node) -> Result<Expr> {
-        let children = parts(node);
-        let grandchildren = || children.iter().flat_map(|child| parts(*child)).collect::<Vec<_>>();
-        let (kind, args): (Kind, Vec<Node>) = match (node.kind(), &children[..]) {
-            ("parentheses", [inner]) => return self.expr(*inner),
-            ("nat_number", _) => (self.number(node, 10)?, vec![]),
-            ("binary_number", [_, digits]) => (self.number(*digits, 2)?, vec![]),
-            ("octal_number", [_, digits]) => (self.number(*digits, 8)?, vec![]),
-            ("hex_number", [_, digits]) => (self.number(*digits, 16)?, vec![]),
-            ("real_number", _) => (Kind::Unsupported("a real number"), vec![]),
-            ("string", _) => (self.string(node), vec![]),
-            ("boolean", _) => (Kind::Boolean(self.text(node) == "TRUE"), vec![]),
-            (
-                "identifier_ref" | "string_set" | "boolean_set" | "nat_number_set" | "int_number_set"
-                | "real_number_set" | "prev_func_val" | "prefix_op_symbol" | "infix_op_symbol"
-                | "postfix_op_symbol",
-                _,
-            ) => (Kind::Apply(self.name(node)), vec![]),
-            ("bound_op" | "bound_nonfix_op" | "bound_prefix_op", [name, args @ ..]) => {
-                (Kind::Apply(self.name(*name)), args.to_vec())
+    fn operation(&mut self) -> Result<Operand> {
+        let mut pending: Vec<Pending> = Vec::new();
+        let mut operand = self.operand(&mut pending)?;
+        loop {
+            let token = self.peek();
+            if token.is(".") || token.is("[") {
+                operand = self.selection(operand)?;
+                continue;
             }
-            ("bound_postfix_op", [operand, name]) => (Kind::Apply(self.name(*name)), vec![*operand]),
-            ("bound_infix_op", _) => self.infix(node)?,
-            ("prefixed_op" | "subexpression", _) => (self.path(node)?, vec![]),
-            ("conj_list", _) => (Kind::And, grandchildren()),
-            ("disj_list", _) => (Kind::Or, grandchildren()),
-            ("case", _) => (Kind::Case, grandchildren()),
-            ("if_then_else", _) => (Kind::If, children),
-            ("let_in", [definitions @ .., body]) => {
-                let units = definitions.iter().filter_map(|unit| self.unit(*unit, false).transpose());
-                (Kind::Let(units.collect::<Result<_>>()?), vec![*body])
+            let Some(operator) = token.operator().filter(|operator| operator.fixity != Fixity::Prefix) else {
+                return pending.into_iter().rev().try_fold(operand, |last, waiting| waiting.complete(last));
+            };
+            self.advance();
+            self.latest_operator = Some(operator);
+            let mut chain = None;
+            while let Some(waiting) = pending.pop_if(|waiting| !operator.binds_tighter_than(waiting.operator))
+            {
+                let repeats = waiting.operator == operator && operator.fixity == Fixity::Chaining;
+                if repeats && list_kind(operator).is_some() {
+                    chain = Some(waiting);
+                    break;
+                }
+                if !repeats && !waiting.operator.binds_tighter_than(operator) {
+                    return Err(conflict(waiting.operator, operator, token.span));
+                }
+                operand = waiting.complete(operand)?;
             }
-            ("lambda", [names @ .., body]) => (Kind::Lambda(self.names(names)), vec![*body]),
-            ("label", [name, .., body]) => (Kind::Label(self.name(*name)), vec![*body]),
-            ("bounded_quantification", [quantifier, bounds @ .., body]) => {
-                let binder = if quantifier.kind() == "forall" { Binder::Forall } else { Binder::Exists };
-                (Kind::Binder(binder, self.bounds(bounds)?), vec![*body])
+            if operator.fixity == Fixity::Postfix {
+                let expr = self.node(Kind::Apply(self.name_of(token)), vec![operand.expr], operand.span)?;
+                operand = Operand { span: expr.span, expr, top: Some(operator) };
+                continue;
             }
-            ("unbounded_quantification", [quantifier, ..]) if quantifier.kind().starts_with("temporal") => {
-                (Kind::Unsupported("temporal quantification (\\EE, \\AA)"), vec![])
-            }
-            ("unbounded_quantification", [_, names @ .., body]) => {
-                (Kind::Unbounded(self.names(names)), vec![*body])
-            }
-            ("choose", [intro, body]) => (Kind::Unbounded(self.introduced(&[*intro]).0), vec![*body]),
-            ("choose", [intro, set, body]) => {
-                let (names, is_tuple) = self.introduced(&[*intro]);
-                let bound = Bound { names, is_tuple, set: self.expr(*set)? };
-                (Kind::Binder(Binder::Choose, vec![bound]), vec![*body])
-            }
-            ("set_filter", [bound, body]) => {
-                (Kind::Binder(Binder::Filter, self.bounds(&[*bound])?), vec![*body])
-            }
-            ("set_map", [body, bounds @ ..]) => {
-                (Kind::Binder(Binder::Map, self.bounds(bounds)?), vec![*body])
-            }
-            ("function_literal", [bounds @ .., body]) => {
-                (Kind::Binder(Binder::Function, self.bounds(bounds)?), vec![*body])
-            }
-            ("finite_set_literal", _) => (Kind::Set, children),
-            ("tuple_literal", _) => (Kind::Tuple, children),
-            ("set_of_functions", _) => (Kind::FunctionSet, children),
-            ("record_literal" | "set_of_records", _) => {
-                let fields = children.iter().step_by(2).map(|field| self.name(*field)).collect();
-                let kind = if node.kind() == "record_literal" {
-                    Kind::Record(fields)
-                } else {
-                    Kind::RecordSet(fields)
-                };
-                (kind, children.iter().skip(1).step_by(2).copied().collect())
-            }
-            ("function_evaluation", [function, keys @ ..]) => {
-                let args = vec![self.expr(*function)?, self.key(node, keys)?];
-                return Ok(Expr { kind: Kind::Index, args, span: self.span(node) });
-            }
-            ("record_value", [record, field]) => {
-                let args = vec![self.expr(*record)?, self.field(*field)];
-                return Ok(Expr { kind: Kind::Index, args, span: self.span(node) });
-            }
-            ("except", [function, updates @ ..]) => return self.except(node, *function, updates),
-            ("step_expr_or_stutter", _) => (Kind::Square, children),
-            ("step_expr_no_stutter", _) => (Kind::Angle, children),
-            ("fairness", [subscript, action]) => (
-                Kind::Fair { strong: self.text(node).trim_start().starts_with('S') },
-                vec![*action, *subscript],
-            ),
-            _ => return Err(self.unexpected(node)),
-        };
-        Ok(Expr { kind, args: self.exprs(&args)?, span: self.span(node) })
-    }
-
-    fn number(&self, node: Node, radix: u32) -> Result<Kind> {
-        i32::from_str_radix(self.text(node), radix)
-            .map(Kind::Number)
-            .map_err(|_| Error::spec(self.span(node), format!("integers go up to {}", i32::MAX)))
-    }
-
-    fn string(&mut self, node: Node) -> Kind {
-        let quoted = self.text(node);
-        let mut characters = quoted[1..quoted.len() - 1].chars();
-        let mut text = String::new();
-        while let Some(character) = characters.next() {
-            text.push(match character {
-                '\\' => match characters.next() {
-                    Some('n') => '\n',
-                    Some('t') => '\t',
-                    Some('r') => '\r',
-                    Some('f') => '\u{c}',
-                    other => other.unwrap_or('\\'),
-                },
-                plain => plain,
+            let mut waiting = chain.unwrap_or(Pending {
+                operator,
+                span: token.span,
+                earlier: Vec::new(),
+                start: operand.span,
             });
+            waiting.earlier.push(operand.expr);
+            pending.push(waiting);
+            operand = self.operand(&mut pending)?;
         }
-        self.strings.push(text.clone());
-        Kind::String(text)
     }
 
-    /// The operator of a node, if the node is of this kind.
-    fn operator(&self, node: Node, kind: &str) -> Option<String> {
-        let symbol = node.child_by_field_name("symbol").filter(|_| node.kind() == kind)?;
-        Some(spelling(symbol.kind(), self.text(symbol).trim()))
+    /// `.field` or `[key]`, which bind tighter than any operator.
+    fn selection(&mut self, function: Operand) -> Result<Operand> {
+        let key = self.key()?;
+        let expr = self.node(Kind::Index, vec![function.expr, key], function.span)?;
+        Ok(Operand { span: expr.span, expr, top: None })
     }
 
-    fn infix<'t>(&mut self, node: Node<'t>) -> Result<(Kind, Vec<Node<'t>>)> {
-        let [left, symbol, right] = parts(node)[..] else { return Err(self.unexpected(node)) };
-        let name = self.name(symbol);
-        let mut operands = vec![right, left];
-        let kind = match name.text.as_str() {
-            "/\\" => Some(Kind::And),
-            "\\/" => Some(Kind::Or),
-            "\\X" => Some(Kind::Product),
+    /// Reads any prefix operators into `pending`, and then what they apply to.
+    fn operand(&mut self, pending: &mut Vec<Pending>) -> Result<Operand> {
+        loop {
+            let token = self.peek();
+            let is_prefix = token.is("-") || token.has_fixity(Fixity::Prefix);
+            // `-(a, b)` is subtraction written as a call, and `-.(a)` negation.
+            let is_call = token.is("-.") || (token.is("-") && self.opens_two_arguments(1));
+            let Some(operator) = token.operator().filter(|_| is_prefix && !is_call) else { break };
+            let operator = if token.is("-") { &NEGATIVE } else { operator };
+            self.advance();
+            self.latest_operator = Some(operator);
+            pending.push(Pending { operator, span: token.span, earlier: Vec::new(), start: token.span });
+        }
+        let start = self.peek().span;
+        let mut expr = self.primary()?;
+        if self.peek().is("::") {
+            expr = self.labelled(expr, pending.last().map(|waiting| waiting.operator))?;
+        }
+        Ok(Operand { expr, span: self.since(start), top: None })
+    }
+
+    /// Whether the token at `distance` is a `(` with a comma of its own, rather than one of a binder.
+    fn opens_two_arguments(&self, distance: usize) -> bool {
+        let opening = self.ahead(distance);
+        let Some(closing) = opening.partner.filter(|_| opening.is("(")) else { return false };
+        let mut at = self.at + distance + 1;
+        while at < closing as usize {
+            let token = self.tokens[at];
+            if ["\\A", "\\E", "\\AA", "\\EE", "LET", ","].iter().any(|text| token.is(text)) {
+                return token.is(",");
+            }
+            at = token.partner.map_or(at, |partner| at.max(partner as usize)) + 1;
+        }
+        false
+    }
+
+    fn labelled(&mut self, label: Expr, before: Option<&Operator>) -> Result<Expr> {
+        let sign = self.advance();
+        let name = match label.kind {
+            Kind::Apply(name) if label.args.iter().all(|arg| arg.as_name().is_some()) => name,
+            _ => {
+                return Err(syntax_error(
+                    sign.span,
+                    "`::` must follow a label, such as `name` or `name(x, y)`",
+                ));
+            }
+        };
+        let body = self.nested(Self::operation)?;
+        if let (Some(before), Some(top)) = (before, body.top) {
+            // SANY looks only at the operator that it read last, so what passes there passes here.
+            let passes_sany = self.latest_operator.is_some_and(|latest| latest.binds_tighter_than(before));
+            if !top.binds_tighter_than(before) && !passes_sany {
+                return Err(syntax_error(
+                    name.span,
+                    "this label changes how the operators group; add parentheses",
+                ));
+            }
+        }
+        self.node(Kind::Label(name), vec![body.expr], label.span)
+    }
+
+    fn primary(&mut self) -> Result<Expr> {
+        let token = self.peek();
+        match (token.kind, token.text) {
+            (TokenKind::Number, _) | (TokenKind::Punctuation, ".") => self.number(),
+            (TokenKind::String, _) => {
+                self.advance();
+                self.node(Kind::String(unescaped(token.text)), Vec::new(), token.span)
+            }
+            (TokenKind::Operator(_), "/\\" | "\\/") if !self.written(token).starts_with("\\l") => {
+                self.bulleted()
+            }
+            (TokenKind::Operator(_), _) if self.ahead(1).is("(") || self.ahead(1).is("!") => self.reference(),
+            (TokenKind::Identifier, _) => self.reference(),
+            (TokenKind::Step, _) if !self.proof_levels.is_empty() => self.reference(),
+            (TokenKind::Punctuation, "(" | "{" | "[" | "<<") => self.bracketed(),
+            (TokenKind::Punctuation, "WF_" | "SF_") => self.fairness(),
+            (TokenKind::Punctuation, "\\A" | "\\E" | "\\AA" | "\\EE") | (TokenKind::Keyword, "CHOOSE") => {
+                self.quantified()
+            }
+            (TokenKind::Keyword, "IF") => self.if_then_else(),
+            (TokenKind::Keyword, "CASE") => self.case(),
+            (TokenKind::Keyword, "LET") => self.let_in(),
+            _ => Err(self.wanted("an expression")),
+        }
+    }
+
+    fn number(&mut self) -> Result<Expr> {
+        let first = self.peek();
+        let whole_digits = usize::from(first.kind == TokenKind::Number);
+        if self.ahead(whole_digits).is(".") && self.ahead(whole_digits + 1).kind == TokenKind::Number {
+            self.at += whole_digits + 2;
+            return self.node(Kind::Unsupported("a real number"), Vec::new(), first.span);
+        }
+        if whole_digits == 0 {
+            return Err(self.wanted("an expression"));
+        }
+        self.advance();
+        let value = match radix_of(first.text) {
+            Some(radix) => i32::from_str_radix(&first.text[2..], radix),
+            None => first.text.parse(),
+        };
+        self.node(value.map_or(Kind::OversizedNumber, Kind::Number), Vec::new(), first.span)
+    }
+
+    fn bulleted(&mut self) -> Result<Expr> {
+        let first = self.peek();
+        let mut items = Vec::new();
+        while self.is_bullet_like(first) {
+            let bullet = self.advance();
+            self.bullets.push(bullet);
+            items.push(self.expression()?);
+            self.bullets.pop();
+        }
+        self.node(if first.is("/\\") { Kind::And } else { Kind::Or }, items, first.span)
+    }
+
+    fn is_bullet_like(&self, first: Token) -> bool {
+        let next = self.peek();
+        next.is(first.text) && next.column == first.column && !self.written(next).starts_with("\\l")
+    }
+
+    fn if_then_else(&mut self) -> Result<Expr> {
+        let keyword = self.advance();
+        let mut parts = vec![self.expression()?];
+        for part in ["THEN", "ELSE"] {
+            self.part_of(keyword, part)?;
+            parts.push(self.expression()?);
+        }
+        self.node(Kind::If, parts, keyword.span)
+    }
+
+    fn case(&mut self) -> Result<Expr> {
+        let keyword = self.advance();
+        let mut parts = Vec::new();
+        loop {
+            let is_last = !parts.is_empty() && self.take("OTHER");
+            if !is_last {
+                parts.push(self.expression()?);
+            }
+            self.expect("->")?;
+            parts.push(self.expression()?);
+            if is_last || !self.take("[]") {
+                return self.node(Kind::Case, parts, keyword.span);
+            }
+        }
+    }
+
+    fn let_in(&mut self) -> Result<Expr> {
+        let keyword = self.advance();
+        let mut units = Vec::new();
+        let outer_column = self.unit_column;
+        while let Some(unit) = self.inner_definition()? {
+            units.push(unit);
+        }
+        if units.is_empty() {
+            self.unit_column = self.ahead(0).column;
+            return Err(if self.peek().is_identifier() { self.stray() } else { self.wanted("a definition") });
+        }
+        self.unit_column = outer_column;
+        self.part_of(keyword, "IN")?;
+        let body = self.expression()?;
+        self.node(Kind::Let(units), vec![body], keyword.span)
+    }
+
+    fn quantified(&mut self) -> Result<Expr> {
+        let keyword = self.advance();
+        let binder = match keyword.text {
+            "\\A" => Some(Binder::Forall),
+            "\\E" => Some(Binder::Exists),
+            "CHOOSE" => Some(Binder::Choose),
             _ => None,
         };
-        // These three take any number of operands, so a chain is one node however long it is.
-        while let Some(first) = operands.pop_if(|first| {
-            kind.is_some() && self.operator(*first, "bound_infix_op").is_some_and(|inner| inner == name.text)
-        }) {
-            operands.extend(parts(first).into_iter().step_by(2).rev());
-        }
-        operands.reverse();
-        let before_last = operands[..operands.len() - 1]
-            .iter()
-            .filter_map(|operand| self.operator(*operand, "bound_prefix_op"));
-        let mut inner = operands
-            .iter()
-            .filter_map(|operand| self.operator(*operand, "bound_infix_op"))
-            .chain(before_last);
-        if let Some(other) = inner.find(|other| conflict(other, &name.text)) {
-            let message = format!("`{other}` and `{}` need parentheses to say which comes first", name.text);
-            return Err(Error::spec(name.span, message));
-        }
-        Ok((kind.unwrap_or(Kind::Apply(name)), operands))
-    }
-
-    fn introduced(&mut self, nodes: &[Node]) -> (Vec<Name>, bool) {
-        match nodes {
-            [tuple] if tuple.kind() == "tuple_of_identifiers" => (self.names(&parts(*tuple)), true),
-            names => (self.names(names), false),
-        }
-    }
-
-    pub(super) fn bounds(&mut self, nodes: &[Node]) -> Result<Vec<Bound>> {
-        let bound = |node: &Node| {
-            let children = parts(*node);
-            let [intro @ .., set] = &children[..] else { return Err(self.unexpected(*node)) };
-            let (names, is_tuple) = self.introduced(intro);
-            Ok(Bound { names, is_tuple, set: self.expr(*set)? })
-        };
-        nodes.iter().map(bound).collect()
-    }
-
-    /// What stands between square brackets: `f[a, b]` means `f[<<a, b>>]`.
-    fn key(&mut self, parent: Node, keys: &[Node]) -> Result<Expr> {
-        match keys {
-            [key] => self.expr(*key),
-            _ => Ok(Expr { kind: Kind::Tuple, args: self.exprs(keys)?, span: self.span(parent) }),
-        }
-    }
-
-    fn field(&mut self, node: Node) -> Expr {
-        let name = self.name(node);
-        self.leaf(Kind::String(name.text), node)
-    }
-
-    /// Clauses apply in turn, so each wraps the one before.
-    fn except(&mut self, node: Node, function: Node, updates: &[Node]) -> Result<Expr> {
-        let [earlier @ .., update] = updates else { return self.expr(function) };
-        let [path, value] = parts(*update)[..] else { return Err(self.unexpected(*update)) };
-        let mut args = vec![self.nested(node, |lowering| lowering.except(node, function, earlier))?];
-        for step in parts(path) {
-            args.push(match (step.kind(), &parts(step)[..]) {
-                ("except_update_record_field", [field]) => self.field(*field),
-                (_, keys) => self.key(step, keys)?,
-            });
-        }
-        args.push(self.expr(value)?);
-        Ok(Expr { kind: Kind::Except, args, span: self.span(node) })
-    }
-
-    fn path(&mut self, node: Node) -> Result<Kind> {
-        let [prefix, last] = parts(node)[..] else { return Err(self.unexpected(node)) };
-        let mut steps = Vec::new();
-        for part in parts(prefix).into_iter().chain([last]) {
-            let is_wrapper = matches!(part.kind(), "subexpr_component" | "subexpr_tree_nav");
-            let part = if is_wrapper { part.child(0).unwrap_or(part) } else { part };
-            steps.push(match part.kind() {
-                "langle_bracket" => Step::Operand(1),
-                "rangle_bracket" => Step::Operand(2),
-                "child_id" => Step::Operand(self.text(part).parse().unwrap_or(0)),
-                "colon" => Step::Body,
-                "operator_args" => Step::Bind(self.exprs(&parts(part))?),
-                "address" | "proof_step_ref" => {
-                    return Ok(Kind::Unsupported("this kind of subexpression name"));
+        let kind = match binder {
+            Some(Binder::Choose) => {
+                let is_tuple = self.peek().is("<<");
+                let names = if is_tuple { self.tuple_of_names()? } else { vec![self.identifier()?] };
+                if self.take("\\in") {
+                    Kind::Binder(Binder::Choose, vec![Bound { names, is_tuple, set: self.expression()? }])
+                } else {
+                    Kind::Unbounded(names)
                 }
-                _ => match self.expr(part)? {
-                    Expr { kind: Kind::Apply(name), args, .. } => Step::Name(name, args),
-                    _ => return Err(self.unexpected(part)),
-                },
-            });
+            }
+            Some(binder) if self.starts_bound() => Kind::Binder(binder, self.listed(Self::bound)?),
+            _ => Kind::Unbounded(self.listed(Self::identifier)?),
+        };
+        self.part_of(keyword, ":")?;
+        let body = self.expression()?;
+        match binder {
+            Some(_) => self.node(kind, vec![body], keyword.span),
+            None => {
+                self.node(Kind::Unsupported("temporal quantification (\\EE, \\AA)"), Vec::new(), keyword.span)
+            }
         }
-        Ok(Kind::Path(steps))
     }
+
+    /// Whether `x, y \in` or `<<x, y>> \in` comes next.
+    pub fn starts_bound(&self) -> bool {
+        let is_tuple = self.ahead(0).is("<<");
+        let mut last = usize::from(is_tuple);
+        while self.ahead(last).is_identifier() && self.ahead(last + 1).is(",") {
+            last += 2;
+        }
+        let closes = !is_tuple || self.ahead(last + 1).is(">>");
+        self.ahead(last).is_identifier() && closes && self.ahead(last + 1 + usize::from(is_tuple)).is("\\in")
+    }
+
+    pub fn bound(&mut self) -> Result<Bound> {
+        let is_tuple = self.peek().is("<<");
+        let names = if is_tuple { self.tuple_of_names()? } else { self.listed(Self::identifier)? };
+        self.expect("\\in")?;
+        Ok(Bound { names, is_tuple, set: self.expression()? })
+    }
+
+    fn tuple_of_names(&mut self) -> Result<Vec<Name>> {
+        let opening = self.advance();
+        let names = self.listed(Self::identifier)?;
+        self.close(opening)?;
+        Ok(names)
+    }
+}
+
+/// The text of a string literal that the lexer has accepted.
+pub fn unescaped(quoted: &str) -> String {
+    let mut characters = quoted[1..quoted.len() - 1].chars();
+    let mut text = String::new();
+    while let Some(character) = characters.next() {
+        text.push(match character {
+            '\\' => match characters.next() {
+                Some('n') => '\n',
+                Some('t') => '\t',
+                Some('r') => '\r',
+                Some('f') => '\u{c}',
+                other => other.unwrap_or('\\'),
+            },
+            plain => plain,
+        });
+    }
+    text
 }

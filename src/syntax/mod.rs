@@ -1,15 +1,26 @@
 //! In: the bytes of `.tla` and `.cfg` files. Out: small syntax trees with spans.
 //!
-//! Comments, and with them PlusCal, are blanked before parsing; proofs are parsed and dropped.
+//! The lexer drops comments, and with them PlusCal. The parser reads proofs and drops them.
 
 pub mod ast;
+mod brackets;
 pub mod cfg;
 mod expression;
+#[cfg(test)]
+mod fuzz;
+mod lexer;
+mod mistakes;
 mod module;
+mod names;
 mod operators;
-mod parse;
-mod scrub;
+mod outline;
+mod parser;
+mod proof;
 mod source;
+mod tabs;
+mod token;
 
-pub use parse::parse_modules;
+pub use lexer::module_headers;
+pub use operators::canonical_spelling;
 pub use source::{FileId, Sources, Span, read_text};
+pub use tabs::parse_module;

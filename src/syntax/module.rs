@@ -1,182 +1,183 @@
-//! Lowers the parser's tree for a module and its units.
+//! A module and its units: declarations, definitions, instances and assumptions.
 
 use std::rc::Rc;
 
-use tree_sitter::Node;
+use super::ast::{Binder, Definition, Instance, Kind, Module, Name, Signature, Unit};
+use super::operators::Fixity;
+use super::parser::Parser;
+use crate::error::Result;
 
-use super::Span;
-use super::ast::{Binder, Definition, Expr, Instance, Kind, Module, Name, Signature, Unit};
-use super::operators::spelling;
-use super::scrub::Scrubbed;
-use crate::error::{Error, Result};
-use crate::limits;
-
-pub struct Lowering<'a> {
-    scrubbed: &'a Scrubbed,
-    identifiers: Vec<Name>,
-    pub(super) strings: Vec<String>,
-    instantiates: Vec<Name>,
-    depth: usize,
-}
-
-/// The children that carry content, without punctuation and keywords.
-pub(super) fn parts(node: Node) -> Vec<Node> {
-    const PUNCTUATION: &[&str] = &[
-        "def_eq",
-        "set_in",
-        "gets",
-        "all_map_to",
-        "maps_to",
-        "langle_bracket",
-        "rangle_bracket",
-        "rangle_bracket_sub",
-        "case_box",
-        "case_arrow",
-        "label_as",
-        "bullet_conj",
-        "bullet_disj",
-        "header_line",
-        "single_line",
-        "double_line",
-        "comment",
-        "block_comment",
-    ];
-    node.named_children(&mut node.walk()).filter(|child| !PUNCTUATION.contains(&child.kind())).collect()
-}
-
-impl<'a> Lowering<'a> {
-    pub fn new(scrubbed: &'a Scrubbed) -> Self {
-        Self { scrubbed, identifiers: Vec::new(), strings: Vec::new(), instantiates: Vec::new(), depth: 0 }
-    }
-
-    pub(super) fn span(&self, node: Node) -> Span {
-        let (start, text) = (node.start_byte(), self.text(node));
-        let indent = text.len() - text.trim_start().len();
-        self.scrubbed.span(start + indent, start + indent + text.trim().len())
-    }
-
-    pub(super) fn text(&self, node: Node) -> &'a str {
-        &self.scrubbed.text[node.byte_range()]
-    }
-
-    pub(super) fn unexpected(&self, node: Node) -> Error {
-        Error::spec(self.span(node), "syntax error: this cannot stand here")
-    }
-
-    /// Runs one level of lowering, refusing to go deeper than later passes can.
-    pub(super) fn nested<T>(&mut self, node: Node, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        if self.depth >= limits::NESTING {
-            let start = self.scrubbed.span(node.start_byte(), node.start_byte());
-            return Err(Error::spec(
-                start,
-                format!("this nests deeper than the limit of {}", limits::NESTING),
-            ));
+impl Parser<'_> {
+    pub fn module(&mut self) -> Result<Module> {
+        let start = self.advance().span;
+        self.expect("MODULE")?;
+        let name = self.word("the module's name")?;
+        if !self.take("----") {
+            return Err(self.wanted("`----` after the module's name"));
         }
-        self.depth += 1;
-        let lowered = lower(self);
-        self.depth -= 1;
-        lowered
-    }
-
-    pub(super) fn name(&mut self, node: Node) -> Name {
-        let symbol = if node.kind().ends_with("_op_symbol") { node.child(0).unwrap_or(node) } else { node };
-        let name = Name { text: spelling(symbol.kind(), self.text(symbol).trim()), span: self.span(node) };
-        if symbol.kind().starts_with("identifier") {
-            self.identifiers.push(name.clone());
+        let outer = std::mem::take(&mut self.instantiates);
+        let extends = if self.take("EXTENDS") { self.listed(Self::module_name)? } else { Vec::new() };
+        let mut units = Vec::new();
+        while !self.take("====") {
+            units.extend(self.unit()?);
         }
-        name
+        let instantiates = std::mem::replace(&mut self.instantiates, outer);
+        Ok(Module::new(name, extends, units, instantiates, self.since(start)))
     }
 
-    pub(super) fn names(&mut self, nodes: &[Node]) -> Vec<Name> {
-        nodes.iter().map(|node| self.name(*node)).collect()
+    fn module_name(&mut self) -> Result<Name> {
+        self.word("a module's name")
     }
 
-    pub fn module(mut self, node: Node) -> Result<Module> {
-        let children = parts(node);
-        let [name, rest @ ..] = &children[..] else { return Err(self.unexpected(node)) };
-        let name = self.name(*name);
-        let (mut extends, mut units) = (Vec::new(), Vec::new());
-        for child in rest {
-            match child.kind() {
-                "extends" => extends = self.names(&parts(*child)),
-                _ => units.extend(self.unit(*child, false)?),
-            }
+    /// None for a unit that has no bearing on a check.
+    fn unit(&mut self) -> Result<Option<Unit>> {
+        let first = self.ahead(0);
+        if first.is("----") && self.ahead(1).is("MODULE") {
+            return Ok(Some(Unit::Module(Rc::new(self.nested(Self::module)?))));
         }
-        self.identifiers.sort_by_key(|name| name.span.start);
-        let identifiers = self.identifiers.into_iter().map(|name| name.text).collect();
-        let Self { strings, instantiates, scrubbed, .. } = self;
-        Ok(Module { name, extends, units, instantiates, identifiers, strings, algorithm: scrubbed.algorithm })
+        #[rustfmt::skip]
+        const STARTS: &[&str] = &[
+            "----", "VARIABLE", "CONSTANT", "RECURSIVE", "LOCAL", "INSTANCE", "ASSUME", "ASSUMPTION", "AXIOM", "THEOREM",
+            "USE", "HIDE",
+        ];
+        if !first.starts_definition && !STARTS.iter().any(|start| first.is(start)) {
+            return Err(self.stray());
+        }
+        self.unit_column = first.column;
+        if first.starts_definition || first.is("INSTANCE") {
+            return self.definition_or_instance(false).map(Some);
+        }
+        self.advance();
+        Ok(match first.text {
+            "LOCAL" => Some(self.definition_or_instance(true)?),
+            "VARIABLE" => Some(Unit::Variables(self.listed(Self::identifier)?)),
+            "CONSTANT" => Some(Unit::Constants(self.listed(Self::signature)?)),
+            "RECURSIVE" => Some(Unit::Recursive(self.listed(Self::signature)?)),
+            "ASSUME" | "ASSUMPTION" => {
+                Some(Unit::Assumption { name: self.formula_name(), body: self.expression()? })
+            }
+            "AXIOM" | "THEOREM" => {
+                let (name, body) = (self.formula_name(), self.statement()?);
+                self.optional_proof()?;
+                name.map(|name| {
+                    Unit::Fact(Definition { name, parameters: Vec::new(), body, is_function: false })
+                })
+            }
+            "USE" | "HIDE" => {
+                self.citations()?;
+                None
+            }
+            _ => None,
+        })
     }
 
-    pub(super) fn unit(&mut self, node: Node, local: bool) -> Result<Option<Unit>> {
-        let children = parts(node);
-        Ok(Some(match (node.kind(), &children[..]) {
-            ("variable_declaration", names) => Unit::Variables(self.names(names)),
-            ("constant_declaration", names) => Unit::Constants(self.signatures(names)?),
-            ("recursive_declaration", names) => Unit::Recursive(self.signatures(names)?),
-            ("local_definition", [definition]) => return self.unit(*definition, true),
-            ("operator_definition", [head @ .., body]) => {
-                let name = node.child_by_field_name("name").ok_or_else(|| self.unexpected(node))?;
-                let parameters: Vec<Node> = head.iter().copied().filter(|part| *part != name).collect();
-                let (name, parameters) = (self.name(name), self.signatures(&parameters)?);
-                let definition = Definition { name, parameters, body: self.expr(*body)?, is_function: false };
-                Unit::Definition { definition, local }
-            }
-            ("function_definition", [name, bounds @ .., body]) => {
-                let name = self.name(*name);
-                let kind = Kind::Binder(Binder::Function, self.bounds(bounds)?);
-                let body = Expr { kind, args: vec![self.expr(*body)?], span: self.span(node) };
-                let definition = Definition { name, parameters: Vec::new(), body, is_function: true };
-                Unit::Definition { definition, local }
-            }
-            ("instance", _) => Unit::Instance { instance: self.instance(node)?, local },
-            ("module_definition", [name, parameters @ .., instance]) => {
-                let (name, parameters) = (Some(self.name(*name)), self.signatures(parameters)?);
-                Unit::Instance { instance: Instance { name, parameters, ..self.instance(*instance)? }, local }
-            }
-            ("assumption", [name @ .., body]) if !self.text(node).starts_with("AXIOM") => {
-                Unit::Assumption { name: name.first().map(|name| self.name(*name)), body: self.expr(*body)? }
-            }
-            ("assumption" | "theorem", [_, statement, ..]) if node.child_by_field_name("name").is_some() => {
-                let name = self.name(children[0]);
-                let body = match statement.kind() {
-                    "assume_prove" => self.leaf(Kind::Unsupported("ASSUME ... PROVE"), *statement),
-                    _ => self.expr(*statement)?,
-                };
-                Unit::Fact(Definition { name, parameters: Vec::new(), body, is_function: false })
-            }
-            ("assumption" | "theorem" | "use_or_hide", _) => return Ok(None),
-            ("module", _) => {
-                let inner = self.nested(node, |outer| {
-                    Lowering { depth: outer.depth, ..Lowering::new(outer.scrubbed) }.module(node)
-                })?;
-                Unit::Module(Rc::new(inner))
-            }
-            _ => return Err(self.unexpected(node)),
-        }))
+    /// The `Name ==` that may follow ASSUME or THEOREM.
+    fn formula_name(&mut self) -> Option<Name> {
+        let first = self.ahead(0);
+        let is_named = first.is_identifier() && self.ahead(1).is("==");
+        self.at += if is_named { 2 } else { 0 };
+        is_named.then(|| self.name_of(first))
     }
 
-    fn signatures(&mut self, nodes: &[Node]) -> Result<Vec<Signature>> {
-        let signature = |node: &Node| {
-            if node.kind() != "operator_declaration" {
-                return Ok(Signature { name: self.name(*node), arity: 0 });
+    fn definition_or_instance(&mut self, local: bool) -> Result<Unit> {
+        if self.peek().is("INSTANCE") {
+            Ok(Unit::Instance { instance: self.instance()?, local })
+        } else if self.ahead(0).starts_definition {
+            self.definition(local)
+        } else {
+            Err(self.wanted("a definition or INSTANCE after LOCAL"))
+        }
+    }
+
+    /// A unit of a LET or of a proof's DEFINE, if one comes next.
+    pub fn inner_definition(&mut self) -> Result<Option<Unit>> {
+        if self.take("RECURSIVE") {
+            return Ok(Some(Unit::Recursive(self.listed(Self::signature)?)));
+        }
+        let first = self.ahead(0);
+        if !first.starts_definition || self.is_outside_item(&first) {
+            return Ok(None);
+        }
+        self.unit_column = first.column;
+        self.definition(false).map(Some)
+    }
+
+    fn definition(&mut self, local: bool) -> Result<Unit> {
+        let first = self.advance();
+        let second = self.peek();
+        let plain = |name| Signature { name, arity: 0 };
+        let mut bounds = None;
+        let (name, parameters) = if first.has_fixity(Fixity::Prefix) {
+            (first, vec![plain(self.identifier()?)])
+        } else if let Some(operator) = second.operator() {
+            self.advance();
+            let right = operator.is_infix().then(|| self.identifier()).transpose()?;
+            (second, [self.name_of(first)].into_iter().chain(right).map(plain).collect())
+        } else if self.take("(") {
+            let parameters = self.listed(Self::signature)?;
+            self.close(second)?;
+            (first, parameters)
+        } else {
+            if self.take("[") {
+                bounds = Some(self.listed(Self::bound)?);
+                self.close(second)?;
             }
-            let name = node.child_by_field_name("name").ok_or_else(|| self.unexpected(*node))?;
-            Ok(Signature { name: self.name(name), arity: parts(*node).len() - 1 })
+            (first, Vec::new())
         };
-        nodes.iter().map(signature).collect()
+        let name = self.name_of(name);
+        self.expect("==")?;
+        if bounds.is_none() && self.peek().is("INSTANCE") {
+            let instance = Instance { name: Some(name), parameters, ..self.instance()? };
+            return Ok(Unit::Instance { instance, local });
+        }
+        let (mut body, is_function) = (self.expression()?, bounds.is_some());
+        if let Some(bounds) = bounds {
+            body = self.node(Kind::Binder(Binder::Function, bounds), vec![body], first.span)?;
+        }
+        Ok(Unit::Definition { definition: Definition { name, parameters, body, is_function }, local })
     }
 
-    fn instance(&mut self, node: Node) -> Result<Instance> {
-        let children = parts(node);
-        let [module, clauses @ ..] = &children[..] else { return Err(self.unexpected(node)) };
-        let module = self.name(*module);
-        self.instantiates.push(module.clone());
-        let mut substitutions = Vec::new();
-        for clause in clauses {
-            let [name, value] = parts(*clause)[..] else { return Err(self.unexpected(*clause)) };
-            substitutions.push((self.name(name), self.expr(value)?));
+    /// `x`, `F(_, _)`, `_ + _`, `-. _` or `_ ^+`.
+    pub fn signature(&mut self) -> Result<Signature> {
+        let has_left = self.take("_");
+        let token = self.peek();
+        if let Some(operator) =
+            token.operator().filter(|operator| has_left != (operator.fixity == Fixity::Prefix))
+        {
+            self.advance();
+            if operator.fixity != Fixity::Postfix {
+                self.expect("_")?;
+            }
+            return Ok(Signature { name: self.name_of(token), arity: 1 + usize::from(operator.is_infix()) });
         }
+        if has_left {
+            return Err(self.wanted("an infix or postfix operator"));
+        }
+        let (name, opening) = (self.identifier()?, self.peek());
+        if !self.take("(") {
+            return Ok(Signature { name, arity: 0 });
+        }
+        let arity = self.listed(|parser| parser.expect("_"))?.len();
+        self.close(opening)?;
+        Ok(Signature { name, arity })
+    }
+
+    pub fn instance(&mut self) -> Result<Instance> {
+        self.advance();
+        let module = self.module_name()?;
+        if self.proof_levels.is_empty() {
+            self.instantiates.push(module.clone());
+        }
+        let substitution = |parser: &mut Self| {
+            let target = parser.peek();
+            if !target.is_identifier() && target.operator().is_none() {
+                return Err(parser.wanted("the name of a constant or variable"));
+            }
+            parser.advance();
+            parser.expect("<-")?;
+            Ok((parser.name_of(target), parser.argument()?))
+        };
+        let substitutions = if self.take("WITH") { self.listed(substitution)? } else { Vec::new() };
         Ok(Instance { name: None, parameters: Vec::new(), module, substitutions })
     }
 }

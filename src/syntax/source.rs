@@ -50,11 +50,8 @@ impl Sources {
         &self.files[file.0 as usize].text
     }
 
-    /// The line and column of a byte, both from 1.
     pub fn position(&self, file: FileId, offset: u32) -> (usize, usize) {
-        let before = &self.text(file)[..offset as usize];
-        let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
-        (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
+        position(self.text(file), offset)
     }
 
     /// `file:line:column`.
@@ -73,6 +70,13 @@ impl Sources {
             None => line,
         }
     }
+}
+
+/// The line and column of a byte, both from 1.
+pub(super) fn position(text: &str, offset: u32) -> (usize, usize) {
+    let before = &text[..offset as usize];
+    let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
+    (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
 }
 
 /// Reads a text file in whatever encoding and line ending it was saved with.

@@ -45,12 +45,15 @@ fn text_around_the_module_is_ignored() {
 }
 
 #[test]
-fn tabs_are_fine_unless_they_decide_a_list() {
+fn tabs_count_as_in_sany_with_a_warning_where_they_decide_a_list() {
     let with_next =
         |next: &str| check(format!("{}Next ==\n{next}\n====", &SPEC[..SPEC.find("Next").unwrap()]), CONFIG);
-    with_next("\t\\/\t/\\ x < 3\n\t\t/\\ x' = x + 1\n\t\\/\tx' = 0").expect(0, &["states  4"]);
-    with_next("    /\\ x' = 0\n    /\\ x = 0 =>\n        /\\ x < 3\n\t/\\ x > 0")
-        .expect(150, &["width of a tab", "M.tla:10:1"]);
+    let harmless = with_next("\t\\/\t/\\ x < 3\n\t\t/\\ x' = x + 1\n\t\\/\tx' = 0");
+    assert!(!harmless.expect(0, &["states  4"]).stdout.contains("tab"));
+    // At a width of 8 the last line is under the `=>`. At 4 it would disable every step.
+    with_next("    /\\ x' = 0\n    /\\ x = 1 =>\n        /\\ x < 3\n\t/\\ x > 0")
+        .expect(0, &["states  1", "M.tla:10:1: a tab counts as 8 columns"]);
+    with_next("\t/\\ x' = (0\n     + 0)").expect(150, &["at 4 this would parse"]);
 }
 
 #[test]

@@ -43,7 +43,7 @@ fn a_definition_that_is_only_itself_is_refused() {
 #[test]
 fn deep_nesting_is_refused() {
     assuming("", &format!("{}TRUE{}", "(".repeat(5_000), ")".repeat(5_000))).expect(150, &["nests deeper"]);
-    assuming("", &format!("{}TRUE", "/\\ ".repeat(1_000))).expect(150, &["nest deeper"]);
+    assuming("", &format!("{}TRUE", "/\\ ".repeat(5_000))).expect(150, &["nests deeper"]);
     assuming("", &format!("TRUE{}", "\n  /\\ TRUE".repeat(5_000))).expect(0, &[]);
 }
 

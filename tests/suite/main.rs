@@ -11,3 +11,4 @@ mod random_specs;
 mod run;
 mod specs;
 mod sweep;
+mod syntax;
