@@ -142,19 +142,24 @@ impl Input {
                 (sources.add(format!("{}.cfg", bundled.files().0), bundled.files().2), false)
             }
             (None, Spec::File(path)) => match with_extension(path, "tla").with_extension("cfg") {
-                path if !path.exists() && cfg::embedded_range(sources.text(root)).is_some() => (root, true),
+                path if !path.exists() && !cfg::embedded_sections(sources.text(root)).is_empty() => {
+                    (root, true)
+                }
                 path if !path.exists() && self.specification.is_some() => return Ok(Config::default()),
                 path => (read(sources, &path)?, false),
             },
         };
         let text = sources.text(file);
-        let range = if is_embedded { cfg::embedded_range(text) } else { Some(0..text.len()) };
-        let missing = || {
-            Error::Config(Diagnostic::new(format!(
-                "{} has no `---- CONFIG Name ----` section",
-                sources.name(file)
-            )))
+        if !is_embedded {
+            return cfg::parse_config(file, text, 0..text.len());
+        }
+        let wanted = Path::new(sources.name(file)).file_stem().unwrap_or_default().to_string_lossy();
+        let sections = cfg::embedded_sections(text);
+        let only = sections.first().filter(|_| sections.len() == 1);
+        let Some((_, range)) = sections.iter().find(|(name, _)| *name == wanted).or(only) else {
+            let message = format!("{} has no `---- CONFIG {wanted} ----` section", sources.name(file));
+            return Err(Error::Config(Diagnostic::new(message)));
         };
-        cfg::parse_config(file, text, range.ok_or_else(missing)?)
+        cfg::parse_config(file, text, range.clone())
     }
 }

@@ -5,9 +5,11 @@ pub mod induction;
 mod liveness;
 mod outcome;
 mod replay;
+mod setup;
 mod symbolic;
 
 pub use outcome::{BddSize, Outcome, Trace, TraceStep, Verdict, Violation};
+pub use setup::Setup;
 pub use symbolic::{Explanation, explain};
 
 use crate::error::{Error, Result};
@@ -70,14 +72,14 @@ impl<T: Into<Error>> From<T> for Stop {
 pub fn check(model: &Model, options: &Options, progress: &Progress) -> Result<Outcome> {
     progress.enter("assumptions");
     let first_engine = if options.engine == Engine::Explicit { Engine::Explicit } else { Engine::Symbolic };
-    let mut outcome = Outcome::new(model, first_engine);
+    let mut outcome = Outcome::new(model, first_engine, &options.count_where);
     outcome.violation = assume(model, &model.assumptions)?;
     if outcome.violation.is_some() {
         return Ok(outcome);
     }
     let problem = Problem::new(model)?;
     outcome.list_checks(&problem);
-    refuse_false_invariants(&problem)?;
+    judge_constant_invariants(model, &mut outcome)?;
     if problem.init.is_some() {
         outcome = search(&problem, options, progress, outcome)?;
     } else {
@@ -133,15 +135,19 @@ fn search(
 }
 
 /// As in TLC, an invariant that is false whatever the state is a mistake in the cfg.
-fn refuse_false_invariants(problem: &Problem) -> Result<()> {
-    let mut evaluator = Evaluator::new(problem.model);
-    for name in &problem.model.config.invariants {
-        let expr = problem.model.named(name)?;
-        if expr.is_constant() && matches!(evaluator.value(&expr), Ok(Value::Bool(false))) {
-            return Err(Error::config(
-                name.span,
-                format!("the invariant `{}` mentions no variable and is FALSE", name.text),
-            ));
+fn judge_constant_invariants(model: &Model, outcome: &mut Outcome) -> Result<()> {
+    let mut evaluator = Evaluator::new(model);
+    for name in &model.config.invariants {
+        let expr = model.named(name)?;
+        let complaint = format!("the invariant `{}` mentions no variable and is", name.text);
+        match expr.is_constant().then(|| evaluator.value(&expr)) {
+            Some(Ok(Value::Bool(false))) => {
+                return Err(Error::config(name.span, format!("{complaint} FALSE")));
+            }
+            Some(Ok(Value::Bool(true))) => {
+                outcome.warnings.push(format!("{complaint} TRUE, so it has no effect"))
+            }
+            _ => {}
         }
     }
     Ok(())

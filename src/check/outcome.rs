@@ -2,14 +2,13 @@
 
 use num_bigint::BigUint;
 
-use super::Engine;
+use super::{Engine, Setup};
 use crate::error::Diagnostic;
-use crate::eval::{Evaluator, State};
+use crate::eval::State;
 use crate::model::{Model, Value};
 use crate::problem::{Action, Named, Problem};
 use crate::progress::Progress;
 use crate::syntax::Span;
-use crate::syntax::cfg::{Replacement, Setting};
 
 /// The answer to a check.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,8 +32,7 @@ pub enum Verdict {
 
 #[derive(Clone)]
 pub struct Outcome {
-    pub model: String,
-    pub constants: Vec<(String, Value)>,
+    pub setup: Setup,
     pub variables: Vec<String>,
     pub engine: Engine,
     /// Known once safety has been established.
@@ -101,27 +99,11 @@ fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
     names.filter(|name| seen.insert(*name)).map(String::from).collect()
 }
 
-/// The constants that a verdict holds for: those with plain values, then those replaced with `<-`.
-pub(super) fn constants_of(model: &Model) -> Vec<(String, Value)> {
-    const SHOWN_ELEMENTS: usize = 1_000;
-    let (mut constants, mut evaluator) = (model.constants.clone(), Evaluator::new(model));
-    for Setting { target, replacement, .. } in &model.config.settings {
-        let is_new = matches!(replacement, Replacement::Definition(_))
-            && constants.iter().all(|(name, _)| *name != target.text);
-        if let Some(expr) = model.named(target).ok().filter(|expr| is_new && expr.is_constant())
-            && !matches!(evaluator.few_elements(&expr, SHOWN_ELEMENTS), Ok(None))
-        {
-            constants.extend(evaluator.value(&expr).map(|value| (target.text.clone(), value)));
-        }
-    }
-    constants
-}
-
 impl Outcome {
-    pub(super) fn new(model: &Model, engine: Engine) -> Self {
+    pub(super) fn new(model: &Model, engine: Engine, also_checked: &[Named]) -> Self {
+        let (setup, warnings) = Setup::new(model, also_checked);
         Self {
-            model: model.name.clone(),
-            constants: constants_of(model),
+            setup,
             variables: model.variables.iter().map(|name| name.text.clone()).collect(),
             engine,
             states: None,
@@ -135,7 +117,7 @@ impl Outcome {
             violation: None,
             never_enabled: Vec::new(),
             counts: Vec::new(),
-            warnings: model.warnings.clone(),
+            warnings,
         }
     }
 
@@ -145,6 +127,7 @@ impl Outcome {
 
     pub(super) fn list_checks(&mut self, problem: &Problem) {
         let config = &problem.model.config;
+        self.warnings.extend_from_slice(&problem.warnings);
         self.invariants = distinct(config.invariants.iter().map(|name| name.text.as_str()));
         self.checks_deadlock = problem.check_deadlock && problem.init.is_some();
         self.liveness_properties =

@@ -51,7 +51,7 @@ fn ask(common: &Common, candidate: &Candidate, run: &mut Run) -> Result<(Model, 
     model.config.properties.clear();
     let goals = named(&model, &mut run.sources, &or_bundled(&candidate.implies, bundled::GOAL))?;
     let candidate = named(&model, &mut run.sources, &[names, candidate.add.clone()].concat())?;
-    if let Some(part) = candidate.iter().chain(&goals).find(|part| part.expr.level > Level::State) {
+    if let Some(part) = candidate.iter().chain(&goals).find(|part| model.level(&part.expr) > Level::State) {
         return Err(Error::config(part.expr.span, format!("`{}` is not a state predicate", part.name)));
     }
     Ok((model, Question { candidate, goals }))
@@ -102,6 +102,6 @@ pub fn strength(arguments: &Strength, run: &mut Run) -> Result<Reply> {
 pub fn explain(arguments: &Common, run: &mut Run) -> Result<Reply> {
     let model = arguments.input().load(&mut run.sources)?;
     let explanation = check::explain(&model, &run.options, &run.progress)?;
-    let text = || report::explain::render(&model, &explanation, &run.sources, run.style);
+    let text = || report::explain::render(&explanation, &run.sources, run.style);
     Ok(run.reply(Ending::OK, text, || json::explanation(&explanation)))
 }

@@ -8,7 +8,7 @@ use super::sets::powerset;
 use super::symbolic::{CASES, Members, Sym};
 use super::{Abort, Encoded};
 use crate::layout::{Shape, hull};
-use crate::model::{Expr, MappedId, Op, Value, VarId};
+use crate::model::{Expr, Level, MappedId, Op, Value, VarId};
 
 /// One way through an action: when it is taken, and what it has assigned so far.
 #[derive(Clone)]
@@ -140,11 +140,60 @@ impl Encoder<'_> {
                     return self.assign(slot, expr, env, branch, run);
                 }
             }
+            Op::Apply if self.may_assign(expr) && env.is_written_function(&self.model.definitions, expr) => {
+                return self.act_at(expr, env, &[], branch, run);
+            }
             Op::Mapped(_) => {}
             _ if env.can_unfold(expr) => return self.unfold_on(expr, env, branch, run, Self::act),
             _ => {}
         }
         self.require(branch, run, &mut |this| this.test(expr, env))
+    }
+
+    fn may_assign(&self, expr: &Expr) -> bool {
+        expr.level > Level::State || self.primed || !expr.free.is_empty()
+    }
+
+    /// `function[key]`, for each of `keys` in turn, where the function's body may be an action.
+    fn act_at(
+        &mut self,
+        function: &Expr,
+        env: &Env,
+        keys: &[Sym],
+        branch: Branch,
+        run: &mut Run,
+    ) -> Encoded<Vec<Branch>> {
+        match (&function.op, keys) {
+            (Op::Apply, _) => {
+                let cases = self.on_branch(branch, run, &mut |this| this.index(&function.args[1], env))?;
+                self.each(cases, |this, (case, key)| {
+                    this.act_at(&function.args[0], env, &[&[key], keys].concat(), case, run)
+                })
+            }
+            (_, []) => self.act(function, env, branch, run),
+            (Op::Function(local), [key, later @ ..]) => {
+                let inside = self.require(branch, run, &mut |this| {
+                    let inside = this.member(key, &function.args[0], env)?;
+                    this.fail(&inside.not());
+                    Ok(inside)
+                })?;
+                self.each(inside, |this, case| {
+                    this.deeper(function, 0, |this| {
+                        this.act_at(&function.args[1], &env.bind(*local, key), later, case, run)
+                    })
+                })
+            }
+            (op, _) if env.can_unfold(function) && !matches!(op, Op::Mapped(_)) => {
+                self.unfold_on(function, env, branch, run, |this, inner, env, branch, run| {
+                    this.act_at(inner, env, keys, branch, run)
+                })
+            }
+            (_, [key, later @ ..]) => self.require(branch, run, &mut |this| {
+                let first = this.apply(function, env, key)?;
+                let value = later.iter().fold(first, |value, key| this.value_at(&value, key));
+                Ok(this.expect(&value, Sym::as_bit).unwrap_or(Bit::False))
+            }),
+        }
     }
 
     fn require(
@@ -166,7 +215,7 @@ impl Encoder<'_> {
         env: &Env,
         branch: Branch,
         run: &mut Run,
-        then: fn(&mut Self, &Expr, &Env, Branch, &mut Run) -> Encoded<Vec<Branch>>,
+        then: impl Fn(&mut Self, &Expr, &Env, Branch, &mut Run) -> Encoded<Vec<Branch>>,
     ) -> Encoded<Vec<Branch>> {
         let unfolded = |this: &mut Self| {
             this.unfold(expr, env, |this, inner, env| then(this, inner, env, branch.clone(), run))

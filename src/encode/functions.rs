@@ -81,7 +81,7 @@ impl Encoder<'_> {
         }
     }
 
-    fn value_at(&mut self, function: &Sym, key: &Sym) -> Sym {
+    pub(super) fn value_at(&mut self, function: &Sym, key: &Sym) -> Sym {
         if let (Sym::Const(function), Sym::Const(key)) = (function, key) {
             return function.get(key).cloned().map_or_else(|| self.no_value(), Sym::Const);
         }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::lazy::Memo;
-use super::{Evaluated, Failure, FailureKind, refused, strict, undefined};
+use super::{Evaluated, Failure, FailureKind, Flow, refused, strict, undefined};
 use crate::model::env::{self, Binding};
 use crate::model::{Expr, MappedId, Model, Op, Strict, Value, VarId};
 use crate::syntax::Span;
@@ -18,7 +18,7 @@ pub(super) type Env<'a> = env::Env<'a, Value, Memo>;
 pub(super) struct Context {
     /// Under a prime, and throughout Init, variables are read from the state being built.
     pub primed: bool,
-    /// How many primed ENABLEDs have moved the current state one step on.
+    /// How many primed ENABLEDs and compositions have moved the current state one step on.
     pub shifts: u16,
 }
 
@@ -30,6 +30,8 @@ impl Context {
 pub struct Evaluator<'m> {
     pub(super) model: &'m Model,
     pub(super) current: Vec<Option<Value>>,
+    /// In a state that an ENABLED or a composition has made, the mapped variables that it assigned.
+    pub(super) current_mapped: Vec<Option<Value>>,
     /// The variables, then the mapped variables that an ENABLED may assign.
     pub(super) next: Vec<Option<Value>>,
     pub(super) assigned: usize,
@@ -50,6 +52,7 @@ impl<'m> Evaluator<'m> {
         Self {
             model,
             current: vec![None; model.variables.len()],
+            current_mapped: Vec::new(),
             next: vec![None; model.variables.len() + model.mapped_count],
             assigned: 0,
             own: [].into(),
@@ -176,9 +179,14 @@ impl<'m> Evaluator<'m> {
                 let value = self.next[self.current.len() + id.0].clone();
                 value.ok_or_else(|| undefined(span, "this variable has no next value yet"))
             }
-            Op::Call(_) | Op::Invoke | Op::Let(_) | Op::Label(_) | Op::Mapped(_) => {
-                self.unfold(expr, env, Self::eval)
-            }
+            Op::Mapped(id) => match self.moved_value(*id).cloned() {
+                Some(value) => {
+                    self.volatile_reads += 1;
+                    Ok(value)
+                }
+                None => self.eval(&args[0], env),
+            },
+            Op::Call(_) | Op::Invoke | Op::Let(_) | Op::Label(_) => self.unfold(expr, env, Self::eval),
             Op::If | Op::Case => {
                 let chosen = self.branch(expr, env)?;
                 self.eval(chosen, env)
@@ -246,6 +254,11 @@ impl<'m> Evaluator<'m> {
                 Ok(Value::Bool(self.is_finite(set, env)? && self.stream(set, env).map(|_| true)?))
             }
             (Op::Enabled(own), [action]) => self.enabled(own, action, env).map(Value::Bool),
+            (Op::Compose(own), [first, second]) if !self.context.primed => {
+                let flow = self.compose(own, [first, second], env, &mut |_| Ok(Flow::Stop))?;
+                Ok(Value::Bool(flow == Flow::Stop))
+            }
+            (Op::Compose(_), _) => Err(undefined(span, "an action cannot be used in Init or under a prime")),
             (Op::Assert, [condition, message]) => {
                 if self.test(condition, env)? {
                     return Ok(Value::Bool(true));

@@ -48,7 +48,7 @@ fn replaced<T: Clone>(items: &[T], at: usize, new: T) -> Arc<[T]> {
 }
 
 #[inline]
-fn value_at(function: &Value, key: &Value, span: Span) -> Evaluated<Value> {
+pub fn value_at(function: &Value, key: &Value, span: Span) -> Evaluated<Value> {
     function.get(key).cloned().ok_or_else(|| match function.domain_size() {
         Some(_) => undefined(span, format!("{} is outside the domain of {}", key.brief(), function.brief())),
         None => expected(span, "a function", function),
@@ -75,9 +75,7 @@ impl Evaluator<'_> {
                 if let Some(known) = point.as_ref().and_then(|point| self.constant_points.get(point)) {
                     return Ok(known.clone());
                 }
-                if !self.member(key, &function.args[0], env)? {
-                    return Err(undefined(span, format!("{} is outside the function's domain", key.brief())));
-                }
+                self.require_in_domain(key, function, env, span)?;
                 let value = self.eval(&function.args[1], &env.bind(*local, key))?;
                 self.constant_points.extend(point.map(|point| (point, value.clone())));
                 Ok(value)
@@ -109,6 +107,19 @@ impl Evaluator<'_> {
             }
             _ => value_at(&self.eval(function, env)?, key, span),
         }
+    }
+
+    pub(super) fn require_in_domain(
+        &mut self,
+        key: &Value,
+        written: &Expr,
+        env: &Env,
+        span: Span,
+    ) -> Evaluated<()> {
+        if self.member(key, &written.args[0], env)? {
+            return Ok(());
+        }
+        Err(undefined(span, format!("{} is outside the function's domain", key.brief())))
     }
 
     /// `DOMAIN function`, without evaluating a function that is written out.

@@ -1,11 +1,10 @@
 //! Finds the states that Init or an action allows: left to right with backtracking, as TLC does.
 
-use std::sync::Arc;
-
-use super::evaluator::{Context, Env, Evaluator};
+use super::evaluator::{Env, Evaluator};
+use super::functions::value_at;
 use super::sets::Elements;
-use super::{Evaluated, State, undefined};
-use crate::model::{Expr, Level, LocalId, MappedId, Op, Value};
+use super::{Evaluated, State, expected, undefined};
+use crate::model::{Expr, Level, LocalId, Op, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Flow {
@@ -14,7 +13,7 @@ pub enum Flow {
 }
 
 /// What to do with each way of satisfying the formula so far.
-type Then<'t, 'm> = &'t mut dyn FnMut(&mut Evaluator<'m>) -> Evaluated<Flow>;
+pub(super) type Then<'t, 'm> = &'t mut dyn FnMut(&mut Evaluator<'m>) -> Evaluated<Flow>;
 
 impl<'m> Evaluator<'m> {
     /// Visits each state that satisfies `init`, perhaps more than once.
@@ -39,27 +38,7 @@ impl<'m> Evaluator<'m> {
         })
     }
 
-    pub(super) fn enabled(&mut self, own: &Arc<[MappedId]>, action: &Expr, env: &Env) -> Evaluated<bool> {
-        let blank = vec![None; self.next.len()];
-        let (next, context) = (std::mem::replace(&mut self.next, blank), self.context);
-        let (assigned, own) =
-            (std::mem::take(&mut self.assigned), std::mem::replace(&mut self.own, own.clone()));
-        let current = context.primed.then(|| {
-            self.context = Context { primed: false, shifts: context.shifts + 1 };
-            let moved_on = next[..self.current.len()].to_vec();
-            std::mem::replace(&mut self.current, moved_on)
-        });
-        self.epoch += 1;
-        let flow = self.generate(action, env, &mut |_| Ok(Flow::Stop));
-        self.epoch += 1;
-        (self.next, self.context, self.assigned, self.own) = (next, context, assigned, own);
-        if let Some(current) = current {
-            self.current = current;
-        }
-        Ok(flow? == Flow::Stop)
-    }
-
-    fn generate(&mut self, expr: &Expr, env: &Env, then: Then<'_, 'm>) -> Evaluated<Flow> {
+    pub(super) fn generate(&mut self, expr: &Expr, env: &Env, then: Then<'_, 'm>) -> Evaluated<Flow> {
         let args = &expr.args;
         let all_assigned = self.assigned == self.current.len() && self.own.is_empty();
         match &expr.op {
@@ -111,6 +90,12 @@ impl<'m> Evaluator<'m> {
                     };
                 }
             }
+            Op::Compose(own) if !self.context.primed => {
+                return self.compose(own, [&args[0], &args[1]], env, then);
+            }
+            Op::Apply if self.may_assign(expr) && env.is_written_function(&self.model.definitions, expr) => {
+                return self.generate_at(expr, env, &[], then);
+            }
             Op::Mapped(_) => {}
             _ if env.can_unfold(expr) => {
                 return self.unfold(expr, env, |this, inner, env| this.generate(inner, env, then));
@@ -118,6 +103,43 @@ impl<'m> Evaluator<'m> {
             _ => {}
         }
         if self.test(expr, env)? { then(self) } else { Ok(Flow::Continue) }
+    }
+
+    fn may_assign(&self, expr: &Expr) -> bool {
+        expr.level > Level::State || self.context.primed || !expr.free.is_empty()
+    }
+
+    /// `function[key]`, for each of `keys` in turn, where the function's body may be an action.
+    fn generate_at(
+        &mut self,
+        function: &Expr,
+        env: &Env,
+        keys: &[Value],
+        then: Then<'_, 'm>,
+    ) -> Evaluated<Flow> {
+        match (&function.op, keys) {
+            (Op::Apply, _) => {
+                let keys = [&[self.eval(&function.args[1], env)?], keys].concat();
+                self.generate_at(&function.args[0], env, &keys, then)
+            }
+            (_, []) => self.generate(function, env, then),
+            (Op::Function(local), [key, later @ ..]) => {
+                self.require_in_domain(key, function, env, function.span)?;
+                let inner = env.bind(*local, key);
+                self.deeper(function.span, |this| this.generate_at(&function.args[1], &inner, later, then))
+            }
+            (op, _) if env.can_unfold(function) && !matches!(op, Op::Mapped(_)) => {
+                self.unfold(function, env, |this, inner, env| this.generate_at(inner, env, keys, then))
+            }
+            (_, [key, later @ ..]) => {
+                let first = self.apply(function, env, key, function.span)?;
+                match later.iter().try_fold(first, |value, key| value_at(&value, key, function.span))? {
+                    Value::Bool(true) => then(self),
+                    Value::Bool(false) => Ok(Flow::Continue),
+                    other => Err(expected(function.span, "TRUE or FALSE", &other)),
+                }
+            }
+        }
     }
 
     fn conjunction(&mut self, mut conjuncts: &[Expr], env: &Env, then: Then<'_, 'm>) -> Evaluated<Flow> {
@@ -245,7 +267,8 @@ impl<'m> Evaluator<'m> {
             return self.assign(variable.0, value, &mut |this| this.keep(rest, env, then));
         }
         let then: Then<'_, 'm> = &mut |this| this.keep(rest, env, then);
-        let is_own = matches!(&first.op, Op::Mapped(id) if self.own.contains(id));
+        let is_own =
+            matches!(&first.op, Op::Mapped(id) if self.own.contains(id) || self.moved_value(*id).is_some());
         match &first.op {
             Op::Tuple => self.keep(&first.args, env, then),
             _ if !is_own && env.can_unfold(first) => {

@@ -1,6 +1,7 @@
 //! In: expressions and concrete states. Out: values and successor states, by TLC's rules.
 
 mod arithmetic;
+mod enabled;
 mod evaluator;
 mod functions;
 mod generate;

@@ -13,7 +13,10 @@ pub fn type_bound(
     evaluator: &mut Evaluator,
 ) -> Option<(VarId, Option<Shape>)> {
     let [left, set] = &conjunct.args[..] else { return None };
-    let mut openings = std::iter::successors(Some(left.clone()), |expr| definitions.open(expr)).take(16);
+    let open = |expr: &Expr| {
+        if let Op::Mapped(_) = expr.op { Some(expr.args[0].clone()) } else { definitions.open(expr) }
+    };
+    let mut openings = std::iter::successors(Some(left.clone()), open).take(16);
     let variable =
         openings.find_map(|expr| if let Op::Var(variable) = expr.op { Some(variable) } else { None })?;
     let set = match conjunct.op {

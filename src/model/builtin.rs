@@ -70,7 +70,7 @@ pub fn core(name: &str) -> Option<(Op, usize)> {
         "<>" => (Op::Eventually, 1),
         "~>" => (Op::LeadsTo, 2),
         "-+->" => (Op::Unsupported("the operator -+->"), 2),
-        "\\cdot" => (Op::Unsupported("action composition (\\cdot)"), 2),
+        "\\cdot" => (Op::Compose([].into()), 2),
         _ => return None,
     })
 }

@@ -4,6 +4,7 @@ use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::expr::Node;
@@ -104,13 +105,27 @@ impl Definitions {
     fn level(&self, op: &Op, operands: impl Iterator<Item = Level>) -> Level {
         let own = match op {
             Op::Enabled(_) => return Level::State,
-            Op::Var(_) | Op::Mapped(_) => Level::State,
             Op::Call(id) => self[*id].level,
-            Op::Prime | Op::Unchanged => Level::Action,
-            Op::Always | Op::Eventually | Op::LeadsTo | Op::Fair { .. } => Level::Temporal,
-            _ => Level::Constant,
+            _ => op.level(),
         };
         operands.fold(own, Level::max)
+    }
+
+    /// Whether some part of `expr`, or of a definition that it uses, is `wanted`.
+    pub fn reaches(&self, expr: &Expr, mut wanted: impl FnMut(&Expr) -> bool) -> bool {
+        let (mut entered, mut pending) = (FxHashSet::default(), vec![expr]);
+        while let Some(part) = pending.pop() {
+            if wanted(part) {
+                return true;
+            }
+            pending.extend(&part.args);
+            if let Op::Call(id) = part.op
+                && entered.insert(id)
+            {
+                pending.push(&self[id].body);
+            }
+        }
+        false
     }
 
     /// Replaces free locals by closed expressions.

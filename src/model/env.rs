@@ -95,6 +95,28 @@ impl<'a, V, M> Env<'a, V, M> {
         }
     }
 
+    /// Whether `expr` names, or applies, a function that is written out as `[x \in S |-> e]`.
+    pub fn is_written_function(&'a self, definitions: &'a Definitions, mut expr: &'a Expr) -> bool {
+        /// Names that are followed, since they may lead round in a circle.
+        const REACH: usize = 16;
+        // Inside a call or a LET there is no frame yet in which to look up locals.
+        let mut frame = Some(self);
+        for _ in 0..REACH {
+            (expr, frame) = match (&expr.op, frame) {
+                (Op::Function(_), _) => return true,
+                (Op::Apply | Op::Label(_), _) => (&expr.args[0], frame),
+                (Op::Call(id), _) => (&definitions[*id].body, None),
+                (Op::Let(locals), _) => (&expr.args[locals.len()], None),
+                (Op::Local(local), Some(frame)) => match frame.lookup(*local) {
+                    Binding::Lazy { expr, env, .. } => (expr, Some(env)),
+                    Binding::Value(_) => return false,
+                },
+                _ => return false,
+            };
+        }
+        false
+    }
+
     /// Whether [`unfold`] leads anywhere from `expr`.
     #[inline]
     pub fn can_unfold(&'a self, expr: &Expr) -> bool {

@@ -14,7 +14,7 @@ pub struct VarId(pub usize);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct LocalId(pub u32);
 
-/// A variable of an instantiated module that stands for an expression.
+/// A variable of an instantiated module that stands for an expression, or for a variable of another name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct MappedId(pub usize);
 
@@ -122,6 +122,8 @@ pub enum Op {
     Unchanged,
     /// With the mapped variables that the action may assign as its own.
     Enabled(Arc<[MappedId]>),
+    /// `A \cdot B`, with the mapped variables that the state between them has as its own.
+    Compose(Arc<[MappedId]>),
     /// `[A]_v`, as `A` and `UNCHANGED v`.
     Square,
     Always,
@@ -139,6 +141,20 @@ pub enum Op {
 }
 
 impl Op {
+    /// Its level when its operands are constants. That of a call is its definition's.
+    pub fn level(&self) -> Level {
+        match self {
+            Self::Var(_) | Self::Mapped(_) | Self::Enabled(_) => Level::State,
+            Self::Prime | Self::Unchanged | Self::Compose(_) => Level::Action,
+            Self::Always | Self::Eventually | Self::LeadsTo | Self::Fair { .. } => Level::Temporal,
+            _ => Level::Constant,
+        }
+    }
+
+    pub fn own_variables(&self) -> Option<&[MappedId]> {
+        if let Self::Enabled(own) | Self::Compose(own) = self { Some(own) } else { None }
+    }
+
     pub fn bound_locals(&self) -> &[LocalId] {
         match self {
             Self::Lambda(locals) | Self::Let(locals) => locals,

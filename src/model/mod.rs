@@ -5,7 +5,9 @@ mod builtin;
 mod definitions;
 pub mod env;
 mod expr;
+mod instances;
 mod large_constants;
+mod levels;
 mod load;
 mod namespace;
 mod resolve;
@@ -13,6 +15,7 @@ mod settings;
 mod subexpression;
 mod symbol;
 mod units;
+mod usage;
 mod value;
 
 use std::path::PathBuf;
@@ -24,6 +27,7 @@ pub use definitions::{DefId, Definitions};
 pub use expr::{Expr, Infinite, Level, LocalId, MappedId, Op, VarId};
 pub use load::first_module;
 pub use symbol::{Symbol, Symbols};
+pub use usage::Replacing;
 pub use value::Value;
 
 use crate::error::{Error, Result, did_you_mean};
@@ -31,7 +35,10 @@ use crate::syntax::ast::Name;
 use crate::syntax::cfg::{Config, keyword_hint};
 use crate::syntax::{FileId, Sources, Span};
 use large_constants::LargeConstants;
+use levels::Levels;
 use namespace::{Meaning, Namespace};
+use settings::Replaced;
+use usage::Usage;
 
 pub struct Model {
     pub name: String,
@@ -46,6 +53,9 @@ pub struct Model {
     /// How many variables of instantiated modules stand for expressions.
     pub mapped_count: usize,
     pub warnings: Vec<String>,
+    replacements: Vec<Replaced>,
+    usage: Usage,
+    levels: Levels,
     names: Namespace,
     bound_names: FxHashMap<LocalId, String>,
 }
@@ -56,18 +66,21 @@ impl Model {
         sources: &mut Sources,
         root: FileId,
         directories: &[PathBuf],
-        config: Config,
+        mut config: Config,
     ) -> Result<Self> {
         let modules = load::Modules::load(sources, root, directories)?;
         let symbols = Symbols::default();
         settings::rank_literals(&config, &symbols);
+        settings::drop_overruled(&mut config);
         modules.rank_names(&symbols);
         let mut resolver = resolve::Resolver::new(&modules, &symbols);
         let exports = resolver.root()?;
+        Levels::new(&resolver.definitions).check(&resolver.definitions, &exports.assumptions)?;
         let applied = settings::apply(&mut resolver, &exports.names, &config)?;
         let resolve::Resolver { mut definitions, variables, mapped_count, bound_names, .. } = resolver;
+        let usage = Usage::new(&definitions, &exports.assumptions);
         definitions.link()?;
-        Ok(Self {
+        let model = Self {
             name: modules.root.name.text.clone(),
             variables,
             constants: applied.constants,
@@ -76,15 +89,38 @@ impl Model {
                 .iter()
                 .map(|assumption| definitions.relink(assumption))
                 .collect(),
+            levels: Levels::new(&definitions),
             definitions,
             symbols,
             constant_values: LargeConstants::default(),
+            warnings: [modules.warnings(sources), config.warnings.clone(), applied.warnings].concat(),
             config,
             mapped_count,
-            warnings: [modules.warnings(sources), applied.warnings].concat(),
+            replacements: applied.replacements,
+            usage,
             names: exports.names.clone(),
             bound_names,
-        })
+        };
+        model.refuse_varying_constants()?;
+        Ok(model)
+    }
+
+    fn refuse_varying_constants(&self) -> Result<()> {
+        for Replaced { setting, definitions, .. } in
+            self.replacements.iter().filter(|replaced| replaced.is_declared)
+        {
+            let (setting, constant) = (&self.config.settings[*setting], &self.definitions[definitions[0]]);
+            if constant.parameters.is_empty() && self.level(&constant.body) > Level::Constant {
+                let message = format!("`{setting}` makes a constant depend on variables");
+                return Err(Error::config(setting.target.span, message));
+            }
+        }
+        Ok(())
+    }
+
+    /// The exact level of an expression, of which its node has only an upper bound.
+    pub fn level(&self, expr: &Expr) -> Level {
+        self.levels.of(expr, &self.definitions)
     }
 
     /// The name of a quantified variable.

@@ -4,9 +4,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::instances::Instantiation;
 use super::load::Modules;
 use super::namespace::Meaning;
-use super::units::{Exports, Instantiation, Scope};
+use super::units::{Exports, Scope};
 use super::{Definitions, Expr, LocalId, Op, Strict, Symbols, Value, builtin};
 use crate::error::{Error, Result, did_you_mean};
 use crate::syntax::Span;
@@ -26,7 +27,7 @@ pub struct Resolver<'a> {
     pub scope: Scope,
     pub instantiation: Instantiation,
     /// Modules that all instances share.
-    pub shared: FxHashMap<String, Rc<Exports>>,
+    pub shared: FxHashMap<Span, Rc<Exports>>,
     /// Every module by name, once for each time it was resolved.
     pub resolved: Vec<(String, Rc<Exports>)>,
 }
@@ -155,6 +156,7 @@ impl<'a> Resolver<'a> {
     fn core(&self, name: &Name) -> Option<(Op, usize)> {
         builtin::core(&name.text).map(|(op, arity)| match op {
             Op::Enabled(_) => (self.enabled(), arity),
+            Op::Compose(_) => (Op::Compose(self.instantiation.mapped.as_slice().into()), arity),
             _ => (op, arity),
         })
     }

@@ -1,5 +1,7 @@
 //! Applies the CONSTANTS of a cfg: values for constants, and replacements for definitions.
 
+use rustc_hash::FxHashMap;
+
 use super::definitions::{Origin, Owner};
 use super::namespace::{Meaning, Namespace, Visibility};
 use super::resolve::Resolver;
@@ -11,7 +13,52 @@ use crate::syntax::cfg::{Config, Literal, Replacement, Setting};
 #[derive(Default)]
 pub struct Applied {
     pub constants: Vec<(String, Value)>,
+    pub replacements: Vec<Replaced>,
     pub warnings: Vec<String>,
+}
+
+/// A setting other than a plain value for a declared constant.
+pub struct Replaced {
+    /// Its index in the cfg.
+    pub setting: usize,
+    pub is_declared: bool,
+    pub definitions: Vec<DefId>,
+}
+
+/// Removes the settings that another overrules, and says so. As in TLC, `<-` beats `=` wherever they stand,
+/// and otherwise the later one wins. The command line beats both.
+pub fn drop_overruled(config: &mut Config) {
+    let strength = |(index, setting): (usize, &Setting)| {
+        let is_forwarding = matches!(setting.replacement, Replacement::Definition(_));
+        (setting.from_command_line, is_forwarding && !setting.from_command_line, index)
+    };
+    let mut rivals: FxHashMap<_, Vec<(usize, &Setting)>> = FxHashMap::default();
+    let key = |setting: &Setting| {
+        (setting.target.text.clone(), setting.module.as_ref().map(|name| name.text.clone()))
+    };
+    for (index, setting) in config.settings.iter().enumerate() {
+        rivals.entry(key(setting)).or_default().push((index, setting));
+    }
+    let mut stands = Vec::new();
+    for (index, setting) in config.settings.iter().enumerate() {
+        let overrules = |&&(other_index, other): &&(usize, &Setting)| match other.point.is_empty()
+            || setting.point.is_empty()
+        {
+            true => strength((other_index, other)) > strength((index, setting)),
+            // Of two values for one point TLC takes the first.
+            false => {
+                other.point == setting.point
+                    && (other.from_command_line, index) > (setting.from_command_line, other_index)
+            }
+        };
+        let winner = rivals[&key(setting)].iter().filter(overrules).max_by_key(|rival| strength(**rival));
+        if let Some((_, winner)) = winner.filter(|(_, winner)| !winner.from_command_line) {
+            config.warnings.push(format!("the cfg's `{setting}` has no effect, because of its `{winner}`"));
+        }
+        stands.push(winner.is_none());
+    }
+    let mut stands = stands.into_iter();
+    config.settings.retain(|_| stands.next().unwrap_or(true));
 }
 
 /// Interns the cfg's strings and model values, which TLC meets before anything in the spec.
@@ -38,7 +85,10 @@ fn value(literal: &Literal, symbols: &Symbols) -> Value {
 pub fn apply(resolver: &mut Resolver, names: &Namespace, config: &Config) -> Result<Applied> {
     let mut applied = Applied::default();
     let mut by_points = Vec::new();
-    for setting in &config.settings {
+    let mut settings: Vec<_> = config.settings.iter().enumerate().collect();
+    // A setting for the whole spec comes after one for a module, and so beats it.
+    settings.sort_by_key(|(_, setting)| setting.module.is_none());
+    for (index, setting) in settings {
         let Setting { target, replacement, point, .. } = setting;
         let targets = targets(resolver, names, setting);
         if targets.is_empty() {
@@ -49,22 +99,24 @@ pub fn apply(resolver: &mut Resolver, names: &Namespace, config: &Config) -> Res
             // The Toolbox declares each model value as `a = a`, whether or not the spec knows it.
             if !matches!(replacement, Replacement::Value(Literal::ModelValue(name)) if *name == target.text) {
                 let hint = did_you_mean(&target.text, names.keys());
-                applied
-                    .warnings
-                    .push(format!("the cfg sets `{}`, which the spec does not declare{hint}", target.text));
+                applied.warnings.push(format!(
+                    "the cfg sets `{}`, which the spec does not declare, to no effect{hint}",
+                    target.text
+                ));
             }
         }
-        applied.constants.retain(|(name, _)| *name != target.text);
+        let is_declared = setting.module.is_none()
+            && names.entries.get(&target.text).is_some_and(|entry| entry.visibility == Visibility::Parameter);
+        let is_plain = is_declared && point.is_empty() && matches!(replacement, Replacement::Value(_));
+        if !is_plain && !targets.is_empty() {
+            applied.replacements.push(Replaced { setting: index, is_declared, definitions: targets.clone() });
+        }
         for id in targets {
             resolver.definitions[id].body = match replacement {
                 Replacement::Definition(name) => forwarding(resolver, names, id, name)?,
                 Replacement::Value(literal) => {
                     let given = value(literal, resolver.symbols);
-                    let declared = names
-                        .entries
-                        .get(&target.text)
-                        .is_some_and(|e| e.visibility == Visibility::Parameter);
-                    if point.is_empty() && (declared || setting.from_command_line) {
+                    if point.is_empty() && (is_declared || setting.from_command_line) {
                         applied.constants.push((target.text.clone(), given.clone()));
                     }
                     let extends_earlier = by_points.contains(&id);

@@ -1,38 +1,21 @@
-//! Resolves modules: declarations, definitions, EXTENDS and INSTANCE.
-//!
-//! Each INSTANCE resolves the module's text afresh under its own substitutions, so that nothing later
-//! has to know about instances.
+//! Resolves modules: declarations, definitions and EXTENDS.
 
 use std::rc::Rc;
-use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::definitions::{Definition, Origin, Owner};
-use super::namespace::{Entry, Meaning, Namespace, Parameter, Visibility};
+use super::namespace::{Entry, Meaning, Namespace, Visibility};
 use super::resolve::Resolver;
-use super::{DefId, Expr, Level, LocalId, MappedId, Op, VarId, builtin};
+use super::{DefId, Expr, Level, LocalId, Op, VarId, builtin};
 use crate::error::{Error, Result};
-use crate::limits;
-use crate::syntax::ast::{self, Instance, Module, Name, Signature, Unit};
+use crate::syntax::ast::{self, Module, Name, Signature, Unit};
 
 /// A resolved module.
 #[derive(Default)]
 pub struct Exports {
     pub names: Namespace,
     pub assumptions: Vec<Expr>,
-}
-
-/// One use of a module: the root, or an INSTANCE.
-#[derive(Default)]
-pub struct Instantiation {
-    /// What constants and variables stand for. The root has none, and declares them instead.
-    substitutions: Option<FxHashMap<String, Meaning>>,
-    /// The locals in scope at the INSTANCE, which every definition takes as leading parameters.
-    captured: Vec<LocalId>,
-    pub mapped: Vec<MappedId>,
-    /// A module extended twice is resolved once.
-    extended: FxHashMap<String, Rc<Exports>>,
 }
 
 /// The names in scope at one place.
@@ -82,53 +65,36 @@ impl Resolver<'_> {
         Ok(exports)
     }
 
-    fn find_module(&self, name: &Name) -> Result<(Rc<Module>, Namespace)> {
+    pub(super) fn find_module(&self, name: &Name) -> Result<(Rc<Module>, Namespace)> {
         match self.scope.submodules.get(&name.text) {
             Some(submodule) => Ok(submodule.clone()),
             None => Ok((self.modules.get(name)?.clone(), Namespace::default())),
         }
     }
 
-    fn extended(&mut self, name: &Name) -> Result<Rc<Exports>> {
-        if let Some(exports) = self.shared.get(&name.text).or(self.instantiation.extended.get(&name.text)) {
+    pub(super) fn extended(&mut self, name: &Name) -> Result<Rc<Exports>> {
+        if let Some(exports) = self.instantiation.extended.get(&name.text) {
             return Ok(exports.clone());
         }
         let (module, enclosing) = self.find_module(name)?;
-        // With no constants or variables, a module means the same in every instance.
-        if enclosing.entries.is_empty() && self.parameters(name)?.is_empty() {
+        // With no constants or variables a module means the same in every instance, unless it can bind
+        // the variables of one.
+        let is_shared = enclosing.entries.is_empty()
+            && self.parameters(name)?.is_empty()
+            && (self.instantiation.mapped.is_empty() || !self.binds_variables(name));
+        if is_shared {
+            if let Some(exports) = self.shared.get(&module.span) {
+                return Ok(exports.clone());
+            }
             let outer = std::mem::take(&mut self.instantiation);
             let exports = self.module(&module, enclosing)?;
             self.instantiation = outer;
-            self.shared.insert(name.text.clone(), exports.clone());
+            self.shared.insert(module.span, exports.clone());
             return Ok(exports);
         }
         let exports = self.module(&module, enclosing)?;
         self.instantiation.extended.insert(name.text.clone(), exports.clone());
         Ok(exports)
-    }
-
-    /// The constants and variables of a module and those it extends; variables are marked true.
-    fn parameters(&self, name: &Name) -> Result<Vec<(Signature, bool)>> {
-        let (mut found, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![name.clone()]);
-        while let Some(name) = pending.pop() {
-            if !seen.insert(name.text.clone()) {
-                continue;
-            }
-            let (module, _) = self.find_module(&name)?;
-            pending.extend(module.extends.iter().cloned());
-            for unit in &module.units {
-                match unit {
-                    Unit::Constants(constants) => found.extend(constants.iter().map(|c| (c.clone(), false))),
-                    Unit::Variables(names) => {
-                        found.extend(
-                            names.iter().map(|name| (Signature { name: name.clone(), arity: 0 }, true)),
-                        );
-                    }
-                    _ => {}
-                }
-            }
-        }
-        Ok(found)
     }
 
     fn import<'e>(&mut self, entries: impl Iterator<Item = (&'e String, Entry)>, from: &Name) -> Result<()> {
@@ -298,81 +264,5 @@ impl Resolver<'_> {
         let entry = &mut self.definitions[id];
         (entry.body, entry.origin) = (body, Origin::Written);
         if sees_itself { Ok(()) } else { self.declare(name, Meaning::Definition(id), visibility) }
-    }
-
-    /// The definitions of an instance, and its parameters.
-    pub(super) fn instantiate(&mut self, instance: &Instance) -> Result<(Arc<Namespace>, Vec<Parameter>)> {
-        self.instance_count += 1;
-        if self.instance_count > limits::INSTANCES {
-            return Err(Error::spec(
-                instance.module.span,
-                format!("more than {} module instances", limits::INSTANCES),
-            ));
-        }
-        let locals: Vec<LocalId> = instance.parameters.iter().map(|_| self.fresh_local()).collect();
-        let mut inner =
-            self.with_parameters(&instance.parameters, &locals, |resolver| resolver.substitutions(instance))?;
-        inner.captured.extend(self.instantiation.captured.iter().chain(&locals));
-        inner.captured.sort_unstable();
-        inner.captured.dedup();
-        let outer = std::mem::replace(&mut self.instantiation, inner);
-        let exports = self.extended(&instance.module)?;
-        self.instantiation = outer;
-        let arities = instance.parameters.iter().map(|parameter| parameter.arity);
-        let mut names = exports.names.public();
-        for entry in names.entries.values_mut() {
-            if let Meaning::Definition(id) = &mut entry.meaning
-                && self.definitions[*id].owner == Owner::Instance
-            {
-                *id = self
-                    .definitions
-                    .add(Definition { owner: Owner::Importer, ..self.definitions[*id].clone() });
-            }
-        }
-        Ok((Arc::new(names), locals.into_iter().zip(arities).collect()))
-    }
-
-    fn substitutions(&mut self, instance: &Instance) -> Result<Instantiation> {
-        let parameters = self.parameters(&instance.module)?;
-        let is_declared =
-            |name: &Name| parameters.iter().any(|(signature, _)| signature.name.text == name.text);
-        if let Some((name, _)) = instance.substitutions.iter().find(|(name, _)| !is_declared(name)) {
-            let message =
-                format!("`{}` declares no constant or variable `{}`", instance.module.text, name.text);
-            return Err(Error::spec(name.span, message));
-        }
-        let (mut inner, mut substitutions) = (Instantiation::default(), FxHashMap::default());
-        for (Signature { name, arity }, is_variable) in parameters {
-            let mut expr = match instance.substitutions.iter().find(|(target, _)| target.text == name.text) {
-                Some((_, written)) => self.argument(written, arity)?,
-                None => {
-                    let span = instance.module.span;
-                    let same =
-                        ast::Expr::new(ast::Kind::Apply(Name { span, ..name.clone() }), Vec::new(), span);
-                    let message = format!(
-                        "`{0}` needs `WITH {1} <- ...`, or a definition of `{1}` here",
-                        instance.module.text, name.text
-                    );
-                    self.argument(&same, arity).map_err(|_| Error::spec(span, message))?
-                }
-            };
-            match expr.op {
-                Op::Var(_) => {}
-                Op::Mapped(id) if !inner.mapped.contains(&id) => inner.mapped.push(id),
-                _ if is_variable => {
-                    inner.mapped.push(MappedId(self.mapped_count));
-                    expr = self.definitions.node(
-                        Op::Mapped(MappedId(self.mapped_count)),
-                        [expr.clone()],
-                        expr.span,
-                    );
-                    self.mapped_count += 1;
-                }
-                _ => {}
-            }
-            inner.captured.extend(&expr.free);
-            substitutions.insert(name.text, Meaning::Substitute { expr, arity });
-        }
-        Ok(Instantiation { substitutions: Some(substitutions), ..inner })
     }
 }

@@ -8,6 +8,7 @@ mod stepper;
 mod symmetry;
 pub mod tableau;
 pub mod temporal;
+mod warnings;
 
 pub use split::Action;
 pub use stepper::{Counterexample, Fault, Stepper};
@@ -47,6 +48,7 @@ pub struct Problem<'m> {
     pub symmetry: Option<Symmetry>,
     pub view: Option<Expr>,
     pub alias: Option<Expr>,
+    pub warnings: Vec<String>,
     /// The actions and the invariants again, rewritten for the concrete evaluator.
     fast_actions: Vec<Expr>,
     fast_invariants: Vec<Expr>,
@@ -66,7 +68,7 @@ impl<'m> Problem<'m> {
             model,
             init: None,
             actions: Vec::new(),
-            constraints: all(&config.constraints, Level::Action)?,
+            constraints: all(&config.constraints, Level::State)?,
             action_constraints: all(&config.action_constraints, Level::Action)?,
             invariants: Vec::new(),
             initial_properties: Vec::new(),
@@ -77,13 +79,15 @@ impl<'m> Problem<'m> {
             symmetry: symmetry.map(|set| Symmetry::new(&set, &mut splitter.evaluator)).transpose()?,
             view: optional(&config.view, Level::State)?,
             alias: optional(&config.alias, Level::Action)?,
+            warnings: Vec::new(),
             fast_actions: Vec::new(),
             fast_invariants: Vec::new(),
         };
-        for (name, expr) in config.invariants.iter().zip(all(&config.invariants, Level::Action)?) {
+        for (name, expr) in config.invariants.iter().zip(all(&config.invariants, Level::State)?) {
             problem.invariants.push(Named { name: name.text.clone(), expr });
         }
         let fairness = problem.read_behaviour(&mut splitter)?;
+        problem.warn_of_idle_lines();
         for name in &config.properties {
             problem.read_property(name, &mut splitter)?;
         }
@@ -112,7 +116,7 @@ impl<'m> Problem<'m> {
                 return Err(Error::config(name.span, message));
             }
             (None, Some(init_name), Some(next_name)) => {
-                init.push(of_level(model, init_name, Level::Action)?);
+                init.push(of_level(model, init_name, Level::State)?);
                 next = Some(of_level(model, next_name, Level::Action)?);
                 init_name
             }
@@ -120,7 +124,10 @@ impl<'m> Problem<'m> {
                 for part in splitter.temporal_conjuncts(&model.named(name)?)? {
                     match (splitter.classify(&part), &next) {
                         (Part::Initial, _) => init.push(part),
-                        (Part::Step(square), None) => next = Some(square.args[0].clone()),
+                        (Part::Step(square), None) => {
+                            self.warn_of_missed_variables(&square.args[1]);
+                            next = Some(square.args[0].clone());
+                        }
                         (Part::Step(_), _) => {
                             return Err(Error::config(
                                 part.span,
@@ -221,10 +228,10 @@ enum Part {
 
 fn of_level(model: &Model, name: &Name, highest: Level) -> Result<Expr> {
     let expr = model.named(name)?;
-    let kind = match expr.level {
+    let kind = match model.level(&expr) {
         level if level <= highest => return Ok(expr),
         Level::Temporal => "a temporal formula, which belongs under PROPERTY or SPECIFICATION",
-        Level::Action => "an action, which cannot be used here",
+        Level::Action => "an action: it has a prime or UNCHANGED, and so cannot be used here",
         _ => "not a constant, as it must be here",
     };
     Err(Error::config(name.span, format!("`{}` is {kind}", name.text)))

@@ -22,13 +22,14 @@ pub struct Action {
 }
 
 pub struct Splitter<'m> {
+    model: &'m Model,
     pub definitions: &'m Definitions,
     pub evaluator: Evaluator<'m>,
 }
 
 impl<'m> Splitter<'m> {
     pub fn new(model: &'m Model) -> Self {
-        Self { definitions: &model.definitions, evaluator: Evaluator::new(model) }
+        Self { model, definitions: &model.definitions, evaluator: Evaluator::new(model) }
     }
 
     /// The body of a quantifier for each element, if its set is a constant of at most `limit` elements.
@@ -88,10 +89,12 @@ impl<'m> Splitter<'m> {
     }
 
     pub(super) fn classify(&self, conjunct: &Expr) -> Part {
-        match (conjunct.level, &conjunct.op, &conjunct.args[..]) {
+        match (self.model.level(conjunct), &conjunct.op, &conjunct.args[..]) {
             (Level::Constant | Level::State, ..) => Part::Initial,
             (Level::Action, ..) => Part::BareAction,
-            (_, Op::Always, [body]) if body.level <= Level::State => Part::Invariant(body.clone()),
+            (_, Op::Always, [body]) if self.model.level(body) <= Level::State => {
+                Part::Invariant(body.clone())
+            }
             (_, Op::Always, [body]) => match self.head(body) {
                 square if matches!(square.op, Op::Square) => Part::Step(square),
                 _ => Part::Liveness,

@@ -57,6 +57,10 @@ impl Symmetry {
         Ok(Self { permutations })
     }
 
+    pub fn is_trivial(&self) -> bool {
+        self.permutations.len() == 1
+    }
+
     /// The least image of a state, which is the same for its whole orbit.
     pub fn least(&self, state: &[Value]) -> State {
         let mut least = state.to_vec();

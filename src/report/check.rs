@@ -17,7 +17,7 @@ pub fn render(
     sources: &Sources,
     style: Style,
 ) -> String {
-    let mut text = style.title(&outcome.model, &outcome.constants);
+    let mut text = style.title(&outcome.setup);
     let mut fact =
         |name: &str, value: String| text += &format!("  {} {value}\n", style.faint(format!("{name:<7}")));
     let method = if outcome.bdd.is_some() { format!(", {strategy:?}").to_lowercase() } else { String::new() };

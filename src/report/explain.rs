@@ -3,18 +3,17 @@
 use super::Style;
 use super::text::{columns, grouped};
 use crate::check::Explanation;
-use crate::model::Model;
 use crate::syntax::Sources;
 
-pub fn render(model: &Model, explanation: &Explanation, sources: &Sources, style: Style) -> String {
-    let Explanation { variables, order, actions, states, is_complete } = explanation;
+pub fn render(explanation: &Explanation, sources: &Sources, style: Style) -> String {
+    let Explanation { setup, variables, order, actions, states, is_complete } = explanation;
     let widest = order.iter().map(|row| row.widest).max().unwrap_or(0).max(1);
     let bar = |width: usize| "#".repeat((width * 24).div_ceil(widest));
     let section = |title: &str, alignment: &str, header: &[&str], rows: Vec<Vec<String>>| {
         let header = header.iter().map(|heading| heading.to_string()).collect();
         format!("\n{}\n{}", style.bold(title), columns(style, alignment, &[vec![header], rows].concat()))
     };
-    let mut text = style.title(&model.name, &model.constants);
+    let mut text = style.title(setup);
     let (bits, nodes) =
         variables.iter().fold((0, 0), |(bits, nodes), row| (bits + row.bits, nodes + row.nodes));
     let reach = if *is_complete {

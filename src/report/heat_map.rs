@@ -121,8 +121,12 @@ fn counterexample_panel(strength: &Strength) -> Panel {
 
 pub fn render(strength: &Strength) -> Result<Vec<u8>> {
     let subject = &strength.subject;
-    let title =
-        format!("{} of {}{}", subject.candidate, subject.model, with_constants(" with ", &subject.constants));
+    let title = format!(
+        "{} of {}{}",
+        subject.candidate,
+        subject.setup.model,
+        with_constants(" with ", &subject.setup.constants)
+    );
     let panels = [preservation_panel(strength), counterexample_panel(strength)];
     let rows = || panels.iter().flat_map(|panel| &panel.rows);
     let room = |text: &String| CHARACTER_WIDTH * text.chars().count() as i32 + 16;

@@ -19,7 +19,7 @@ pub fn render(induction: &Induction, seconds: f64, sources: &Sources, style: Sty
     let Induction { subject, failures, .. } = induction;
     let (candidate, passes) =
         (&subject.candidate, |kind| failures.iter().all(|failure| failure.kind != kind));
-    let mut text = style.title(&subject.model, &subject.constants);
+    let mut text = style.title(&subject.setup);
     text += &format!(
         "  {} {candidate}, {}\n",
         style.faint("candidate"),
@@ -48,7 +48,7 @@ pub fn render(induction: &Induction, seconds: f64, sources: &Sources, style: Sty
         text.extend(failures[SHOWN..].iter().map(|failure| format!("  {}\n", headline(failure))));
     }
     text += &style.warnings(&subject.warnings);
-    let constants = with_constants(" for ", &subject.constants);
+    let constants = with_constants(" for ", &subject.setup.constants);
     let verdict = match (
         induction.is_satisfiable,
         passes(FailureKind::Initial) && passes(FailureKind::Step),

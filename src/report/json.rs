@@ -9,7 +9,7 @@ use super::strength::ratio;
 use crate::check::induction::{
     Failure, FailureKind, Induction, Preservation, Row, Strength, Subject, Subset,
 };
-use crate::check::{Explanation, Outcome, TraceStep};
+use crate::check::{Explanation, Outcome, Setup, TraceStep};
 use crate::error::Diagnostic;
 use crate::model::Value;
 use crate::syntax::Sources;
@@ -20,6 +20,10 @@ fn as_text(pairs: &[(String, Value)]) -> Json {
         .map(|(name, value)| (name.clone(), Json::from(value.to_string())))
         .collect::<Map<_, _>>()
         .into()
+}
+
+fn setup(Setup { model, constants, replaced }: &Setup) -> Json {
+    json!({ "model": model, "constants": as_text(constants), "replaced": (!replaced.is_empty()).then_some(replaced) })
 }
 
 fn trace(steps: &[TraceStep]) -> Json {
@@ -46,8 +50,6 @@ pub fn check(outcome: &Outcome, sources: &Sources) -> Json {
     let counts: Map<_, _> =
         outcome.counts.iter().map(|(name, count)| (name.clone(), count.to_string().into())).collect();
     let general = json!({
-        "model": outcome.model,
-        "constants": as_text(&outcome.constants),
         "engine": engine_name(outcome.engine),
         "states": decimal(&outcome.states),
         "orbits": outcome.counts_orbits.then_some(true),
@@ -67,14 +69,17 @@ pub fn check(outcome: &Outcome, sources: &Sources) -> Json {
             "loop": violation.trace.loop_start,
         })
     });
-    joined([general].into_iter().chain(bdd).chain(violation))
+    joined([setup(&outcome.setup), general].into_iter().chain(bdd).chain(violation))
 }
 
 fn subject(subject: &Subject, sources: &Sources) -> Json {
     let conjuncts = subject.conjuncts.iter().map(|conjunct| {
         joined([json!({ "name": conjunct.name, "type": conjunct.is_type, "source": conjunct.text.map(|span| sources.excerpt(span, 200)) })])
     });
-    json!({ "model": subject.model, "constants": as_text(&subject.constants), "conjuncts": conjuncts.collect::<Json>(), "warnings": subject.warnings })
+    joined([
+        setup(&subject.setup),
+        json!({ "conjuncts": conjuncts.collect::<Json>(), "warnings": subject.warnings }),
+    ])
 }
 
 pub fn induction(induction: &Induction, sources: &Sources) -> Json {

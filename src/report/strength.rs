@@ -32,7 +32,7 @@ fn subset(Subset { kept, dropped }: &Subset) -> String {
 pub fn render(strength: &Strength, seconds: f64, sources: &Sources, style: Style) -> String {
     let subject = &strength.subject;
     let count = |count: &Option<BigUint>| count.as_ref().map_or(OVER_BUDGET.into(), grouped);
-    let mut text = style.title(&subject.model, &subject.constants);
+    let mut text = style.title(&subject.setup);
     for (name, value) in [
         ("candidate", subject.candidate.clone()),
         ("goal", subject.goal.clone().unwrap_or("none; give one with --implies".into())),

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::io::IsTerminal;
 
+use crate::check::Setup;
 use crate::model::Value;
 
 #[derive(Clone, Copy)]
@@ -55,8 +56,13 @@ impl Style {
         if lines.is_empty() { lines } else { format!("\n{lines}") }
     }
 
-    pub fn title(self, model: &str, constants: &[(String, Value)]) -> String {
-        format!("{}{}\n", self.bold(model), with_constants(" with ", constants))
+    pub fn title(self, setup: &Setup) -> String {
+        let title = format!("{}{}\n", self.bold(&setup.model), with_constants(" with ", &setup.constants));
+        if setup.replaced.is_empty() {
+            title
+        } else {
+            format!("{title}  replacing {}\n", setup.replaced.join(", "))
+        }
     }
 }
 

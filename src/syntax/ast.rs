@@ -23,6 +23,8 @@ pub struct Module {
     pub units: Vec<Unit>,
     /// The modules it instantiates, at any depth.
     pub instantiates: Vec<Name>,
+    /// Whether it has ENABLED, fairness or `\cdot`, which bind its variables.
+    pub binds_variables: bool,
     /// Identifiers and string literals in written order, which decides how TLC sorts strings.
     pub identifiers: Vec<String>,
     pub strings: Vec<String>,
@@ -32,29 +34,6 @@ pub struct Module {
     pub warning: Option<Diagnostic>,
     /// From its header to its last line.
     pub span: Span,
-}
-
-impl Module {
-    pub fn new(
-        name: Name,
-        extends: Vec<Name>,
-        units: Vec<Unit>,
-        instantiates: Vec<Name>,
-        span: Span,
-    ) -> Self {
-        let (identifiers, strings) = Default::default();
-        Self {
-            name,
-            extends,
-            units,
-            instantiates,
-            identifiers,
-            strings,
-            algorithm: None,
-            warning: None,
-            span,
-        }
-    }
 }
 
 #[derive(Debug)]

@@ -22,7 +22,27 @@ pub struct Config {
     pub constraints: Vec<Name>,
     pub action_constraints: Vec<Name>,
     pub postconditions: Vec<Name>,
+    /// Predicates that some reachable state or step must satisfy.
+    pub possible: Vec<Name>,
     pub check_deadlock: Option<bool>,
+    /// Lines that are read and have no effect.
+    pub warnings: Vec<String>,
+}
+
+impl Config {
+    /// Every definition that it names outside CONSTANTS.
+    pub fn names(&self) -> impl Iterator<Item = &Name> {
+        let single = [&self.init, &self.next, &self.specification, &self.view, &self.symmetry, &self.alias];
+        let lists = [
+            &self.invariants,
+            &self.properties,
+            &self.constraints,
+            &self.action_constraints,
+            &self.postconditions,
+            &self.possible,
+        ];
+        single.into_iter().flatten().chain(lists.into_iter().flatten())
+    }
 }
 
 /// One entry under CONSTANTS.
@@ -44,7 +64,7 @@ pub enum Replacement {
     Definition(Name),
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub enum Literal {
     Integer(i32),
     Boolean(bool),
@@ -86,13 +106,23 @@ pub fn parse_setting(file: FileId, text: &str) -> Result<Setting> {
     }
 }
 
-/// Where the cfg lies in a `.tla` file that holds one, between `---- CONFIG Name ----` and `====`.
-pub fn embedded_range(text: &str) -> Option<std::ops::Range<usize>> {
-    let is_header =
-        |line: &&str| line.starts_with("----") && line.trim_start_matches(['-', ' ']).starts_with("CONFIG");
-    let header = text.split_inclusive('\n').find(is_header)?;
-    let start = text.find(header)? + header.len();
-    Some(start..text[start - 1..].find("\n====").map_or(text.len(), |end| start + end))
+/// The cfgs in a `.tla` file, each with its name, between `---- CONFIG Name ----` and `====`.
+pub fn embedded_sections(text: &str) -> Vec<(&str, std::ops::Range<usize>)> {
+    let (mut sections, mut open, mut end) = (Vec::new(), None, 0);
+    for line in text.split_inclusive('\n') {
+        let start = end;
+        end += line.len();
+        let title = line
+            .strip_prefix("----")
+            .map(|title| title.trim_matches(|c: char| c == '-' || c.is_whitespace()));
+        if let Some(name) = title.and_then(|title| title.strip_prefix("CONFIG")).filter(|_| open.is_none()) {
+            open = Some((name.trim(), end));
+        } else if let Some((name, first)) = open.take_if(|_| line.starts_with("====")) {
+            sections.push((name, first..start));
+        }
+    }
+    sections.extend(open.map(|(name, first)| (name, first..text.len())));
+    sections
 }
 
 struct Reader {
@@ -211,6 +241,14 @@ impl Reader {
             "CONSTRAINT" | "CONSTRAINTS" => &mut config.constraints,
             "ACTION_CONSTRAINT" | "ACTION_CONSTRAINTS" => &mut config.action_constraints,
             "POSTCONDITION" | "POSTCONDITIONS" => &mut config.postconditions,
+            "_POSSIBLE" => &mut config.possible,
+            "_PERIODIC" | "_RL_REWARD" => {
+                let name = self.name()?;
+                config
+                    .warnings
+                    .push(format!("the cfg's `{} {}` has no effect here", keyword.text, name.text));
+                return Ok(());
+            }
             "CHECK_DEADLOCK" => {
                 let wanted = self.take("TRUE");
                 if !wanted && !self.take("FALSE") {
@@ -223,12 +261,6 @@ impl Reader {
                     config.settings.push(self.setting()?);
                 }
                 return Ok(());
-            }
-            text if KEYWORDS.contains(&text) => {
-                return Err(Error::refused(
-                    keyword.span,
-                    format!("TLC's experimental {text} is not supported"),
-                ));
             }
             text => {
                 return Err(Error::config(
@@ -321,20 +353,23 @@ fn listed(literals: &[Literal]) -> String {
     literals.iter().map(Literal::to_string).collect::<Vec<_>>().join(", ")
 }
 
+impl fmt::Display for Setting {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self { target, point, module, replacement, .. } = self;
+        let point = if point.is_empty() { String::new() } else { format!("({})", listed(point)) };
+        let module = module.as_ref().map_or_else(String::new, |module| format!("[{}]", module.text));
+        match replacement {
+            Replacement::Value(value) => write!(f, "{}{point} = {module}{value}", target.text),
+            Replacement::Definition(name) => write!(f, "{} <- {module}{}", target.text, name.text),
+        }
+    }
+}
+
 /// Writes what every version of TLC reads, so without CHECK_DEADLOCK and ALIAS.
 impl fmt::Display for Config {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        for Setting { target, point, module, replacement, .. } in &self.settings {
-            let point = if point.is_empty() { String::new() } else { format!("({})", listed(point)) };
-            let module = module.as_ref().map_or_else(String::new, |module| format!("[{}]", module.text));
-            match replacement {
-                Replacement::Value(value) => {
-                    writeln!(f, "CONSTANT {}{point} = {module}{value}", target.text)?
-                }
-                Replacement::Definition(name) => {
-                    writeln!(f, "CONSTANT {} <- {module}{}", target.text, name.text)?
-                }
-            }
+        for setting in &self.settings {
+            writeln!(f, "CONSTANT {setting}")?;
         }
         let sections = [
             ("INIT", self.init.as_slice()),
@@ -347,6 +382,7 @@ impl fmt::Display for Config {
             ("CONSTRAINT", &self.constraints),
             ("ACTION_CONSTRAINT", &self.action_constraints),
             ("POSTCONDITION", &self.postconditions),
+            ("_POSSIBLE", &self.possible),
         ];
         sections.iter().try_for_each(|(keyword, names)| {
             names.iter().try_for_each(|name| writeln!(f, "{keyword} {}", name.text))

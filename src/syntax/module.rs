@@ -5,11 +5,12 @@ use std::rc::Rc;
 use super::ast::{Binder, Definition, Instance, Kind, Module, Name, Signature, Unit};
 use super::operators::Fixity;
 use super::parser::Parser;
+use super::token::Token;
 use crate::error::Result;
 
 impl Parser<'_> {
     pub fn module(&mut self) -> Result<Module> {
-        let start = self.advance().span;
+        let (first_token, start) = (self.at, self.advance().span);
         self.expect("MODULE")?;
         let name = self.word("the module's name")?;
         if !self.take("----") {
@@ -22,7 +23,20 @@ impl Parser<'_> {
             units.extend(self.unit()?);
         }
         let instantiates = std::mem::replace(&mut self.instantiates, outer);
-        Ok(Module::new(name, extends, units, instantiates, self.since(start)))
+        let is_binder =
+            |token: &Token| ["ENABLED", "WF_", "SF_", "\\cdot"].iter().any(|binder| token.is(binder));
+        Ok(Module {
+            name,
+            extends,
+            units,
+            instantiates,
+            binds_variables: self.tokens[first_token..self.at].iter().any(is_binder),
+            identifiers: Vec::new(),
+            strings: Vec::new(),
+            algorithm: None,
+            warning: None,
+            span: self.since(start),
+        })
     }
 
     fn module_name(&mut self) -> Result<Name> {

@@ -236,3 +236,10 @@ fn verdicts_match_brute_force() {
             .expect(if suffices(whole) { 0 } else { 20 }, &[]);
     });
 }
+
+#[test]
+fn an_empty_init_gets_a_warning() {
+    let spec = "VARIABLE x\nInit == x \\in 1..0\nNext == x' = x\nInv == x \\in 0..1";
+    let scratch = Scratch::with_spec(spec, "INIT Init NEXT Next");
+    scratch.run("induct M.tla --invariant Inv").expect(0, &["no state satisfies Init"]);
+}

@@ -1,5 +1,6 @@
 //! Runs each file of `tests/specs` on both engines. A new test is a new file there, with its cfg
-//! embedded and a line such as `\* expect: exit=12 trace=4`. A key may start with an engine and a dot.
+//! embedded and a line such as `\* expect: exit=12 trace=4`. A key may start with an engine and a dot, and
+//! a value may be quoted as in a shell.
 
 use rayon::prelude::*;
 
@@ -16,7 +17,8 @@ fn mismatches(path: &std::path::Path, engine: &str) -> Vec<String> {
         "warning" => report["warnings"].to_string().contains(value),
         field => field.contains('.') || report[field].to_string().trim_matches('"') == value,
     };
-    let failed = expected.split_whitespace().filter(|pair| !holds(pair.split_once('=').unwrap()));
+    let pairs = shlex::split(expected).unwrap();
+    let failed = pairs.iter().filter(|pair| !holds(pair.split_once('=').unwrap()));
     failed.map(|pair| format!("{} on {engine}: not {pair} in {}", path.display(), run.stdout)).collect()
 }
 

@@ -12,9 +12,10 @@ pub use evidence::{Failure, FailureKind};
 pub use strength::{Preservation, Row, Strength, Subset, strength};
 pub use subsets::EXHAUSTIVE_CONJUNCTS;
 
-use super::Options;
+use super::{Options, Setup};
 use crate::error::{Diagnostic, Result};
-use crate::model::{Model, Value};
+use crate::eval::{Evaluator, Flow};
+use crate::model::Model;
 use crate::problem::{Named, Problem};
 use crate::progress::Progress;
 use crate::syntax::Span;
@@ -28,8 +29,7 @@ pub struct Question {
 
 /// What was asked, for the head of a report.
 pub struct Subject {
-    pub model: String,
-    pub constants: Vec<(String, Value)>,
+    pub setup: Setup,
     pub candidate: String,
     pub goal: Option<String>,
     pub conjuncts: Vec<ConjunctName>,
@@ -72,6 +72,12 @@ pub fn induct(
 }
 
 impl Prover<'_> {
+    fn has_no_initial_state(&self) -> bool {
+        let mut evaluator = Evaluator::new(self.problem.model);
+        let search = |init| evaluator.initial_states(init, &mut |_| Flow::Stop);
+        matches!(self.problem.init.as_ref().map(search), Some(Ok(Flow::Continue)))
+    }
+
     fn subject(&self, question: &Question) -> Subject {
         let model = self.problem.model;
         let joined =
@@ -83,14 +89,17 @@ impl Prover<'_> {
         });
         let is_constrained =
             !self.problem.constraints.is_empty() || !self.problem.action_constraints.is_empty();
-        let mut warnings = model.warnings.clone();
+        let (setup, mut warnings) = Setup::new(model, question.candidate.iter().chain(&question.goals));
+        warnings.extend_from_slice(&self.problem.warnings);
+        if self.has_no_initial_state() {
+            warnings.push("no state satisfies Init, so the candidate holds initially only vacuously".into());
+        }
         warnings.extend(
             is_constrained
                 .then(|| "only steps with both states inside the cfg's constraints are considered".into()),
         );
         Subject {
-            model: model.name.clone(),
-            constants: super::outcome::constants_of(model),
+            setup,
             candidate: joined(&question.candidate),
             goal: (!question.goals.is_empty()).then(|| joined(&question.goals)),
             conjuncts: conjuncts.collect(),

@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 
 use super::Patience;
 use super::search::Search;
-use crate::check::{Options, Stop, replay};
+use crate::check::{Options, Setup, Stop, replay};
 use crate::error::{Error, Result};
 use crate::layout::{Layout, Role, SlotId};
 use crate::model::Model;
@@ -14,6 +14,7 @@ use crate::syntax::Span;
 use crate::syntax::ast::Name;
 
 pub struct Explanation {
+    pub setup: Setup,
     pub variables: Vec<VariableRow>,
     /// The diagram from the top: a slot, or several whose bits are interleaved.
     pub order: Vec<OrderRow>,
@@ -103,6 +104,7 @@ pub fn explain(model: &Model, options: &Options, progress: &Progress) -> Result<
         }
     }
     Ok(Explanation {
+        setup: Setup::new(model, []).0,
         variables: model.variables.iter().enumerate().map(variable).collect(),
         order: order_rows(model, layout, &widths),
         actions,
