@@ -101,6 +101,25 @@ impl Encoder<'_> {
         Ok(self.all(items, |this, item| Ok(test(this, item)?.not()))?.not())
     }
 
+    /// Whether a value is in some part of a union. A failure on one part counts only if it is in no other.
+    pub(super) fn in_any<T>(
+        &mut self,
+        parts: impl IntoIterator<Item = T>,
+        mut test: impl FnMut(&mut Self, T) -> Encoded<Bit>,
+    ) -> Encoded<Bit> {
+        let (mut found, mut failed) = (Bit::False, Bit::False);
+        for part in parts {
+            let (is_in, fault) = self.isolated(&found.not(), |this| test(this, part))?;
+            found = found.or(&is_in.and_not(&fault));
+            failed = failed.or(&fault);
+            if found.is_true() {
+                break;
+            }
+        }
+        self.fail(&failed.and_not(&found));
+        Ok(found)
+    }
+
     /// `condition => operand`.
     pub(super) fn given(
         &mut self,

@@ -136,6 +136,7 @@ impl<'a> Encoder<'a> {
             | Op::Minus
             | Op::Union
             | Op::Powerset
+            | Op::SubsetsOfSize
             | Op::Range
             | Op::Product
             | Op::FunctionSet

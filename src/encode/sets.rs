@@ -79,6 +79,13 @@ impl Encoder<'_> {
                 return Ok(Sym::set((low.low..=high.high).map(member)));
             }
             Op::Powerset => elements = powerset(&self.members(&args[0], env)?).ok_or_else(too_large)?,
+            Op::SubsetsOfSize => {
+                let Sym::Const(Value::Int(size)) = self.eval(&args[0], env)? else { return Err(too_large()) };
+                elements = powerset(&self.members(&args[1], env)?).ok_or_else(too_large)?;
+                elements.retain(
+                    |(subset, _)| matches!(subset, Value::Set(items) if items.len() == size as usize),
+                );
+            }
             _ => elements = self.function_set(expr, env)?,
         }
         Ok(self.collect_set(elements))
@@ -242,7 +249,7 @@ impl Encoder<'_> {
                 .inspect_err(|_| self.fault = Bit::True)
                 .is_ok_and(|is_in| is_in)
                 .into()),
-            (Op::Cup, _) => self.any(args, |this, part| this.member(value, part, env)),
+            (Op::Cup, _) => self.in_any(args, |this, part| this.member(value, part, env)),
             (Op::Cap, _) => self.all(args, |this, part| this.member(value, part, env)),
             (Op::Minus | Op::Filter(_), _) => {
                 let in_base = self.member(value, &args[0], env)?;
@@ -252,11 +259,11 @@ impl Encoder<'_> {
                 })
             }
             (Op::Union, _) if matches!(args[0].op, Op::SetOf) => {
-                self.any(&args[0].args, |this, part| this.member(value, part, env))
+                self.in_any(&args[0].args, |this, part| this.member(value, part, env))
             }
             (Op::Union, _) if matches!(args[0].op, Op::Map(_)) => {
                 let (local, members) = (args[0].op.bound_locals()[0], self.members(&args[0].args[0], env)?);
-                self.any(members.iter(), |this, (element, is_in)| {
+                self.in_any(members.iter(), |this, (element, is_in)| {
                     this.and_then(is_in, |this| {
                         this.member(value, &args[0].args[1], &env.bind(local, &Sym::Const(element.clone())))
                     })
@@ -268,16 +275,7 @@ impl Encoder<'_> {
                     this.and_then(&guard, |this| this.member(value, arm, env))
                 })
             }
-            (
-                Op::Infinite(_)
-                | Op::Range
-                | Op::Powerset
-                | Op::SeqSet
-                | Op::FunctionSet
-                | Op::RecordSet(_)
-                | Op::Product,
-                _,
-            ) => {
+            (op, _) if op.is_set_former() => {
                 let mut hits = Vec::new();
                 for (guard, part) in value.alternatives() {
                     hits.push(self.and_then(guard, |this| this.member_by_kind(part, set, env))?);
@@ -287,10 +285,15 @@ impl Encoder<'_> {
             _ if env.names_implicit_set(set) => Ok(self
                 .unfold(set, env, |this, inner, env| this.member(value, inner, env))?
                 .unwrap_or(Bit::False)),
-            _ => {
-                let members = self.members(set, env)?;
-                self.contains(&members, value, set.span)
-            }
+            _ => match set.is_constant().then(|| self.concrete.value(set)) {
+                Some(Ok(Value::Described(described))) => {
+                    self.member(value, &described.outline(set.span), &Env::Empty)
+                }
+                _ => {
+                    let members = self.members(set, env)?;
+                    self.contains(&members, value, set.span)
+                }
+            },
         }
     }
 
@@ -316,6 +319,14 @@ impl Encoder<'_> {
                 (None, _) => {}
             },
             (Op::Powerset, _, Some(members), _) => return self.subset(&members, &set.args[0], env),
+            (Op::SubsetsOfSize, _, Some(members), _) => {
+                let (wanted, size) = (self.eval(&set.args[0], env)?, self.cardinality(value));
+                let has_size = self
+                    .expect(&wanted, Sym::as_word)
+                    .zip(size.as_word())
+                    .map_or(Bit::False, |(a, b)| a.equal(&b));
+                return self.and_then(&has_size, |this| this.subset(&members, &set.args[1], env));
+            }
             (Op::SeqSet, .., Some(entries)) => {
                 let (items, is_other) = as_sequence(&entries);
                 self.fail(&is_other);

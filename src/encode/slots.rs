@@ -160,7 +160,7 @@ impl Frame {
                     choose(atom_tag(&Value::Bool(true)), guard.and(&truth));
                     choose(atom_tag(&Value::Bool(false)), guard.and_not(&truth));
                 }
-                Kind::Model(atom) | Kind::Str(atom) => choose(atom_tag(atom), guard),
+                Kind::Model(atom) | Kind::Str(atom) | Kind::Described(atom) => choose(atom_tag(atom), guard),
                 Kind::Int => choose(place.integers.map(|_| integer_tag), guard),
                 Kind::Set => choose(place.set.as_ref().map(|_| set_tag), guard),
                 Kind::Function => choose(place.function.as_ref().map(|_| function_tag), guard),

@@ -30,7 +30,7 @@ pub enum Sym {
     Set(Members),
     /// Functions, records and sequences, sorted by key.
     Function(Arc<[Entry]>),
-    /// Alternatives under disjoint guards: one per string or model value, and at most one per other kind.
+    /// Alternatives under disjoint guards: one per string, model value or described set, and at most one per other kind.
     /// Where no guard holds there is no value, and that is a state in doubt or one that cannot occur.
     Union(Arc<[(Bit, Sym)]>),
 }
@@ -43,6 +43,7 @@ pub enum Kind<'a> {
     Int,
     Str(&'a Value),
     Set,
+    Described(&'a Value),
     Function,
 }
 
@@ -217,6 +218,7 @@ impl Sym {
             Self::Const(Value::Bool(_)) | Self::Bool(_) => Kind::Bool,
             Self::Const(Value::Int(_)) | Self::Int(_) => Kind::Int,
             Self::Const(Value::Set(_)) | Self::Set(_) => Kind::Set,
+            Self::Const(set @ Value::Described(_)) => Kind::Described(set),
             Self::Const(_) | Self::Function(_) => Kind::Function,
             Self::Union(_) => unreachable!("only an alternative has a kind"),
         }

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::lazy::Memo;
+use super::sets::cardinality;
 use super::{Evaluated, Failure, FailureKind, Flow, refused, strict, undefined};
 use crate::model::env::{self, Binding};
 use crate::model::{Expr, MappedId, Model, Op, Strict, Value, VarId};
@@ -102,7 +103,7 @@ impl<'m> Evaluator<'m> {
     /// The elements of a closed set, unless it has more than `limit`.
     pub fn few_elements(&mut self, set: &Expr, limit: usize) -> Evaluated<Option<Vec<Value>>> {
         let elements = self.stream(set, &Env::Empty)?;
-        Ok((elements.size() <= limit as u128).then(|| elements.collect()))
+        Ok((elements.size <= limit as u128).then(|| elements.collect()))
     }
 
     #[inline]
@@ -221,12 +222,7 @@ impl<'m> Evaluator<'m> {
         let (args, span) = (&expr.args, expr.span);
         match (&expr.op, &args[..]) {
             (Op::Strict(Strict::Domain), [function]) => self.domain(function, env),
-            (Op::Strict(Strict::Cardinality), [set]) => {
-                let size = self.stream(set, env)?.size();
-                i32::try_from(size)
-                    .map(Value::Int)
-                    .map_err(|_| undefined(span, "integer overflow in Cardinality"))
-            }
+            (Op::Strict(Strict::Cardinality), [set]) => cardinality(&self.describe(set, env)?, span),
             (Op::Strict(operator), _) => {
                 let values: SmallVec<[Value; 3]> =
                     args.iter().map(|arg| self.eval(arg, env)).collect::<Evaluated<_>>()?;
@@ -250,9 +246,7 @@ impl<'m> Evaluator<'m> {
                 }
                 Err(undefined(span, "no element satisfies this CHOOSE"))
             }
-            (Op::IsFiniteSet, [set]) => {
-                Ok(Value::Bool(self.is_finite(set, env)? && self.stream(set, env).map(|_| true)?))
-            }
+            (Op::IsFiniteSet, [set]) => self.is_finite(set, env).map(Value::Bool),
             (Op::Enabled(own), [action]) => self.enabled(own, action, env).map(Value::Bool),
             (Op::Compose(own), [first, second]) if !self.context.primed => {
                 let flow = self.compose(own, [first, second], env, &mut |_| Ok(Flow::Stop))?;

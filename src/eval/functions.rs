@@ -125,7 +125,10 @@ impl Evaluator<'_> {
     /// `DOMAIN function`, without evaluating a function that is written out.
     pub(super) fn domain(&mut self, function: &Expr, env: &Env) -> Evaluated<Value> {
         match &function.op {
-            Op::Function(_) => self.set(&function.args[0], env).map(Value::Set),
+            Op::Function(_) => {
+                let keys = self.describe(&function.args[0], env)?;
+                self.settle(&keys, function.span)
+            }
             Op::Call(_) => self.unfold(function, env, Self::domain),
             Op::Local(local) => match env.lookup(*local) {
                 Binding::Lazy { expr, env, .. } if matches!(expr.op, Op::Function(_)) => {

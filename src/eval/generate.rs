@@ -1,10 +1,10 @@
 //! Finds the states that Init or an action allows: left to right with backtracking, as TLC does.
 
+use super::elements::Elements;
 use super::evaluator::{Env, Evaluator};
 use super::functions::value_at;
-use super::sets::Elements;
-use super::{Evaluated, State, expected, undefined};
-use crate::model::{Expr, Level, LocalId, Op, Value};
+use super::{Evaluated, State, expected, refused, undefined};
+use crate::model::{Description, Expr, Former, Level, LocalId, Op, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Flow {
@@ -33,6 +33,13 @@ impl<'m> Evaluator<'m> {
                 let unassigned =
                     || undefined(action.span, format!("this gives no value to the variable `{}`", name.text));
                 state.push(value.clone().ok_or_else(unassigned)?);
+            }
+            if this.model.run.has_loose_sets()
+                && let Some(loose) = state.iter().find(|value| !value.is_canonical())
+            {
+                let message =
+                    format!("{} cannot be kept in a state: its form does not identify it", loose.brief());
+                return Err(refused(action.span, message));
             }
             Ok(visit(state))
         })
@@ -79,10 +86,9 @@ impl<'m> Evaluator<'m> {
                         }
                         Op::In => self.assign_each(slot, &args[1], env, then),
                         _ => {
-                            let subsets = Elements::Subsets {
-                                base: self.set(&args[1], env)?,
-                                chosen: Some(Vec::new()),
-                            };
+                            let base = self.describe(&args[1], env)?;
+                            let subsets =
+                                Elements::of(&Description::set(Former::Subsets, [base]), args[1].span)?;
                             self.alternatives(subsets, then, |this, subset, then| {
                                 this.assign(slot, subset, then)
                             })

@@ -1,8 +1,9 @@
 //! The operators whose value is TRUE or FALSE, evaluated from left to right.
 
+use super::descriptions::{FEW, size};
 use super::evaluator::{Env, Evaluator};
-use super::sets::contains;
-use super::{Evaluated, arithmetic, expected, incomparable, undefined};
+use super::membership::contains;
+use super::{Evaluated, FailureKind, arithmetic, expected, incomparable, undefined};
 use crate::model::{Expr, Op, Strict, Value};
 use crate::syntax::Span;
 
@@ -43,8 +44,8 @@ impl Evaluator<'_> {
             Op::Not => Ok(!self.test(&args[0], env)?),
             Op::Implies => Ok(!self.test(&args[0], env)? || self.test(&args[1], env)?),
             Op::Equivalent => Ok(self.test(&args[0], env)? == self.test(&args[1], env)?),
-            Op::Equal => self.relate(expr, env, |left, right| equal(left, right, expr.span)),
-            Op::NotEqual => self.relate(expr, env, |left, right| Ok(!equal(left, right, expr.span)?)),
+            Op::Equal => self.equality(expr, env),
+            Op::NotEqual => Ok(!self.equality(expr, env)?),
             Op::In | Op::NotIn => {
                 let is_listed = matches!(args[1].op, Op::SetOf | Op::Var(_) | Op::Apply | Op::Local(_));
                 let is_in =
@@ -55,10 +56,7 @@ impl Evaluator<'_> {
                     };
                 Ok(is_in == matches!(expr.op, Op::In))
             }
-            Op::Subseteq => {
-                let elements = self.elements(&args[0], env)?;
-                self.subset(elements, &args[1], env)
-            }
+            Op::Subseteq => self.inclusion(&args[0], &args[1], env),
             Op::Unchanged => self.is_unchanged(&args[0], env),
             Op::Strict(operator @ (Strict::Less | Strict::AtMost | Strict::Greater | Strict::AtLeast)) => {
                 self.relate(expr, env, |left, right| arithmetic::compare(*operator, left, right, expr.span))
@@ -68,8 +66,49 @@ impl Evaluator<'_> {
         }
     }
 
+    #[inline(always)]
+    fn equality(&mut self, expr: &Expr, env: &Env) -> Evaluated<bool> {
+        let may_be_large = |side: &Expr| side.op.is_set_former() && !matches!(side.op, Op::Range);
+        if expr.args.iter().any(may_be_large)
+            && let Some(known) = self.equality_by_form(expr, env)?
+        {
+            return Ok(known);
+        }
+        if let Some(left) = self.peek(&expr.args[0], env)
+            && let Some(right) = self.peek(&expr.args[1], env)
+            && let Ok(are_equal) = equal(left, right, expr.span)
+        {
+            return Ok(are_equal);
+        }
+        let (left, right) = (self.eval(&expr.args[0], env)?, self.eval(&expr.args[1], env)?);
+        match equal(&left, &right, expr.span) {
+            Err(failure)
+                if failure.kind == FailureKind::Refused
+                    && left.set_size().and(right.set_size()).is_some() =>
+            {
+                self.are_same_set(&left, &right, expr.span)?.ok_or(failure)
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// None unless both sides are sets, one is large, and their forms tell.
+    #[cold]
+    fn equality_by_form(&mut self, expr: &Expr, env: &Env) -> Evaluated<Option<bool>> {
+        let Ok(left) = self.describe(&expr.args[0], env) else { return Ok(None) };
+        match self.describe(&expr.args[1], env) {
+            Ok(right) if !size(&left).is_at_most(FEW) || !size(&right).is_at_most(FEW) => {
+                self.are_same_set(&left, &right, expr.span)
+            }
+            _ => Ok(None),
+        }
+    }
+
     pub(super) fn is_unchanged(&mut self, expr: &Expr, env: &Env) -> Evaluated<bool> {
         let (before, after) = (self.eval(expr, env)?, self.primed(expr.span, |this| this.eval(expr, env))?);
+        if self.model.run.has_loose_sets() && !(before.is_canonical() && after.is_canonical()) {
+            return equal(&before, &after, expr.span);
+        }
         // A variable may change its kind, which is a change and not an error.
         Ok(before == after)
     }

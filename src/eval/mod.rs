@@ -1,12 +1,15 @@
 //! In: expressions and concrete states. Out: values and successor states, by TLC's rules.
 
 mod arithmetic;
+mod descriptions;
+mod elements;
 mod enabled;
 mod evaluator;
 mod functions;
 mod generate;
 mod lazy;
 mod logic;
+mod membership;
 mod sequences;
 mod sets;
 
@@ -66,7 +69,12 @@ fn expected(span: Span, kind: &str, found: &Value) -> Box<Failure> {
 
 #[cold]
 fn incomparable(span: Span, left: &Value, right: &Value) -> Box<Failure> {
-    undefined(span, format!("cannot compare {} with {}", left.brief(), right.brief()))
+    let message = format!("cannot compare {} with {}", left.brief(), right.brief());
+    if left.is_canonical() && right.is_canonical() {
+        undefined(span, message)
+    } else {
+        refused(span, message)
+    }
 }
 
 /// Applies a strict operator to values.
@@ -75,7 +83,7 @@ pub fn strict(operator: Strict, args: &[Value], symbols: &Symbols, span: Span) -
     match operator {
         Add | Subtract | Negate | Multiply | Divide | Modulo | Power | Less | AtMost | Greater | AtLeast
         | BitAnd | BitOr | BitXor => arithmetic::apply(operator, &args[0], &args[args.len() - 1], span),
-        Cardinality => Ok(Value::Int(sets::elements_of(&args[0], span)?.len() as i32)),
+        Cardinality => sets::cardinality(&args[0], span),
         SetToSeq => Ok(Value::Tuple(sets::elements_of(&args[0], span)?.clone())),
         Permutations => functions::permutations(sets::elements_of(&args[0], span)?, span),
         Domain => functions::domain(&args[0], span),

@@ -2,7 +2,7 @@
 
 use crate::eval::State;
 use crate::limits;
-use crate::model::{Symbol, Symbols, Value};
+use crate::model::{Description, Former, Symbol, Symbols, Value};
 
 const BOOL: u64 = 0;
 const INT: u64 = 1;
@@ -11,6 +11,7 @@ const MODEL: u64 = 3;
 const SET: u64 = 4;
 const TUPLE: u64 = 5;
 const MAP: u64 = 6;
+const DESCRIBED: u64 = 7;
 
 /// The index of the variable that makes a state larger, or more deeply nested, than the limits allow.
 #[derive(Clone, Copy, Debug)]
@@ -36,6 +37,7 @@ fn pack_value(value: &Value, depth: usize, end: usize, out: &mut Vec<u8>) -> Opt
         Value::Set(items) => (SET, items.len()),
         Value::Tuple(items) => (TUPLE, items.len()),
         Value::Map(entries) => (MAP, entries.len()),
+        Value::Described(set) => (DESCRIBED, set.parts.len() * Former::ALL.len() + set.former as usize),
     };
     let mut head = (payload as u64) << 3 | kind;
     while head >= 0x80 {
@@ -52,6 +54,7 @@ fn pack_parts(value: &Value, depth: usize, end: usize, out: &mut Vec<u8>) -> Opt
         Value::Set(items) | Value::Tuple(items) => {
             items.iter().try_for_each(|item| pack_value(item, depth, end, out))?
         }
+        Value::Described(set) => set.parts.iter().try_for_each(|part| pack_value(part, depth, end, out))?,
         Value::Map(entries) => {
             entries.iter().flat_map(|(k, v)| [k, v]).try_for_each(|part| pack_value(part, depth, end, out))?
         }
@@ -94,6 +97,10 @@ impl<'m> Unpacker<'m> {
             MODEL => Value::Model(self.symbol(payload)),
             SET => Value::Set((0..payload).map(|_| self.value(bytes)).collect()),
             TUPLE => Value::Tuple((0..payload).map(|_| self.value(bytes)).collect()),
+            DESCRIBED => {
+                let parts: Vec<Value> = (0..payload / Former::ALL.len()).map(|_| self.value(bytes)).collect();
+                Description::set(Former::ALL[payload % Former::ALL.len()], parts)
+            }
             _ => Value::Map((0..payload).map(|_| (self.value(bytes), self.value(bytes))).collect()),
         }
     }

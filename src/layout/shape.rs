@@ -8,7 +8,7 @@ use crate::model::Value;
 /// A union of up to four kinds of value. The default has no values.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Shape {
-    /// Booleans, strings and model values.
+    /// Booleans, strings, model values and described sets.
     pub atoms: BTreeSet<Value>,
     pub integers: Option<(i32, i32)>,
     /// Every subset of this universe.

@@ -84,14 +84,7 @@ impl<'a, V, M> Env<'a, V, M> {
             Op::Cup | Op::Cap => expr.args.iter().any(|arg| self.is_implicit_set(arg, reach - 1)),
             Op::Minus | Op::Filter(_) => self.is_implicit_set(&expr.args[0], reach - 1),
             Op::Call(_) | Op::Union => expr.is_constant(),
-            Op::Infinite(_)
-            | Op::SeqSet
-            | Op::Powerset
-            | Op::FunctionSet
-            | Op::RecordSet(_)
-            | Op::Product
-            | Op::Range => true,
-            _ => false,
+            ref op => op.is_set_former(),
         }
     }
 

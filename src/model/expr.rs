@@ -42,6 +42,18 @@ pub struct Node {
 }
 
 impl Node {
+    /// A closed constant that is made while evaluating, and so has no place in a cache.
+    pub fn passing(op: Op, args: Vec<Expr>, span: Span) -> Expr {
+        Arc::new(Self {
+            op,
+            args: args.into(),
+            span,
+            level: Level::Constant,
+            free: SmallVec::new(),
+            cache_slot: None,
+        })
+    }
+
     pub fn is_constant(&self) -> bool {
         self.level == Level::Constant && self.free.is_empty()
     }
@@ -96,6 +108,8 @@ pub enum Op {
     Minus,
     Union,
     Powerset,
+    /// The size, then the set.
+    SubsetsOfSize,
     Range,
     Product,
     FunctionSet,
@@ -149,6 +163,21 @@ impl Op {
             Self::Always | Self::Eventually | Self::LeadsTo | Self::Fair { .. } => Level::Temporal,
             _ => Level::Constant,
         }
+    }
+
+    /// Whether it makes a set that has a [description](super::Description).
+    pub fn is_set_former(&self) -> bool {
+        matches!(
+            self,
+            Self::Infinite(_)
+                | Self::SeqSet
+                | Self::Powerset
+                | Self::SubsetsOfSize
+                | Self::FunctionSet
+                | Self::RecordSet(_)
+                | Self::Product
+                | Self::Range
+        )
     }
 
     pub fn own_variables(&self) -> Option<&[MappedId]> {

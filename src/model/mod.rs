@@ -3,14 +3,17 @@
 
 mod builtin;
 mod definitions;
+mod description;
 pub mod env;
 mod expr;
 mod instances;
+mod intervals;
 mod large_constants;
 mod levels;
 mod load;
 mod namespace;
 mod resolve;
+mod run;
 mod settings;
 mod subexpression;
 mod symbol;
@@ -24,8 +27,11 @@ use rustc_hash::FxHashMap;
 
 pub use builtin::Strict;
 pub use definitions::{DefId, Definitions};
+pub use description::{Description, Former, Size};
 pub use expr::{Expr, Infinite, Level, LocalId, MappedId, Op, VarId};
+pub use intervals::Intervals;
 pub use load::first_module;
+pub use run::RunData;
 pub use symbol::{Symbol, Symbols};
 pub use usage::Replacing;
 pub use value::Value;
@@ -49,6 +55,7 @@ pub struct Model {
     pub definitions: Definitions,
     pub symbols: Symbols,
     pub constant_values: LargeConstants,
+    pub run: RunData,
     pub config: Config,
     /// How many variables of instantiated modules stand for expressions.
     pub mapped_count: usize,
@@ -93,6 +100,7 @@ impl Model {
             definitions,
             symbols,
             constant_values: LargeConstants::default(),
+            run: RunData::default(),
             warnings: [modules.warnings(sources), config.warnings.clone(), applied.warnings].concat(),
             config,
             mapped_count,

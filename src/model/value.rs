@@ -1,12 +1,12 @@
-//! Finite TLA+ values, in TLC's order.
+//! TLA+ values, in TLC's order.
 
 use std::cmp::Ordering;
 use std::fmt;
 use std::sync::Arc;
 
-use super::Symbol;
+use super::{Description, Size, Symbol};
 
-/// Each value has one representation, so `==` is equality in TLA+.
+/// Each [canonical](Self::is_canonical) value has one representation, so `==` is equality in TLA+.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Value {
     Model(Symbol),
@@ -19,6 +19,8 @@ pub enum Value {
     Tuple(Arc<[Value]>),
     /// Any other function, records included, sorted by key.
     Map(Arc<[(Value, Value)]>),
+    /// A set that is infinite, too large to list, or of unknown size.
+    Described(Arc<Description>),
 }
 
 /// Two values that TLC refuses to compare, such as `1` and `"a"`.
@@ -39,6 +41,26 @@ impl Value {
             Self::Tuple(entries.into_iter().map(|(_, value)| value).collect())
         } else {
             Self::Map(entries.into())
+        }
+    }
+
+    pub fn set_size(&self) -> Option<Size> {
+        match self {
+            Self::Set(elements) => Some(Size::Finite(elements.len() as u128)),
+            Self::Described(set) => Some(set.size),
+            _ => None,
+        }
+    }
+
+    /// False if it holds a described set that may equal one of another form.
+    pub fn is_canonical(&self) -> bool {
+        match self {
+            Self::Described(set) => set.is_canonical,
+            Self::Set(items) | Self::Tuple(items) => items.iter().all(Self::is_canonical),
+            Self::Map(entries) => {
+                entries.iter().all(|(key, value)| key.is_canonical() && value.is_canonical())
+            }
+            _ => true,
         }
     }
 
@@ -91,7 +113,7 @@ impl Value {
             Self::Bool(_) => 1,
             Self::Int(_) => 2,
             Self::Str(_) => 3,
-            Self::Set(_) => 4,
+            Self::Set(_) | Self::Described(_) => 4,
             Self::Tuple(_) | Self::Map(_) => 5,
         }
     }
@@ -134,6 +156,14 @@ impl Value {
                 let keys = self.entries().zip(other.entries()).map(|(a, b)| a.0.order(&b.0, clashed));
                 self.domain_size().cmp(&other.domain_size()).then_with(|| first_difference(keys))
             }
+            (Self::Described(a), Self::Described(b)) => {
+                *clashed |= a != b && !(a.is_canonical && b.is_canonical);
+                a.cmp(b)
+            }
+            (Self::Set(_), Self::Described(described)) | (Self::Described(described), Self::Set(_)) => {
+                *clashed |= described.size == Size::Unknown;
+                if let Self::Set(_) = self { Ordering::Less } else { Ordering::Greater }
+            }
             _ => {
                 *clashed |= !self.is_untyped_model() && !other.is_untyped_model();
                 self.rank().cmp(&other.rank())
@@ -152,6 +182,9 @@ impl Value {
                     entries.iter().map(|(k, v)| (k.rename(replace), v.rename(replace))).collect();
                 renamed.sort_unstable_by(|a, b| a.0.cmp(&b.0));
                 Self::Map(renamed.into())
+            }
+            Self::Described(set) => {
+                set.with_parts(set.parts.iter().map(|part| part.rename(replace)).collect())
             }
             _ => self.clone(),
         }
@@ -206,6 +239,7 @@ impl fmt::Display for Value {
                     escapes.iter().fold(symbol.text().to_string(), |text, (from, to)| text.replace(from, to));
                 write!(f, "\"{text}\"")
             }
+            Self::Described(set) => set.fmt(f),
             Self::Set(elements) => write!(f, "{{{}}}", join(elements.iter(), ", ")),
             Self::Tuple(items) => write!(f, "<<{}>>", join(items.iter(), ", ")),
             Self::Map(entries) if entries.iter().all(|(key, _)| key.field_name().is_some()) => {

@@ -14,6 +14,7 @@ fn value(value: &Value) -> Json {
         // ITF has no model values.
         Value::Str(text) | Value::Model(text) => text.text().into(),
         Value::Set(elements) => json!({ "#set": all(elements) }),
+        Value::Described(set) => json!({ "#unserializable": set.to_string() }),
         Value::Tuple(items) => all(items),
         Value::Map(entries) => {
             let fields =
