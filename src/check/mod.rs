@@ -70,6 +70,12 @@ impl<T: Into<Error>> From<T> for Stop {
 
 /// Checks the assumptions, then safety, then liveness.
 pub fn check(model: &Model, options: &Options, progress: &Progress) -> Result<Outcome> {
+    let mut outcome = decide(model, options, progress)?;
+    outcome.warnings.extend(model.run.warnings());
+    Ok(outcome)
+}
+
+fn decide(model: &Model, options: &Options, progress: &Progress) -> Result<Outcome> {
     progress.enter("assumptions");
     let first_engine = if options.engine == Engine::Explicit { Engine::Explicit } else { Engine::Symbolic };
     let mut outcome = Outcome::new(model, first_engine, &options.count_where);

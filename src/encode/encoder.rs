@@ -124,6 +124,11 @@ impl<'a> Encoder<'a> {
                 let values = args.iter().map(|arg| self.eval(arg, env)).collect::<Encoded<Vec<_>>>()?;
                 self.strict(*operator, &values, span)?
             }
+            Op::Native(_) => self.eval(&args[args.len() - 1], env)?,
+            Op::Fold => self.fold(expr, env)?,
+            Op::Fail => self.no_value(),
+            // Where the operand fails, the states are left to the concrete evaluator.
+            Op::Fails => self.eval(&args[args.len() - 1], env).map(|_| Bit::False.into())?,
             Op::Print => {
                 self.eval(&args[0], env)?;
                 self.eval(&args[1], env)?
@@ -202,6 +207,7 @@ impl<'a> Encoder<'a> {
         if args.iter().any(|arg| arg.as_const().is_none()) {
             let direct = match operator {
                 Strict::Cardinality => Some(self.cardinality(&args[0])),
+                Strict::Is(kind) => Some(args[0].is(kind).into()),
                 Strict::Singleton | Strict::Merge => self.combine_functions(operator, &args[0], &args[1]),
                 _ => self.arithmetic(operator, args).or_else(|| self.sequence_operator(operator, args)),
             };

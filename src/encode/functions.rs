@@ -100,8 +100,11 @@ impl Encoder<'_> {
                 return Ok(self.unfold(function, env, Self::domain)?.unwrap_or_else(Sym::void));
             }
             (Op::Local(local), _) => match env.lookup(*local) {
-                Binding::Lazy { expr, env, .. } if matches!(expr.op, Op::Function(_)) => {
-                    return self.domain(expr, env);
+                Binding::Lazy { expr, env, .. }
+                    if matches!(expr.op, Op::Function(_) | Op::Local(_))
+                        || (matches!(expr.op, Op::Call(_)) && expr.args.is_empty()) =>
+                {
+                    return self.deeper(expr, 0, |this| this.domain(expr, env));
                 }
                 _ => {}
             },

@@ -13,6 +13,7 @@ mod encoder;
 mod equality;
 mod functions;
 mod lazy;
+mod natives;
 mod sequences;
 mod sets;
 mod slots;

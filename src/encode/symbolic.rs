@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::bit::{Bit, spend};
 use super::word::Word;
 use crate::layout::Shape;
-use crate::model::Value;
+use crate::model::{Value, ValueKind};
 
 /// A value is split into at most this many cases.
 pub const CASES: usize = 1 << 14;
@@ -141,6 +141,17 @@ impl Sym {
     /// The alternative of one kind, with its guard.
     pub fn part<T>(&self, as_kind: impl Fn(&Self) -> Option<T>) -> Option<(Bit, T)> {
         self.alternatives().find_map(|(guard, value)| Some((guard.clone(), as_kind(value)?)))
+    }
+
+    pub fn is(&self, kind: ValueKind) -> Bit {
+        let fits = |part: &Self| match part {
+            Self::Const(value) => value.is(kind),
+            Self::Int(_) => kind == ValueKind::Integer,
+            Self::Set(_) => kind == ValueKind::Set,
+            Self::Function(_) => kind == ValueKind::Function,
+            Self::Bool(_) | Self::Union(_) => false,
+        };
+        Bit::any(self.alternatives().filter(|(_, part)| fits(part)).map(|(guard, _)| guard.clone()))
     }
 
     fn address(&self) -> Option<usize> {

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::lazy::Memo;
 use super::sets::cardinality;
-use super::{Evaluated, Failure, FailureKind, Flow, refused, strict, undefined};
+use super::{Evaluated, Failure, FailureKind, Flow, library, refused, strict, undefined};
 use crate::model::env::{self, Binding};
 use crate::model::{Expr, MappedId, Model, Op, Strict, Value, VarId};
 use crate::syntax::Span;
@@ -253,6 +253,10 @@ impl<'m> Evaluator<'m> {
                 Ok(Value::Bool(flow == Flow::Stop))
             }
             (Op::Compose(_), _) => Err(undefined(span, "an action cannot be used in Init or under a prime")),
+            (Op::Native(operator), _) => self.native(*operator, expr, env),
+            (Op::Fold, [combine, start, set]) => self.fold([combine, start, set], env),
+            (Op::Fails, _) => self.fails(expr, env).map(Value::Bool),
+            (Op::Fail, [reason]) => Err(undefined(span, library::string(&self.eval(reason, env)?, span)?)),
             (Op::Assert, [condition, message]) => {
                 if self.test(condition, env)? {
                     return Ok(Value::Bool(true));

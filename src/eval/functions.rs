@@ -27,7 +27,7 @@ pub fn merge(left: &Value, right: &Value, span: Span) -> Evaluated<Value> {
     Ok(Value::function(entries))
 }
 
-pub fn permutations(elements: &[Value], span: Span) -> Evaluated<Value> {
+pub fn orderings(elements: &[Value], span: Span) -> Evaluated<Vec<Vec<Value>>> {
     check_size((1..=elements.len() as u128).fold(1, u128::saturating_mul), span)?;
     let mut orders: Vec<Vec<Value>> = vec![Vec::new()];
     for element in elements {
@@ -36,9 +36,12 @@ pub fn permutations(elements: &[Value], span: Span) -> Evaluated<Value> {
         orders =
             orders.iter().flat_map(|order| (0..=order.len()).map(move |at| inserted(order, at))).collect();
     }
-    Ok(Value::set(
-        orders.into_iter().map(|order| Value::function(elements.iter().cloned().zip(order).collect())),
-    ))
+    Ok(orders)
+}
+
+pub fn permutations(elements: &[Value], span: Span) -> Evaluated<Value> {
+    let as_function = |order: Vec<Value>| Value::function(elements.iter().cloned().zip(order).collect());
+    Ok(Value::set(orderings(elements, span)?.into_iter().map(as_function)))
 }
 
 fn replaced<T: Clone>(items: &[T], at: usize, new: T) -> Arc<[T]> {
@@ -131,8 +134,11 @@ impl Evaluator<'_> {
             }
             Op::Call(_) => self.unfold(function, env, Self::domain),
             Op::Local(local) => match env.lookup(*local) {
-                Binding::Lazy { expr, env, .. } if matches!(expr.op, Op::Function(_)) => {
-                    self.domain(expr, env)
+                Binding::Lazy { expr, env, .. }
+                    if matches!(expr.op, Op::Function(_) | Op::Local(_))
+                        || (matches!(expr.op, Op::Call(_)) && expr.args.is_empty()) =>
+                {
+                    self.deeper(expr.span, |this| this.domain(expr, env))
                 }
                 _ => domain(&self.eval(function, env)?, function.span),
             },

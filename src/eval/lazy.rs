@@ -5,9 +5,9 @@ use std::cell::{Ref, RefCell};
 use rustc_hash::FxHashMap;
 
 use super::evaluator::{Context, Env, Evaluator};
-use super::{Evaluated, refused};
+use super::{Evaluated, Failure, refused};
 use crate::limits;
-use crate::model::{Expr, Value, env};
+use crate::model::{Expr, Op, Value, env};
 use crate::syntax::Span;
 
 /// What is known of a lazy binding, and the circumstances in which it was worked out.
@@ -59,6 +59,20 @@ impl Evaluator<'_> {
         self.deeper(expr.span, |this| {
             env::unfold(definitions, expr, env, &mut |inner, env| then(this, inner, env))
         })
+        .map_err(|failure| self.at_the_call(failure, expr))
+    }
+
+    /// Moves a failure inside a built-in module to the user's call of it.
+    #[cold]
+    fn at_the_call(&self, mut failure: Box<Failure>, call: &Expr) -> Box<Failure> {
+        if let Op::Call(id) = call.op
+            && self.model.is_built_in(failure.span)
+            && !self.model.is_built_in(call.span)
+        {
+            failure.message = format!("in {}: {}", self.model.definitions[id].name.text, failure.message);
+            failure.span = call.span;
+        }
+        failure
     }
 
     pub(super) fn recall<'a>(&mut self, memo: &'a RefCell<Option<Memo>>) -> Option<Ref<'a, Remembered>> {

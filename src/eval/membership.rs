@@ -110,9 +110,10 @@ impl Evaluator<'_> {
                 let chosen = self.branch(set, env)?;
                 self.member(value, chosen, env)
             }
-            (Op::Strict(Strict::Domain), _) if self.peek(&args[0], env).is_some() => {
-                let function = self.peek(&args[0], env).unwrap_or(value);
-                has_key(function, value, set.span)
+            (Op::Strict(Strict::Domain), _)
+                if !env.is_written_function(&self.model.definitions, &args[0]) =>
+            {
+                has_key(&self.eval(&args[0], env)?, value, set.span)
             }
             _ if env.names_implicit_set(set) => {
                 self.unfold(set, env, |this, inner, env| this.member(value, inner, env))

@@ -8,10 +8,13 @@ mod evaluator;
 mod functions;
 mod generate;
 mod lazy;
+mod library;
 mod logic;
 mod membership;
+mod natives;
 mod sequences;
 mod sets;
+mod text;
 
 pub use evaluator::Evaluator;
 pub use generate::Flow;
@@ -89,7 +92,8 @@ pub fn strict(operator: Strict, args: &[Value], symbols: &Symbols, span: Span) -
         Domain => functions::domain(&args[0], span),
         Singleton => Ok(Value::function(vec![(args[0].clone(), args[1].clone())])),
         Merge => functions::merge(&args[0], &args[1], span),
-        ToString => Ok(Value::Str(symbols.computed(&args[0].to_string()))),
+        Is(kind) => Ok(Value::Bool(args[0].is(kind))),
+        Library(operator) => library::apply(operator, args, symbols, span),
         Len | Append | Concat | Head | Tail | SubSeq | Component { .. } => {
             sequences::apply(operator, args, symbols, span)
         }

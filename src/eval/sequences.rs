@@ -6,6 +6,10 @@ use super::{Evaluated, expected, undefined};
 use crate::model::{Strict, Symbols, Value};
 use crate::syntax::Span;
 
+pub fn items_of(value: &Value, span: Span) -> Evaluated<&[Value]> {
+    if let Value::Tuple(items) = value { Ok(items) } else { Err(expected(span, "a sequence", value)) }
+}
+
 pub fn apply(operator: Strict, args: &[Value], symbols: &Symbols, span: Span) -> Evaluated<Value> {
     let items = match &args[0] {
         Value::Tuple(items) => items,
@@ -40,12 +44,15 @@ fn on_string(
     symbols: &Symbols,
     span: Span,
 ) -> Evaluated<Value> {
-    let characters: Vec<char> = text.chars().collect();
+    // TLC counts in Java's characters.
+    let characters = || text.encode_utf16().collect::<Vec<_>>();
     let result: String = match (operator, &args[1..]) {
-        (Strict::Len, _) => return Ok(Value::Int(characters.len() as i32)),
+        (Strict::Len, _) => return Ok(Value::Int(text.encode_utf16().count() as i32)),
         (Strict::Concat, [Value::Str(more)]) => format!("{text}{}", more.text()),
         (Strict::Concat, other) => return Err(expected(span, "a string", &other[0])),
-        (Strict::Tail | Strict::SubSeq, bounds) => slice(&characters, bounds, span)?.iter().collect(),
+        (Strict::Tail | Strict::SubSeq, bounds) => {
+            String::from_utf16_lossy(slice(&characters(), bounds, span)?)
+        }
         _ => return Err(expected(span, "a sequence", &args[0])),
     };
     check_size(result.len() as u128, span)?;

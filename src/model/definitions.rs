@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::expr::Node;
-use super::{Expr, Level, LocalId, Op, Value};
+use super::{Expr, Level, LocalId, Op, Pure, Spelling, Strict, Value};
 use crate::error::{Error, Result};
 use crate::syntax::Span;
 use crate::syntax::ast::Name;
@@ -233,6 +233,13 @@ impl Definitions {
             Op::And | Op::Or if args.len() == 1 => return args.remove(0),
             op => op,
         };
+        if let Op::Strict(Strict::Library(
+            Pure::ToString | Pure::ToJson | Pure::ToJsonArray | Pure::ToJsonObject,
+        )) = op
+            && let [shown] = &args[..]
+        {
+            args.push(self.constant(Spelling::of(shown, self), expr.span));
+        }
         self.node(op.clone(), args, expr.span)
     }
 }

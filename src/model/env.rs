@@ -161,6 +161,25 @@ fn invoke<V, M, R>(
     }
 }
 
+/// Continues with the body of `operator`, its parameters bound to values.
+pub fn applied_to_values<V, M, R>(
+    definitions: &Definitions,
+    operator: &Expr,
+    env: &Env<V, M>,
+    args: &[&V],
+    then: &mut dyn FnMut(&Expr, &Env<V, M>) -> R,
+) -> R {
+    match (&operator.op, args) {
+        (Op::Lambda(parameters), [only]) => then(&operator.args[0], &env.bind(parameters[0], only)),
+        (Op::Lambda(parameters), [first, second]) => {
+            then(&operator.args[0], &env.bind(parameters[0], first).bind(parameters[1], second))
+        }
+        _ => unfold(definitions, operator, env, &mut |inner, home| {
+            applied_to_values(definitions, inner, home, args, then)
+        }),
+    }
+}
+
 #[inline]
 fn enter<V, M, R>(
     locals: &[LocalId],

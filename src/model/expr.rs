@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{DefId, Strict, Value};
+use super::{DefId, Native, Strict, Value};
 use crate::syntax::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -128,6 +128,14 @@ pub enum Op {
     Except(LocalId),
     /// An operator that needs the value of each operand and nothing else.
     Strict(Strict),
+    /// The parameters of an operator of the library, then its text.
+    Native(Native),
+    /// An operator of an element and the result so far, the first result, and a set.
+    Fold,
+    /// Has no value, for the reason that its operand gives.
+    Fail,
+    /// Whether its last operand has no value. One before it is the message that TLC should give.
+    Fails,
     Assert,
     /// Prints its first operand and yields its last.
     Print,

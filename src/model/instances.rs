@@ -17,6 +17,7 @@ use super::units::Exports;
 use super::{DefId, Expr, LocalId, MappedId, Op};
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::syntax::Span;
 use crate::syntax::ast::{self, Instance, Name, Signature, Unit};
 
 /// One use of a module: the root, or an INSTANCE.
@@ -29,7 +30,7 @@ pub struct Instantiation {
     /// Its own mapped variables, and those of the instances around it.
     pub mapped: Vec<MappedId>,
     /// A module extended twice is resolved once.
-    pub extended: FxHashMap<String, Rc<Exports>>,
+    pub extended: FxHashMap<Span, Rc<Exports>>,
 }
 
 /// A constant or variable of a module.

@@ -1,11 +1,14 @@
 //! Finds and parses every module that the root module needs.
+//!
+//! Built-in modules use only built-in ones, so a user's module of the same name breaks none of them.
 
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::{Symbols, builtin};
+use super::Symbols;
+use super::library::{self, Ranks};
 use crate::error::{Error, Result, did_you_mean};
 use crate::limits;
 use crate::syntax::ast::{Module, Name, Unit};
@@ -13,11 +16,11 @@ use crate::syntax::{FileId, Sources, Span, module_headers, parse_module, read_te
 
 pub struct Modules {
     pub root: Rc<Module>,
+    /// What each name means in the user's modules.
     by_name: FxHashMap<String, Rc<Module>>,
-    built_in: FxHashSet<FileId>,
-    /// Each module before what it needs, and each after.
-    importers_first: Vec<Rc<Module>>,
-    importers_last: Vec<Rc<Module>>,
+    built_in: FxHashMap<String, Rc<Module>>,
+    /// The user's modules, each after those that it needs.
+    written: Vec<Rc<Module>>,
 }
 
 struct Search<'a> {
@@ -26,26 +29,20 @@ struct Search<'a> {
     /// The modules that follow the first in some file, with their offsets. They are parsed only if needed.
     appended: FxHashMap<String, (FileId, usize)>,
     chain: Vec<String>,
-    done: FxHashSet<String>,
 }
 
 impl Modules {
     pub fn load(sources: &mut Sources, file: FileId, directories: &[PathBuf]) -> Result<Self> {
-        let (appended, chain, done) = Default::default();
-        let mut search = Search { sources, directories, appended, chain, done };
+        let mut search = Search { sources, directories, appended: FxHashMap::default(), chain: Vec::new() };
         let root = search.first_module(file)?;
+        let (by_name, built_in, written) = Default::default();
+        let mut modules = Self { root: root.clone(), by_name, built_in, written };
+        modules.visit(&root, &mut Vec::new(), &mut search)?;
+        modules.written.push(root);
         let declares_variables =
             |module: &Rc<Module>| module.units.iter().any(|unit| matches!(unit, Unit::Variables(_)));
-        let mut modules = Self {
-            root: root.clone(),
-            by_name: FxHashMap::default(),
-            built_in: FxHashSet::default(),
-            importers_first: Vec::new(),
-            importers_last: Vec::new(),
-        };
-        modules.visit(&root, &mut Vec::new(), &mut search)?;
-        let stateless = !modules.importers_first.iter().any(declares_variables);
-        match modules.importers_first.iter().find_map(|module| module.algorithm).filter(|_| stateless) {
+        let is_stateless = !modules.written.iter().any(declares_variables);
+        match modules.written.iter().rev().find_map(|module| module.algorithm).filter(|_| is_stateless) {
             Some(span) => Err(Error::spec(
                 span,
                 "this PlusCal algorithm has no TLA+ translation; run the translator first (`java -cp tla2tools.jar pcal.trans`)",
@@ -55,96 +52,139 @@ impl Modules {
     }
 
     pub fn get(&self, name: &Name) -> Result<&Rc<Module>> {
+        let known = if self.is_built_in(name.span) { &self.built_in } else { &self.by_name };
         let missing = || Error::spec(name.span, format!("the module `{}` is not defined yet", name.text));
-        self.by_name.get(&name.text).ok_or_else(missing)
+        known.get(&name.text).ok_or_else(missing)
     }
 
-    pub fn is_built_in(&self, file: FileId) -> bool {
-        self.built_in.contains(&file)
+    pub fn built_in_files(&self) -> impl Iterator<Item = FileId> {
+        self.built_in.values().map(|module| module.span.file)
+    }
+
+    pub fn is_built_in(&self, span: Span) -> bool {
+        self.built_in_files().any(|file| file == span.file)
+    }
+
+    /// The built-in module whose name a user's module has.
+    pub fn namesake(&self, module: &Module) -> Option<&Rc<Module>> {
+        let is_imported = self.by_name.get(&module.name.text).is_some_and(|known| known.span == module.span);
+        self.built_in.get(&module.name.text).filter(|built_in| is_imported && built_in.span != module.span)
+    }
+
+    /// Whether this lies in a user's module that has the name of a built-in one.
+    pub fn is_in_namesake(&self, span: Span) -> bool {
+        let holds = |module: &&Rc<Module>| {
+            module.span.file == span.file && (module.span.start..module.span.end).contains(&span.start)
+        };
+        self.written.iter().filter(holds).any(|module| self.namesake(module).is_some())
     }
 
     /// Interns names in the order in which TLC meets them.
     pub fn rank_names(&self, symbols: &Symbols) {
-        let written = |module: &&Rc<Module>| !self.is_built_in(module.name.span.file);
-        let identifiers = self.importers_first.iter().filter(written).flat_map(|module| &module.identifiers);
-        let strings = self.importers_last.iter().filter(written).flat_map(|module| &module.strings);
-        for text in identifiers.chain(strings) {
+        let identifiers =
+            Ranks::new(self.written.iter().map(|module| &**module)).identifiers(&self.root.name.text);
+        let strings = self.written.iter().flat_map(|module| &module.strings).map(String::as_str);
+        for text in identifiers.into_iter().chain(strings) {
             symbols.written(text);
         }
     }
 
+    pub fn warnings(&self, sources: &Sources) -> Vec<String> {
+        let all = self.written.iter().filter_map(|module| module.warning.as_ref());
+        all.filter_map(|warning| Some(format!("{}: {}", sources.place(warning.span?), warning.message)))
+            .collect()
+    }
+
     /// `inner` holds the names of the submodules in scope, which need no file.
-    fn visit(&mut self, module: &Rc<Module>, inner: &mut Vec<String>, search: &mut Search) -> Result<()> {
+    fn visit(&mut self, module: &Module, inner: &mut Vec<String>, search: &mut Search) -> Result<()> {
         search.chain.push(module.name.text.clone());
-        self.importers_first.push(module.clone());
         for unit in &module.units {
             if let Unit::Module(submodule) = unit {
                 self.visit(submodule, inner, search)?;
                 inner.push(submodule.name.text.clone());
             }
         }
-        for name in module.extends.iter().chain(&module.instantiates) {
+        for name in
+            module.extends.iter().chain(&module.instantiates).filter(|name| !inner.contains(&name.text))
+        {
             if search.chain.contains(&name.text) {
-                let message = format!(
-                    "modules may not depend on themselves: {} -> {}",
-                    search.chain.join(" -> "),
-                    name.text
-                );
-                return Err(Error::spec(name.span, message));
-            }
-            if search.chain.len() > limits::NESTING {
+                let circle = format!("{} -> {}", search.chain.join(" -> "), name.text);
                 return Err(Error::spec(
                     name.span,
-                    format!("modules nest deeper than the limit of {}", limits::NESTING),
+                    format!("modules may not depend on themselves: {circle}"),
                 ));
             }
-            if !inner.contains(&name.text) && search.done.insert(name.text.clone()) {
-                let imported = self.find(name, search)?;
-                self.by_name.insert(name.text.clone(), imported.clone());
-                self.visit(&imported, &mut Vec::new(), search)?;
+            if search.chain.len() > limits::NESTING {
+                let message = format!("modules nest deeper than the limit of {}", limits::NESTING);
+                return Err(Error::spec(name.span, message));
+            }
+            if !self.by_name.contains_key(&name.text) {
+                self.import(name, search)?;
             }
         }
-        self.importers_last.push(module.clone());
         search.chain.pop();
         Ok(())
     }
 
-    fn find(&mut self, name: &Name, search: &mut Search) -> Result<Rc<Module>> {
-        let file_name = format!("{}.tla", name.text);
-        let mut paths = search.directories.iter().map(|directory| directory.join(&file_name));
-        let file = if let Some(path) = paths.find(|path| !builtin::is_standard(&name.text) && path.is_file())
-        {
-            let text = read_text(&path).map_err(|message| Error::spec(name.span, message))?;
-            search.sources.add(path.display().to_string(), text)
-        } else if let Some(&(file, start)) = search.appended.get(&name.text) {
-            return parse_module(file, search.sources.text(file), start).map(Rc::new);
-        } else if let Some(text) = builtin::module_text(&name.text) {
-            let file = search.sources.add(format!("<built-in>/{file_name}"), text);
-            self.built_in.insert(file);
-            file
-        } else {
-            let hint = did_you_mean(&name.text, builtin::module_names());
-            let message = format!("cannot find {file_name} beside the spec or in a --lib directory{hint}");
-            return Err(Error::spec(name.span, message));
+    fn import(&mut self, name: &Name, search: &mut Search) -> Result<()> {
+        let is_public = library::module_names().any(|known| known == name.text);
+        let built_in = if is_public { self.load_built_in(&name.text, search)? } else { None };
+        let module = match (search.find(name)?, built_in) {
+            (Some(written), _) => {
+                self.visit(&written, &mut Vec::new(), search)?;
+                self.written.push(written.clone());
+                written
+            }
+            (None, Some(built_in)) => built_in,
+            (None, None) => {
+                let hint = did_you_mean(&name.text, library::module_names());
+                let message =
+                    format!("cannot find {}.tla beside the spec or in a --lib directory{hint}", name.text);
+                return Err(Error::spec(name.span, message));
+            }
         };
-        let first = search.first_module(file)?;
-        if first.name.text != name.text {
-            return Err(Error::spec(
-                first.name.span,
-                format!("{file_name} must hold the module `{}`", name.text),
-            ));
-        }
-        Ok(first)
+        self.by_name.insert(name.text.clone(), module);
+        Ok(())
     }
 
-    pub fn warnings(&self, sources: &Sources) -> Vec<String> {
-        let all = self.importers_first.iter().filter_map(|module| module.warning.as_ref());
-        all.filter_map(|warning| Some(format!("{}: {}", sources.place(warning.span?), warning.message)))
-            .collect()
+    fn load_built_in(&mut self, name: &str, search: &mut Search) -> Result<Option<Rc<Module>>> {
+        if let Some(known) = self.built_in.get(name) {
+            return Ok(Some(known.clone()));
+        }
+        let Some(text) = library::module_text(name) else { return Ok(None) };
+        let file = search.sources.add(format!("<built-in>/{name}.tla"), text);
+        let module = search.first_module(file)?;
+        self.built_in.insert(name.into(), module.clone());
+        for needed in module.extends.iter().chain(&module.instantiates) {
+            self.load_built_in(&needed.text, search)?;
+        }
+        Ok(Some(module))
     }
 }
 
 impl Search<'_> {
+    /// The user's module of this name. As in TLC, a file of its own comes before a later part of another.
+    fn find(&mut self, name: &Name) -> Result<Option<Rc<Module>>> {
+        let file_name = format!("{}.tla", name.text);
+        let mut paths = self.directories.iter().map(|directory| directory.join(&file_name));
+        let Some(path) = paths.find(|path| path.is_file()) else {
+            let parse = |&(file, start): &(FileId, usize)| {
+                parse_module(file, self.sources.text(file), start).map(Rc::new)
+            };
+            return self.appended.get(&name.text).map(parse).transpose();
+        };
+        let text = read_text(&path).map_err(|message| Error::spec(name.span, message))?;
+        let file = self.sources.add(path.display().to_string(), text);
+        let module = self.first_module(file)?;
+        if module.name.text != name.text {
+            return Err(Error::spec(
+                module.name.span,
+                format!("{file_name} must hold the module `{}`", name.text),
+            ));
+        }
+        Ok(Some(module))
+    }
+
     /// Parses the first module of a file, and notes where the others are.
     fn first_module(&mut self, file: FileId) -> Result<Rc<Module>> {
         let text = self.sources.text(file);

@@ -10,11 +10,13 @@ mod instances;
 mod intervals;
 mod large_constants;
 mod levels;
+mod library;
 mod load;
 mod namespace;
 mod resolve;
 mod run;
 mod settings;
+mod spelling;
 mod subexpression;
 mod symbol;
 mod units;
@@ -25,13 +27,15 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
-pub use builtin::Strict;
+pub use builtin::{Pure, Strict, ValueKind};
 pub use definitions::{DefId, Definitions};
-pub use description::{Description, Former, Size};
+pub use description::{Description, Former, Size, binomial};
 pub use expr::{Expr, Infinite, Level, LocalId, MappedId, Op, VarId};
 pub use intervals::Intervals;
+pub use library::Native;
 pub use load::first_module;
 pub use run::RunData;
+pub use spelling::Spelling;
 pub use symbol::{Symbol, Symbols};
 pub use usage::Replacing;
 pub use value::Value;
@@ -63,6 +67,7 @@ pub struct Model {
     replacements: Vec<Replaced>,
     usage: Usage,
     levels: Levels,
+    built_in_files: Vec<FileId>,
     names: Namespace,
     bound_names: FxHashMap<LocalId, String>,
 }
@@ -84,7 +89,8 @@ impl Model {
         let exports = resolver.root()?;
         Levels::new(&resolver.definitions).check(&resolver.definitions, &exports.assumptions)?;
         let applied = settings::apply(&mut resolver, &exports.names, &config)?;
-        let resolve::Resolver { mut definitions, variables, mapped_count, bound_names, .. } = resolver;
+        let resolve::Resolver { mut definitions, variables, mapped_count, bound_names, warnings, .. } =
+            resolver;
         let usage = Usage::new(&definitions, &exports.assumptions);
         definitions.link()?;
         let model = Self {
@@ -101,11 +107,13 @@ impl Model {
             symbols,
             constant_values: LargeConstants::default(),
             run: RunData::default(),
-            warnings: [modules.warnings(sources), config.warnings.clone(), applied.warnings].concat(),
+            warnings: [modules.warnings(sources), warnings, config.warnings.clone(), applied.warnings]
+                .concat(),
             config,
             mapped_count,
             replacements: applied.replacements,
             usage,
+            built_in_files: modules.built_in_files().collect(),
             names: exports.names.clone(),
             bound_names,
         };
@@ -129,6 +137,10 @@ impl Model {
     /// The exact level of an expression, of which its node has only an upper bound.
     pub fn level(&self, expr: &Expr) -> Level {
         self.levels.of(expr, &self.definitions)
+    }
+
+    pub fn is_built_in(&self, span: Span) -> bool {
+        self.built_in_files.contains(&span.file)
     }
 
     /// The name of a quantified variable.

@@ -8,7 +8,7 @@ use super::instances::Instantiation;
 use super::load::Modules;
 use super::namespace::Meaning;
 use super::units::{Exports, Scope};
-use super::{Definitions, Expr, LocalId, Op, Strict, Symbols, Value, builtin};
+use super::{Definitions, Expr, LocalId, Op, Strict, Symbols, Value, builtin, library};
 use crate::error::{Error, Result, did_you_mean};
 use crate::syntax::Span;
 use crate::syntax::ast::{self, Binder, Bound, Kind, Name, Signature, Unit};
@@ -20,6 +20,7 @@ pub struct Resolver<'a> {
     pub variables: Vec<Name>,
     pub mapped_count: usize,
     pub instance_count: usize,
+    pub warnings: Vec<String>,
     local_count: u32,
     pub bound_names: FxHashMap<LocalId, String>,
     /// For an operator defined by LET, how many arguments each of its parameters takes.
@@ -49,6 +50,7 @@ impl<'a> Resolver<'a> {
             variables: Vec::new(),
             mapped_count: 0,
             instance_count: 0,
+            warnings: Vec::new(),
             local_count: 0,
             bound_names: FxHashMap::default(),
             higher_order: FxHashMap::default(),
@@ -98,9 +100,7 @@ impl<'a> Resolver<'a> {
         let local =
             self.scope.locals.iter().rev().find(|(text, _)| *text == name.text).map(|(_, meaning)| meaning);
         local.or_else(|| self.scope.names.find(&name.text)).cloned().ok_or_else(|| {
-            let provides =
-                |module: &&str| builtin::primitives(module).iter().any(|entry| entry.0 == name.text);
-            let hint = match builtin::module_names().find(provides) {
+            let hint = match library::provider(&name.text) {
                 Some(module) => format!("; it comes with `EXTENDS {module}`"),
                 None => {
                     let locals = self.scope.locals.iter().map(|(text, _)| text.as_str());

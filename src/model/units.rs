@@ -5,9 +5,10 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::definitions::{Definition, Origin, Owner};
+use super::library::{self, Primitive};
 use super::namespace::{Entry, Meaning, Namespace, Visibility};
 use super::resolve::Resolver;
-use super::{DefId, Expr, Level, LocalId, Op, VarId, builtin};
+use super::{DefId, Expr, Level, LocalId, Op, VarId};
 use crate::error::{Error, Result};
 use crate::syntax::ast::{self, Module, Name, Signature, Unit};
 
@@ -24,6 +25,10 @@ pub struct Scope {
     pub names: Namespace,
     /// Innermost last.
     pub locals: Vec<(String, Meaning)>,
+    /// In a built-in module, its name.
+    built_in: Option<String>,
+    /// In a user's copy of a built-in module, the built-in operators that take the place of its own.
+    overrides: FxHashMap<String, DefId>,
     /// Submodules, with the names that were in scope where each was written.
     submodules: FxHashMap<String, (Rc<Module>, Namespace)>,
 }
@@ -36,7 +41,12 @@ impl Resolver<'_> {
     fn module(&mut self, module: &Module, mut names: Namespace) -> Result<Rc<Exports>> {
         names.entries.values_mut().for_each(|entry| entry.visibility = Visibility::Local);
         let submodules = self.scope.submodules.clone();
-        let outer = std::mem::replace(&mut self.scope, Scope { names, locals: Vec::new(), submodules });
+        let built_in = self.modules.is_built_in(module.span).then(|| module.name.text.clone());
+        let overrides = self.overrides(module)?;
+        let outer = std::mem::replace(
+            &mut self.scope,
+            Scope { names, locals: Vec::new(), built_in, overrides, submodules },
+        );
         let mut assumptions: Vec<Expr> = Vec::new();
         for name in &module.extends {
             let extended = self.extended(name)?;
@@ -46,7 +56,7 @@ impl Resolver<'_> {
             let known: FxHashSet<_> = assumptions.iter().map(|assumption| assumption.span).collect();
             assumptions.extend(extended.assumptions.iter().filter(|a| !known.contains(&a.span)).cloned());
         }
-        if self.modules.is_built_in(module.name.span.file) {
+        if self.scope.built_in.is_some() {
             self.primitives(&module.name)?;
         }
         for unit in &module.units {
@@ -65,18 +75,63 @@ impl Resolver<'_> {
         Ok(exports)
     }
 
+    /// TLC puts its Java in the place of some operators of a library, whatever text it finds for them. A module
+    /// of a library's name is taken for a copy if at least half of what it defines is the library's.
+    fn overrides(&mut self, module: &Module) -> Result<FxHashMap<String, DefId>> {
+        let Some(built_in) = self.modules.namesake(module).filter(|_| !self.modules.is_built_in(module.span))
+        else {
+            return Ok(FxHashMap::default());
+        };
+        let name = &built_in.name;
+        let exports = if self.parameters(name)?.is_empty() { self.extended(name)? } else { Rc::default() };
+        let overriding = exports.names.entries.iter().filter_map(|(operator, entry)| match entry.meaning {
+            Meaning::Definition(id) if library::is_overridden(&name.text, operator) => {
+                Some((operator.clone(), id))
+            }
+            _ => None,
+        });
+        let overriding: FxHashMap<String, DefId> = overriding.collect();
+        let defined = module.units.iter().filter_map(|unit| match unit {
+            Unit::Definition { definition, local: false } => Some(&definition.name.text),
+            _ => None,
+        });
+        let (familiar, foreign): (Vec<_>, Vec<_>) =
+            defined.partition(|name| exports.names.entries.contains_key(*name));
+        if familiar.len() >= foreign.len() {
+            return Ok(overriding);
+        }
+        for operator in familiar.into_iter().filter(|operator| overriding.contains_key(*operator)) {
+            self.warnings.push(format!(
+                "your module {} is no copy of the library's, so its own `{operator}` is used; TLC with that library may \
+                 use the library's",
+                name.text
+            ));
+        }
+        Ok(FxHashMap::default())
+    }
+
+    /// Declares the built-in operator for a name, if it overrides the one that is being defined.
+    fn declare_override(&mut self, name: &Name, arities: &[usize], visibility: Visibility) -> bool {
+        let fits = |id: &&DefId| self.definitions[**id].arities == arities;
+        let Some(&id) = self.scope.overrides.get(&name.text).filter(fits) else { return false };
+        let entry =
+            Entry { meaning: Meaning::Definition(id), visibility, span: self.definitions[id].name.span };
+        self.scope.names.entries.insert(name.text.clone(), entry);
+        true
+    }
+
     pub(super) fn find_module(&self, name: &Name) -> Result<(Rc<Module>, Namespace)> {
-        match self.scope.submodules.get(&name.text) {
+        match self.scope.submodules.get(&name.text).filter(|_| !self.modules.is_built_in(name.span)) {
             Some(submodule) => Ok(submodule.clone()),
             None => Ok((self.modules.get(name)?.clone(), Namespace::default())),
         }
     }
 
     pub(super) fn extended(&mut self, name: &Name) -> Result<Rc<Exports>> {
-        if let Some(exports) = self.instantiation.extended.get(&name.text) {
+        let (module, enclosing) = self.find_module(name)?;
+        if let Some(exports) = self.instantiation.extended.get(&module.span) {
             return Ok(exports.clone());
         }
-        let (module, enclosing) = self.find_module(name)?;
         // With no constants or variables a module means the same in every instance, unless it can bind
         // the variables of one.
         let is_shared = enclosing.entries.is_empty()
@@ -93,7 +148,7 @@ impl Resolver<'_> {
             return Ok(exports);
         }
         let exports = self.module(&module, enclosing)?;
-        self.instantiation.extended.insert(name.text.clone(), exports.clone());
+        self.instantiation.extended.insert(module.span, exports.clone());
         Ok(exports)
     }
 
@@ -101,31 +156,53 @@ impl Resolver<'_> {
         let mut entries: Vec<_> = entries.collect();
         entries.sort_by_key(|(name, _)| *name);
         for (name, entry) in entries {
-            match self.scope.names.entries.get_mut(name) {
-                Some(known) if known.span == entry.span || self.modules.is_built_in(entry.span.file) => {
-                    if known.span == entry.span && known.visibility == Visibility::Local {
-                        known.visibility = entry.visibility;
-                    }
-                }
+            let Some(known) = self.scope.names.entries.get(name).cloned() else {
+                self.scope.names.entries.insert(name.clone(), entry);
+                continue;
+            };
+            let (is_known_built_in, is_built_in) =
+                (self.modules.is_built_in(known.span), self.modules.is_built_in(entry.span));
+            let is_same = known.span == entry.span;
+            let is_hidden = known.visibility == Visibility::Local && entry.visibility != Visibility::Local;
+            let winner = if is_same || (is_built_in && is_known_built_in) {
+                if is_hidden { entry } else { known }
+            } else if is_known_built_in && self.hides_built_in(&entry, &known) {
+                entry
+            } else if known.visibility == Visibility::Parameter
+                && entry.visibility != Visibility::Parameter
+                && !is_built_in
+            {
+                let message = format!("`{name}` is already declared, and `{}` defines it", from.text);
+                return Err(Error::spec(from.span, message));
+            } else {
                 // SANY only warns when two modules define one name, and keeps the first.
-                Some(known) if !self.modules.is_built_in(known.span.file) => {
-                    if known.visibility == Visibility::Parameter && entry.visibility != Visibility::Parameter
-                    {
-                        let message = format!("`{name}` is already declared, and `{}` defines it", from.text);
-                        return Err(Error::spec(from.span, message));
-                    }
+                if is_known_built_in {
+                    self.warnings.push(format!(
+                        "`{name}` of the module {} is hidden by the library's, which was imported first",
+                        from.text
+                    ));
                 }
-                _ => drop(self.scope.names.entries.insert(name.clone(), entry)),
-            }
+                known
+            };
+            self.scope.names.entries.insert(name.clone(), winner);
         }
         Ok(())
+    }
+
+    /// Whether a user's name takes the place of a built-in one that was imported before it: in TLC it either
+    /// would, or would be an error.
+    fn hides_built_in(&self, entry: &Entry, built_in: &Entry) -> bool {
+        !matches!(entry.meaning, Meaning::Definition(_))
+            || entry.visibility == Visibility::Parameter
+            || self.arities(&entry.meaning).len() != self.arities(&built_in.meaning).len()
+            || self.modules.is_in_namesake(entry.span)
     }
 
     fn declare(&mut self, name: &Name, meaning: Meaning, visibility: Visibility) -> Result<()> {
         let entry = Entry { meaning, visibility, span: name.span };
         match self.scope.names.entries.insert(name.text.clone(), entry) {
             // The built-in community modules may hold more than the version a spec was written for.
-            Some(known) if !self.modules.is_built_in(known.span.file) => {
+            Some(known) if !self.modules.is_built_in(known.span) => {
                 Err(Error::spec(name.span, format!("`{}` is already defined", name.text)))
             }
             _ => Ok(()),
@@ -150,9 +227,9 @@ impl Resolver<'_> {
     }
 
     fn primitives(&mut self, module: &Name) -> Result<()> {
-        for (text, op, arity) in builtin::primitives(&module.text) {
-            let name = Name { text: text.into(), span: module.span };
-            let id = self.add_definition(&name, vec![0; arity], Origin::Primitive);
+        for Primitive { name, op, arities } in library::primitives(&module.text) {
+            let name = Name { text: name.into(), span: module.span };
+            let id = self.add_definition(&name, arities, Origin::Primitive);
             let args: Vec<Expr> =
                 self.definitions[id].parameters.iter().map(|p| self.local(*p, name.span)).collect();
             self.definitions[id].body = self.definitions.node(op, args, name.span);
@@ -183,6 +260,9 @@ impl Resolver<'_> {
                 self.declare(name, meaning, Visibility::Parameter)
             }),
             Unit::Recursive(operators) => operators.iter().try_for_each(|Signature { name, arity }| {
+                if self.declare_override(name, &vec![0; *arity], Visibility::Public) {
+                    return Ok(());
+                }
                 let id = self.add_definition(name, vec![0; *arity], Origin::Forward);
                 self.declare(name, Meaning::Definition(id), Visibility::Public)
             }),
@@ -233,6 +313,9 @@ impl Resolver<'_> {
     fn definition(&mut self, definition: &ast::Definition, visibility: Visibility) -> Result<()> {
         let name = &definition.name;
         let arities: Vec<usize> = definition.parameters.iter().map(|parameter| parameter.arity).collect();
+        if self.declare_override(name, &arities, visibility) {
+            return Ok(());
+        }
         let forward = match self.scope.names.find(&name.text) {
             Some(Meaning::Definition(id)) if self.definitions[*id].origin == Origin::Forward => Some(*id),
             _ => None,
@@ -258,11 +341,18 @@ impl Resolver<'_> {
             self.declare(name, Meaning::Definition(id), visibility)?;
         }
         let parameters = self.definitions[id].parameters[self.instantiation.captured.len()..].to_vec();
-        let body = self.with_parameters(&definition.parameters, &parameters, |resolver| {
+        let mut body = self.with_parameters(&definition.parameters, &parameters, |resolver| {
             resolver.expr(&definition.body)
         })?;
-        let entry = &mut self.definitions[id];
-        (entry.body, entry.origin) = (body, Origin::Written);
+        if let Some(native) =
+            self.scope.built_in.as_ref().and_then(|module| library::native(module, &name.text))
+        {
+            let args: Vec<Expr> =
+                parameters.iter().map(|local| self.local(*local, name.span)).chain([body]).collect();
+            body = self.definitions.node(Op::Native(native), args, name.span);
+        }
+        self.definitions[id].body = body;
+        self.definitions[id].origin = Origin::Written;
         if sees_itself { Ok(()) } else { self.declare(name, Meaning::Definition(id), visibility) }
     }
 }

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Description, Size, Symbol};
+use super::{Description, Size, Symbol, Symbols, ValueKind};
 
 /// Each [canonical](Self::is_canonical) value has one representation, so `==` is equality in TLA+.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -41,6 +41,22 @@ impl Value {
             Self::Tuple(entries.into_iter().map(|(_, value)| value).collect())
         } else {
             Self::Map(entries.into())
+        }
+    }
+
+    pub fn record<'a>(symbols: &Symbols, fields: impl IntoIterator<Item = (&'a str, Value)>) -> Self {
+        let mut entries: Vec<_> =
+            fields.into_iter().map(|(name, value)| (Self::Str(symbols.computed(name)), value)).collect();
+        entries.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+        Self::function(entries)
+    }
+
+    pub fn is(&self, kind: ValueKind) -> bool {
+        match kind {
+            ValueKind::Integer => matches!(self, Self::Int(_)),
+            ValueKind::String => matches!(self, Self::Str(_)),
+            ValueKind::Set => self.set_size().is_some(),
+            ValueKind::Function => self.domain_size().is_some(),
         }
     }
 

@@ -67,10 +67,12 @@ impl Specializer<'_, '_> {
                 );
             }
             Op::Label(_) => return self.rewrite(&expr.args[0]),
-            // A function that is written out may be recursive, and is remembered by its definition.
+            // A function that is written out may be recursive, and is remembered by its definition. A call of
+            // the library stays, since a failure is reported there.
             Op::Call(id)
                 if self.calls.len() < DEPTH
                     && !self.calls.contains(id)
+                    && !self.splitter.model.is_built_in(definitions[*id].body.span)
                     && !matches!(definitions[*id].body.op, Op::Function(_)) =>
             {
                 let would_capture = !expr.free.is_empty() && binds_any(&definitions[*id].body, &expr.free);

@@ -22,7 +22,7 @@ pub struct Action {
 }
 
 pub struct Splitter<'m> {
-    model: &'m Model,
+    pub model: &'m Model,
     pub definitions: &'m Definitions,
     pub evaluator: Evaluator<'m>,
 }

@@ -21,7 +21,7 @@ fn growing(first: &str, next: &str) -> Scratch {
 #[test]
 fn vast_sets_and_endless_recursion_are_refused_with_their_place() {
     assuming("", "\\A s \\in SUBSET (1..64) : s # {0}").expect(152, &["too many elements", "M.tla:4:"]);
-    assuming("", "\\A n \\in Nat \\ {0} : n > 0").expect(152, &["infinite", "M.tla:4:"]);
+    assuming("", "{{s} : s \\in SUBSET (1..30)} # {}").expect(152, &["limit of 1000000"]);
     assuming("", "\\E n \\in Nat : n > 3").expect(152, &["infinite"]);
     assuming("RECURSIVE F(_)\nF(n) == F(n + 1) + 1", "F(0) = 1")
         .expect(152, &["recursion goes deeper", "M.tla:4:"]);

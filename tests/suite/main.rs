@@ -5,6 +5,7 @@ mod files;
 mod fuzz;
 mod generator;
 mod induction;
+mod libraries;
 mod limits;
 mod models;
 mod random_specs;

@@ -91,6 +91,7 @@ impl Prover<'_> {
             !self.problem.constraints.is_empty() || !self.problem.action_constraints.is_empty();
         let (setup, mut warnings) = Setup::new(model, question.candidate.iter().chain(&question.goals));
         warnings.extend_from_slice(&self.problem.warnings);
+        warnings.extend(model.run.warnings());
         if self.has_no_initial_state() {
             warnings.push("no state satisfies Init, so the candidate holds initially only vacuously".into());
         }

@@ -2,26 +2,32 @@
 \* A bag maps each of its items to a positive count.
 EXTENDS TLC
 LOCAL INSTANCE Naturals
-LOCAL Fun == INSTANCE Functions
+LOCAL INSTANCE _Primitives
 
 EmptyBag == <<>>
-IsABag(bag) == \A item \in DOMAIN bag : bag[item] \in Nat \ {0}
+IsABag(bag) == IsFunction(bag) /\ \A item \in DOMAIN bag : IsInteger(bag[item]) /\ bag[item] > 0
+LOCAL Items(bag) == Require(IsABag(bag), "expected a bag", DOMAIN bag)
+
 BagToSet(bag) == DOMAIN bag
 SetToBag(set) == [item \in set |-> 1]
-BagIn(item, bag) == item \in DOMAIN bag
-CopiesIn(item, bag) == IF item \in DOMAIN bag THEN bag[item] ELSE 0
-BagCardinality(bag) == Fun!SumFunction(bag)
+CopiesIn(item, bag) == IF item \in DOMAIN bag THEN bag[item] + 0 ELSE 0
+BagIn(item, bag) == CopiesIn(item, bag) > 0
+BagCardinality(bag) == Fold(LAMBDA item, total : total + bag[item], 0, Items(bag))
 
-left (+) right == [item \in DOMAIN left \cup DOMAIN right |-> CopiesIn(item, left) + CopiesIn(item, right)]
+LOCAL Sum(left, right, items) == [item \in items |-> CopiesIn(item, left) + CopiesIn(item, right)]
+left (+) right == Sum(left, right, Items(left) \cup Items(right))
 left (-) right ==
-  [item \in {kept \in DOMAIN left : left[kept] > CopiesIn(kept, right)} |-> left[item] - CopiesIn(item, right)]
-left \sqsubseteq right == \A item \in DOMAIN left : left[item] <= CopiesIn(item, right)
-BagUnion(bags) == Fun!FoldFunction(LAMBDA bag, sofar : bag (+) sofar, EmptyBag, [bag \in bags |-> bag])
+  [item \in Require(IsFunction(right), "expected a bag", {kept \in DOMAIN left : left[kept] > CopiesIn(kept, right)})
+     |-> left[item] - CopiesIn(item, right)]
+left \sqsubseteq right ==
+  Require(IsFunction(right), "expected a bag", \A item \in DOMAIN left : left[item] <= CopiesIn(item, right))
+BagUnion(bags) == Fold(LAMBDA bag, sofar : Sum(bag, sofar, DOMAIN bag \cup DOMAIN sofar), EmptyBag, bags)
 
 SubBag(bag) ==
   LET Extend(item, parts) == parts \cup {(item :> count) @@ part : count \in 1..bag[item], part \in parts}
-  IN  Fun!FoldFunction(Extend, {EmptyBag}, [item \in DOMAIN bag |-> item])
+  IN  Fold(Extend, {EmptyBag}, DOMAIN bag)
 BagOfAll(Image(_), bag) ==
-  [image \in {Image(item) : item \in DOMAIN bag} |->
-     Fun!SumFunctionOnSet(bag, {item \in DOMAIN bag : Image(item) = image})]
+  LET images == [item \in DOMAIN bag |-> Image(item)]
+      Total(image) == Fold(LAMBDA item, total : total + bag[item], 0, {item \in DOMAIN bag : images[item] = image})
+  IN  [image \in {images[item] : item \in DOMAIN bag} |-> Total(image)]
 ====

@@ -1,10 +1,13 @@
 ---- MODULE Bitwise ----
-\* &, | and ^^ are primitives.
+\* &, |, ^^ and shiftR are primitives.
 LOCAL INSTANCE Integers
 
-RECURSIVE shiftR(_, _), Not(_)
-shiftR(number, places) == IF places = 0 THEN number ELSE shiftR(number \div 2, places - 1)
-
 \* Flips the bits up to the highest one that is set.
-Not(number) == IF number = 0 THEN 0 ELSE 2 * Not(number \div 2) + (1 - (number % 2))
+Not(number) == IF number <= 0 THEN 0 ELSE LET ones == CHOOSE mask \in {shiftR(2147483647, n) : n \in 0..30} : mask >= number
+                                          IN  ones - number
+
+\* The community's text of this module computes through these, and TLC replaces them.
+LOCAL And(left, right, place, rest) == left & right
+LOCAL Or(left, right, place, rest) == left | right
+LOCAL Xor(left, right, place, rest) == left ^^ right
 ====

@@ -1,11 +1,7 @@
 ---- MODULE Sequences ----
 \* Seq, Len, \o, Append, Head, Tail and SubSeq are primitives.
-LOCAL INSTANCE Naturals
+LOCAL INSTANCE _Primitives
 
 SelectSeq(seq, Keep(_)) ==
-  LET RECURSIVE Upto(_)
-      Upto(n) == IF n = 0 THEN <<>>
-                 ELSE LET before == Upto(n - 1)
-                      IN  IF Keep(seq[n]) THEN Append(before, seq[n]) ELSE before
-  IN  Upto(Len(seq))
+  Fold(LAMBDA i, kept : IF Keep(seq[i]) THEN Append(kept, seq[i]) ELSE kept, <<>>, Indices(seq))
 ====

@@ -1,17 +1,17 @@
 ---- MODULE TLC ----
-\* Print, Assert, :>, @@, Permutations, ToString and Any are primitives.
+\* Print, Assert, :>, @@, Permutations, ToString, Any and the operators of the search are primitives.
 LOCAL INSTANCE Naturals
 LOCAL INSTANCE Sequences
+LOCAL INSTANCE _Primitives
 
 PrintT(value) == Print(value, TRUE)
 TLCEval(value) == value
 
-\* Insertion sort, which keeps equal items in order.
+\* Insertion sort: each item moves left past those that it precedes.
 SortSeq(seq, Precedes(_, _)) ==
-  LET RECURSIVE Place(_, _, _), Upto(_)
+  LET RECURSIVE Place(_, _, _)
       Place(item, sorted, n) ==
         IF n > 0 /\ Precedes(item, sorted[n]) THEN Place(item, sorted, n - 1)
         ELSE Append(SubSeq(sorted, 1, n), item) \o SubSeq(sorted, n + 1, Len(sorted))
-      Upto(n) == IF n = 0 THEN <<>> ELSE Place(seq[n], Upto(n - 1), n - 1)
-  IN  Upto(Len(seq))
+  IN  Fold(LAMBDA i, sorted : Place(seq[i], sorted, i - 1), <<>>, Indices(seq))
 ====

@@ -1,0 +1,4 @@
+---- MODULE Statistics ----
+\* ChiSquare is a primitive.
+EXTENDS Naturals
+====
