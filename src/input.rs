@@ -28,6 +28,8 @@ pub struct Input {
     pub properties: Vec<String>,
     pub ignores_deadlock: bool,
     pub libraries: Vec<PathBuf>,
+    /// Of the spec's random choices.
+    pub seed: i64,
 }
 
 /// `path`, or `path` with an extension if it has none and that is what exists.
@@ -71,6 +73,7 @@ impl Input {
             properties,
             ignores_deadlock: false,
             libraries,
+            seed: 0,
         }
     }
 
@@ -118,7 +121,7 @@ impl Input {
         if self.ignores_deadlock {
             config.check_deadlock = Some(false);
         }
-        Model::load(sources, root, &self.directories(), config)
+        Model::load(sources, root, &self.directories(), config, self.seed)
     }
 
     fn read_config(&self, sources: &mut Sources, root: FileId) -> Result<Config> {

@@ -2,6 +2,7 @@
 
 use super::liveness::{self, Behaviours};
 use super::{Options, Outcome, Stop};
+use crate::error::Error;
 use crate::explicit::{Graph, Search};
 use crate::problem::Problem;
 use crate::problem::tableau::Obligation;
@@ -18,23 +19,41 @@ pub(super) fn check(
         let mut search = Search::new(problem, use_symmetry);
         search.run(options.max_depth, progress)?.map_or(Ok(search), |found| Err(Stop::Found(found)))
     };
-    let mut search = finished(true)?;
+    // Liveness needs a search without SYMMETRY, and a spec that keeps registers can be searched only once.
+    let use_symmetry = problem.temporal.properties.is_empty() || !problem.dependence.on_order;
+    let mut search = finished(use_symmetry)?;
     outcome.establish_safety(problem, search.state_count().into(), &search.enabled, progress);
-    (outcome.depth, outcome.counts_orbits) = (Some(search.depth()), problem.symmetry.is_some());
+    (outcome.depth, outcome.counts_orbits) =
+        (Some(search.depth()), use_symmetry && problem.symmetry.is_some());
     for predicate in &options.count_where {
         outcome.counts.push((predicate.name.clone(), search.count_where(&predicate.expr)?.into()));
+    }
+    let run = &problem.model.run;
+    let unexplored = run.search().queued;
+    if unexplored > 0 {
+        let stop = format!(
+            "the spec stopped the search with TLCSet(\"exit\", TRUE), leaving {unexplored} states unexplored"
+        );
+        if let Some(property) = problem.temporal.properties.first() {
+            return Err(Error::refused(property.span, format!("{stop}, so this cannot be decided")).into());
+        }
+        outcome.warnings.push(format!("{stop}; nothing is known of what lies beyond them"));
     }
     if problem.temporal.properties.is_empty() {
         return Ok(());
     }
     if problem.symmetry.is_some() {
         outcome.warnings.push("liveness is checked without SYMMETRY, which is unsound for it".into());
+    }
+    if use_symmetry && problem.symmetry.is_some() {
         search = finished(false)?;
     }
     progress.enter("liveness");
     let was_constrained = search.was_constrained;
-    let mut graph = Graph::new(search)?.map_err(Stop::Found)?;
-    liveness::check(problem, &mut graph, was_constrained, outcome)
+    run.without_effect(|| {
+        let mut graph = Graph::new(search)?.map_err(Stop::Found)?;
+        liveness::check(problem, &mut graph, was_constrained, outcome)
+    })
 }
 
 impl Behaviours for Graph<'_> {

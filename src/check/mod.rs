@@ -12,7 +12,7 @@ pub use outcome::{BddSize, Outcome, Trace, TraceStep, Verdict, Violation};
 pub use setup::Setup;
 pub use symbolic::{Explanation, explain};
 
-use crate::error::{Error, Result};
+use crate::error::{Diagnostic, Error, Result};
 use crate::eval::Evaluator;
 use crate::model::{Expr, Model, Value};
 use crate::problem::{Counterexample, Named, Problem};
@@ -72,6 +72,7 @@ impl<T: Into<Error>> From<T> for Stop {
 pub fn check(model: &Model, options: &Options, progress: &Progress) -> Result<Outcome> {
     let mut outcome = decide(model, options, progress)?;
     outcome.warnings.extend(model.run.warnings());
+    outcome.seed = model.run.used_chance.is_raised().then_some(model.run.seed);
     Ok(outcome)
 }
 
@@ -86,6 +87,7 @@ fn decide(model: &Model, options: &Options, progress: &Progress) -> Result<Outco
     let problem = Problem::new(model)?;
     outcome.list_checks(&problem);
     judge_constant_invariants(model, &mut outcome)?;
+    let before_search = model.run.search().clone();
     if problem.init.is_some() {
         outcome = search(&problem, options, progress, outcome)?;
     } else {
@@ -94,7 +96,41 @@ fn decide(model: &Model, options: &Options, progress: &Progress) -> Result<Outco
     if outcome.violation.is_none() {
         outcome.violation = assume(model, &problem.postconditions)?;
     }
+    for predicate in &problem.possible {
+        if outcome.violation.is_none() {
+            *model.run.search() = before_search.clone();
+            outcome.violation = impossibility(
+                model,
+                predicate,
+                &Options { engine: outcome.engine, ..options.clone() },
+                progress,
+            )?;
+            outcome.possible.extend(outcome.violation.is_none().then(|| predicate.name.clone()));
+        }
+    }
     Ok(outcome)
+}
+
+/// The violation if no reachable state or step satisfies a predicate.
+fn impossibility(
+    model: &Model,
+    predicate: &Named,
+    options: &Options,
+    progress: &Progress,
+) -> Result<Option<Violation>> {
+    let problem = Problem::new(model)?.seeking(predicate);
+    let options = Options { wants_depth: false, count_where: Vec::new(), ..options.clone() };
+    let witness = search(&problem, &options, progress, Outcome::new(model, options.engine, &[]))?.violation;
+    Ok(match witness {
+        Some(found) if found.name.is_some() => None,
+        Some(failure) => Some(failure),
+        None => Some(Violation {
+            verdict: Verdict::Assumption,
+            name: Some(predicate.name.clone()),
+            cause: Some(Diagnostic::at(predicate.expr.span, "no reachable state or step satisfies this")),
+            trace: Trace::default(),
+        }),
+    })
 }
 
 fn assume(model: &Model, assumptions: &[Expr]) -> Result<Option<Violation>> {
@@ -119,6 +155,9 @@ fn search(
         Engine::Symbolic => symbolic::check(problem, options, Patience::Unlimited, progress, &mut outcome),
         Engine::Auto => symbolic::check(problem, options, Patience::WhileAhead, progress, &mut outcome),
     };
+    if options.engine == Engine::Auto && ended.is_err() && problem.model.run.needs_search.is_raised() {
+        ended = Err(Stop::GiveUp("the spec uses TLCGet, TLCSet or random choices".into()));
+    }
     if let (Err(Stop::GiveUp(reason)), Engine::Auto) = (&ended, options.engine) {
         outcome = Outcome { engine: Engine::Explicit, ..blank };
         outcome.warnings.push(format!("switched to the explicit engine: {reason}"));

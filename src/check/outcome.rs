@@ -16,7 +16,7 @@ use crate::syntax::Span;
 pub enum Verdict {
     /// Everything that was asked holds.
     Ok,
-    /// An ASSUME or POSTCONDITION is false.
+    /// An ASSUME or POSTCONDITION is false, or a `_POSSIBLE` predicate is never true.
     Assumption,
     /// A reachable state has no successor.
     Deadlock,
@@ -45,7 +45,11 @@ pub struct Outcome {
     pub checks_deadlock: bool,
     pub safety_properties: Vec<String>,
     pub liveness_properties: Vec<String>,
+    /// The `_POSSIBLE` predicates that were found to be so.
+    pub possible: Vec<String>,
     pub violation: Option<Violation>,
+    /// Of the random choices, if any were made.
+    pub seed: Option<i64>,
     pub never_enabled: Vec<String>,
     pub counts: Vec<(String, BigUint)>,
     pub warnings: Vec<String>,
@@ -114,7 +118,9 @@ impl Outcome {
             checks_deadlock: false,
             safety_properties: Vec::new(),
             liveness_properties: Vec::new(),
+            possible: Vec::new(),
             violation: None,
+            seed: None,
             never_enabled: Vec::new(),
             counts: Vec::new(),
             warnings,
@@ -148,7 +154,7 @@ impl Outcome {
                 self.warnings.push(warning);
             }
         }
-        if config.invariants.is_empty() && config.properties.is_empty() {
+        if config.invariants.is_empty() && config.properties.is_empty() && config.possible.is_empty() {
             self.warnings.extend(match (problem.init.is_some(), self.checks_deadlock) {
                 (true, true) => {
                     Some("the cfg names no INVARIANT or PROPERTY, so nothing is checked but deadlock".into())

@@ -1,4 +1,7 @@
 //! Replays evidence with the concrete evaluator before anyone sees it. A mismatch is an internal error.
+//!
+//! A step that reads registers or its level, or makes random choices, need not come out the same twice. Its
+//! spec's evidence is replayed only to name the actions.
 
 use super::{Trace, TraceStep, Verdict, Violation};
 use crate::error::{Diagnostic, Error, Result};
@@ -9,12 +12,18 @@ use crate::problem::temporal::{Lasso, Liveness};
 use crate::problem::{Counterexample, Fault, Named, Problem, Stepper};
 use crate::syntax::Span;
 
-fn ensure(holds: bool, claim: &str) -> Result<()> {
-    if holds { Ok(()) } else { Err(Error::internal(format!("on replay it is not true that {claim}"))) }
+fn ensure(problem: &Problem, holds: bool, claim: &str) -> Result<()> {
+    let run = &problem.model.run;
+    if holds || run.is_unrepeatable.is_raised() || run.read_level.is_raised() {
+        return Ok(());
+    }
+    Err(Error::internal(format!("on replay it is not true that {claim}")))
 }
 
 fn ensure_initial(stepper: &mut Stepper, state: &State) -> Result<()> {
-    let Some(init) = &stepper.problem.init else { return ensure(false, "there is an Init") };
+    let problem = stepper.problem;
+    stepper.set_level(0);
+    let Some(init) = &stepper.problem.init else { return ensure(problem, false, "there is an Init") };
     stepper.evaluator.enter(state, None);
     // Read as a predicate, Init need not list its states, but may fail where listing them would not.
     if matches!(stepper.evaluator.holds(init), Ok(true)) {
@@ -22,6 +31,7 @@ fn ensure_initial(stepper: &mut Stepper, state: &State) -> Result<()> {
     }
     let mut until_found = |initial: State| if initial == *state { Flow::Stop } else { Flow::Continue };
     ensure(
+        problem,
         matches!(stepper.evaluator.initial_states(init, &mut until_found), Ok(Flow::Stop)),
         "the first state is initial",
     )
@@ -34,9 +44,11 @@ fn action_between(stepper: &mut Stepper, from: &State, to: &State) -> Result<(St
     let _ = stepper.successors(from, &mut successors);
     let action =
         successors.iter().find(|(_, next)| next == to).map(|(index, _)| &stepper.problem.actions[*index]);
-    action
-        .map(|action| (action.label.to_string(), action.expr.span))
-        .ok_or_else(|| Error::internal("a step of the trace does not replay"))
+    let problem = stepper.problem;
+    ensure(problem, action.is_some(), "each step is one of Next")?;
+    Ok(action.map_or(("Next".into(), problem.actions[0].expr.span), |action| {
+        (action.label.to_string(), action.expr.span)
+    }))
 }
 
 /// Pairs states with the actions that led to them, and with what the ALIAS shows of them.
@@ -48,6 +60,7 @@ pub(super) fn trace_steps(
     let mut evaluator = Evaluator::new(problem.model);
     let actions = std::iter::once(None).chain(actions.into_iter().map(Some));
     let step = |((at, state), action): ((usize, &State), _)| {
+        evaluator.level = Some(at as u64 + 1);
         evaluator.enter(state, Some(states.get(at + 1).unwrap_or(state)));
         let aliased =
             problem.alias.as_ref().and_then(|alias| evaluator.value(alias).ok()).and_then(|record| {
@@ -73,23 +86,29 @@ pub(super) fn counterexample(
     states.first().map_or(Ok(()), |first| ensure_initial(&mut stepper, first))?;
     let mut actions = Vec::new();
     for (at, pair) in states.windows(2).enumerate() {
+        stepper.set_level(at as u64 + 1);
         actions.push(action_between(&mut stepper, &pair[0], &pair[1])?);
         ensure(
-            at + 2 == states.len() || stepper.allows(&pair[0], &pair[1])?,
+            problem,
+            at + 2 == states.len() || matches!(stepper.allows(&pair[0], &pair[1]), Ok(true)),
             "the trace stays within the constraints",
         )?;
     }
     let (verdict, name, cause) = match (fault, &states[..]) {
         (Fault::Deadlock, _) => (Verdict::Deadlock, None, None),
-        (Fault::Invariant(named), [.., last]) => {
-            (Verdict::Invariant, Some(named.name.clone()), Some(blame(problem, &named, last, None)?))
-        }
+        (Fault::Invariant(named), [.., last]) => (
+            Verdict::Invariant,
+            Some(named.name.clone()),
+            Some(blame(problem, &named, states.len(), last, None)?),
+        ),
         (Fault::InitialProperty(named), [first]) => {
-            (Verdict::Property, Some(named.name.clone()), Some(blame(problem, &named, first, None)?))
+            (Verdict::Property, Some(named.name.clone()), Some(blame(problem, &named, 1, first, None)?))
         }
-        (Fault::StepProperty(named), [.., from, to]) => {
-            (Verdict::Property, Some(named.name.clone()), Some(blame(problem, &named, from, Some(to))?))
-        }
+        (Fault::StepProperty(named), [.., from, to]) => (
+            Verdict::Property,
+            Some(named.name.clone()),
+            Some(blame(problem, &named, states.len() - 1, from, Some(to))?),
+        ),
         (Fault::Failure(failure), _) if failure.kind == FailureKind::Refused => return Err(failure.into()),
         (Fault::Failure(failure), _) => {
             let verdict = if failure.kind == FailureKind::Assertion {
@@ -116,8 +135,17 @@ pub(super) fn describe_bound(bound: &[(String, Value)]) -> String {
 }
 
 /// The first conjunct of a false predicate that is false, with the values of its bound variables.
-fn blame(problem: &Problem, predicate: &Named, state: &State, next: Option<&State>) -> Result<Diagnostic> {
-    let mut evaluator = Evaluator::new(problem.model);
+fn blame(
+    problem: &Problem,
+    predicate: &Named,
+    level: usize,
+    state: &State,
+    next: Option<&State>,
+) -> Result<Diagnostic> {
+    if problem.model.run.is_unrepeatable.is_raised() {
+        return Ok(Diagnostic::at(predicate.expr.span, format!("{} is false", predicate.name)));
+    }
+    let mut evaluator = Evaluator::new(problem.model).at_level(level);
     evaluator.enter(state, next.map(Vec::as_slice));
     let parts = conjuncts(problem.model, &predicate.name, &predicate.expr);
     for (index, instance) in in_order(&parts) {
@@ -137,14 +165,15 @@ pub(super) fn lasso(
     Lasso { steps, loop_start }: &Lasso,
 ) -> Result<Violation> {
     let mut stepper = Stepper::new(problem);
-    ensure(*loop_start < steps.len(), "the lasso has a cycle")?;
+    ensure(problem, *loop_start < steps.len(), "the lasso has a cycle")?;
     ensure_initial(&mut stepper, &steps[0].0)?;
     let (mut truths, mut states, mut actions, mut shown_loop_start) = (Vec::new(), Vec::new(), Vec::new(), 0);
     for (at, (from, to)) in steps.iter().enumerate() {
+        stepper.set_level(states.len() as u64 + 1);
         let following = &steps.get(at + 1).unwrap_or(&steps[*loop_start]).0;
         let same_view =
             problem.view.is_some() && stepper.identity(to, false)? == stepper.identity(following, false)?;
-        ensure(to == following || same_view, "the steps of the lasso join up")?;
+        ensure(problem, to == following || same_view, "the steps of the lasso join up")?;
         stepper.evaluator.enter(from, Some(to));
         truths.push(
             problem
@@ -158,13 +187,13 @@ pub(super) fn lasso(
             shown_loop_start = states.len();
         }
         if from != to {
-            ensure(stepper.allows(from, to)?, "the lasso stays within the constraints")?;
+            ensure(problem, stepper.allows(from, to)?, "the lasso stays within the constraints")?;
             actions.push(action_between(&mut stepper, from, to)?);
             states.push(from.clone());
         }
     }
-    ensure(problem.temporal.fairness.along(&truths, *loop_start)[0], "the lasso is fair")?;
-    ensure(!property.formula.along(&truths, *loop_start)[0], "the lasso breaks the property")?;
+    ensure(problem, problem.temporal.fairness.along(&truths, *loop_start)[0], "the lasso is fair")?;
+    ensure(problem, !property.formula.along(&truths, *loop_start)[0], "the lasso breaks the property")?;
     let stutters = shown_loop_start == states.len();
     states.extend(stutters.then(|| steps[*loop_start].0.clone()));
     let loop_action = if stutters { None } else { actions.pop() };

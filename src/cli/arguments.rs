@@ -80,6 +80,15 @@ pub struct Files {
     /// Another directory to look in for modules; repeats
     #[arg(long = "lib", value_name = "DIR")]
     pub libraries: Vec<PathBuf>,
+    /// The seed of the spec's random choices
+    #[arg(
+        long,
+        value_name = "N",
+        default_value_t = 0,
+        allow_negative_numbers = true,
+        overrides_with = "seed"
+    )]
+    pub seed: i64,
 }
 
 #[derive(Args, Clone)]
@@ -247,6 +256,7 @@ impl Files {
     pub fn input(&self, constants: Vec<String>) -> Input {
         Input {
             config: self.config.clone(),
+            seed: self.seed,
             constants,
             specification: self.specification.clone(),
             invariants: self.invariants.clone(),

@@ -7,13 +7,14 @@ const RENAMED: &[(&str, &str)] = &[
     ("-workers", "--workers"),
     ("-deadlock", "--no-deadlock"),
     ("-tool", "--tool"),
+    ("-seed", "--seed"),
 ];
 
 /// Flags that only tune how TLC searches or what it leaves on disk, with the number of values each takes.
 #[rustfmt::skip]
 const MEANINGLESS: &[(&str, usize)] = &[
     ("-modelcheck", 0), ("-cleanup", 0), ("-nowarning", 0), ("-difftrace", 0), ("-terse", 0), ("-gzip", 0),
-    ("-noGenerateSpecTE", 0), ("-noTE", 0), ("-metadir", 1), ("-fp", 1), ("-fpmem", 1), ("-fpbits", 1), ("-seed", 1),
+    ("-noGenerateSpecTE", 0), ("-noTE", 0), ("-metadir", 1), ("-fp", 1), ("-fpmem", 1), ("-fpbits", 1),
     ("-checkpoint", 1), ("-coverage", 1), ("-lncheck", 1),
 ];
 

@@ -107,7 +107,7 @@ impl Evaluator<'_> {
         }
         let settled = description.with_parts(parts);
         if !settled.is_canonical() {
-            self.model.run.note_loose_set();
+            self.model.run.has_loose_sets.raise();
         }
         Ok(settled)
     }

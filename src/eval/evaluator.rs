@@ -46,6 +46,14 @@ pub struct Evaluator<'m> {
     constants: Vec<Option<Value>>,
     pub(super) constant_points: FxHashMap<(u32, Value), Value>,
     prints: bool,
+    /// The breadth-first level of the present state, or 0 if there is none. Only the explicit search knows one.
+    pub level: Option<u64>,
+    /// Made at the first random choice in a state.
+    pub(super) dice: Option<fastrand::Rng>,
+    /// Inside [`Op::Once`], where the only impure operators are random choices.
+    pub(super) is_fixing_constant: bool,
+    /// Whether a state is generated once for each way to it, as TLC counts them.
+    pub counts_repeats: bool,
 }
 
 impl<'m> Evaluator<'m> {
@@ -65,6 +73,10 @@ impl<'m> Evaluator<'m> {
             constants: Vec::new(),
             constant_points: FxHashMap::default(),
             prints: false,
+            level: None,
+            dice: None,
+            is_fixing_constant: false,
+            counts_repeats: false,
         }
     }
 
@@ -73,11 +85,16 @@ impl<'m> Evaluator<'m> {
         Self { prints: true, ..self }
     }
 
+    pub fn at_level(self, level: usize) -> Self {
+        Self { level: Some(level as u64), ..self }
+    }
+
     /// Sets the state, and the next state if there is one, for the evaluations that follow.
     pub fn enter(&mut self, state: &[Value], next: Option<&[Value]>) {
         for (slots, values) in [(&mut self.current, state), (&mut self.next, next.unwrap_or_default())] {
             slots.iter_mut().enumerate().for_each(|(index, slot)| *slot = values.get(index).cloned());
         }
+        self.dice = None;
         self.assigned = next.map_or(0, <[Value]>::len);
         self.epoch += 1;
     }
@@ -255,6 +272,8 @@ impl<'m> Evaluator<'m> {
             (Op::Compose(_), _) => Err(undefined(span, "an action cannot be used in Init or under a prime")),
             (Op::Native(operator), _) => self.native(*operator, expr, env),
             (Op::Fold, [combine, start, set]) => self.fold([combine, start, set], env),
+            (Op::Impure(operator), _) => self.impure(*operator, expr, env),
+            (Op::Once(occasion), [body]) => self.once(*occasion, body),
             (Op::Fails, _) => self.fails(expr, env).map(Value::Bool),
             (Op::Fail, [reason]) => Err(undefined(span, library::string(&self.eval(reason, env)?, span)?)),
             (Op::Assert, [condition, message]) => {

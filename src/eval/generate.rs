@@ -34,7 +34,7 @@ impl<'m> Evaluator<'m> {
                     || undefined(action.span, format!("this gives no value to the variable `{}`", name.text));
                 state.push(value.clone().ok_or_else(unassigned)?);
             }
-            if this.model.run.has_loose_sets()
+            if this.model.run.has_loose_sets.is_raised()
                 && let Some(loose) = state.iter().find(|value| !value.is_canonical())
             {
                 let message =
@@ -49,7 +49,10 @@ impl<'m> Evaluator<'m> {
         let args = &expr.args;
         let all_assigned = self.assigned == self.current.len() && self.own.is_empty();
         match &expr.op {
-            _ if all_assigned || expr.cache_slot.is_some() => {}
+            _ if all_assigned => {}
+            // TLC branches on a constant too, unless it is a definition that it has evaluated beforehand.
+            op if expr.cache_slot.is_some()
+                && (!self.counts_repeats || (op.is_indirect() && args.is_empty())) => {}
             Op::And => return self.conjunction(args, env, then),
             Op::Or | Op::Square => {
                 return self.alternatives(args.iter(), then, |this, arg, then| this.generate(arg, env, then));
@@ -178,8 +181,8 @@ impl<'m> Evaluator<'m> {
         while let [first, rest @ ..] = elements {
             let (before, mut holds_as_is) = (self.assigned, false);
             let flow = self.generate(body, &env.bind(local, first), &mut |this| {
-                holds_as_is |= this.assigned == before;
-                if this.assigned == before {
+                if this.assigned == before && !(holds_as_is && this.counts_repeats) {
+                    holds_as_is = true;
                     Ok(Flow::Continue)
                 } else {
                     this.for_all(local, rest, body, env, then)
@@ -202,6 +205,7 @@ impl<'m> Evaluator<'m> {
     ) -> Evaluated<Flow> {
         let (before, mut continued_as_is) = (self.assigned, false);
         let mut once = |this: &mut Self| match this.assigned == before
+            && !this.counts_repeats
             && std::mem::replace(&mut continued_as_is, true)
         {
             true => Ok(Flow::Continue),

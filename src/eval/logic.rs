@@ -106,7 +106,7 @@ impl Evaluator<'_> {
 
     pub(super) fn is_unchanged(&mut self, expr: &Expr, env: &Env) -> Evaluated<bool> {
         let (before, after) = (self.eval(expr, env)?, self.primed(expr.span, |this| this.eval(expr, env))?);
-        if self.model.run.has_loose_sets() && !(before.is_canonical() && after.is_canonical()) {
+        if self.model.run.has_loose_sets.is_raised() && !(before.is_canonical() && after.is_canonical()) {
             return equal(&before, &after, expr.span);
         }
         // A variable may change its kind, which is a change and not an error.

@@ -12,6 +12,8 @@ mod library;
 mod logic;
 mod membership;
 mod natives;
+mod random;
+mod registers;
 mod sequences;
 mod sets;
 mod text;

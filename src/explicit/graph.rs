@@ -6,7 +6,7 @@ use std::ops::Range;
 use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;
 
-use super::search::{Search, Worker, in_chunks};
+use super::search::{Search, Worker, in_chunks, level_of};
 use super::store::{StateId, Store};
 use crate::error::{Error, Result};
 use crate::eval::{Failure, State};
@@ -29,18 +29,44 @@ pub struct Graph<'p> {
 /// A step's end, that end's number, and the truth of each atom.
 type Step = (State, StateId, BitVec);
 
+/// The parts of a finished search that its workers read.
+#[derive(Clone, Copy)]
+struct Found<'s> {
+    store: &'s Store,
+    level_starts: &'s [usize],
+    recorded_successors: &'s [Vec<(State, StateId)>],
+}
+
+impl<'p> Search<'p> {
+    fn workers_and_found(&mut self) -> (&mut [Worker<'p>], Found<'_>) {
+        let Self { workers, store, level_starts, recorded_successors, .. } = self;
+        (workers, Found { store, level_starts, recorded_successors })
+    }
+}
+
 /// Every step from a state, stuttering first. The error is empty if a successor is not in the store.
 fn steps(
     worker: &mut Worker,
-    store: &Store,
+    found: Found,
     id: StateId,
 ) -> std::result::Result<Vec<Step>, Option<Box<Failure>>> {
-    let state = worker.unpacker.unpack(store.state(id));
+    let state = worker.unpacker.unpack(found.store.state(id));
+    worker.stepper.set_level(level_of(id, found.level_starts));
+    let mut ends = vec![(state.clone(), id)];
+    match found.recorded_successors.get(id.0 as usize) {
+        Some(recorded) => ends.extend_from_slice(recorded),
+        None => {
+            for next in worker.stepper.allowed_successors(&state)? {
+                let mut key = Vec::new();
+                let target =
+                    worker.pack_key(&next, &mut key).ok().and_then(|_| found.store.find(&key)).ok_or(None)?;
+                ends.push((next, target));
+            }
+        }
+    }
     let atoms = &worker.stepper.problem.temporal.atoms;
     let mut steps: Vec<Step> = Vec::new();
-    for next in std::iter::once(state.clone()).chain(worker.stepper.allowed_successors(&state)?) {
-        let mut key = Vec::new();
-        let target = worker.pack_key(&next, &mut key).ok().and_then(|_| store.find(&key)).ok_or(None)?;
+    for (next, target) in ends {
         worker.stepper.evaluator.enter(&state, Some(&next));
         let mut label = BitVec::with_capacity(atoms.len());
         for (index, atom) in atoms.iter().enumerate() {
@@ -59,14 +85,15 @@ impl<'p> Graph<'p> {
     pub fn new(mut search: Search<'p>) -> Result<std::result::Result<Self, Counterexample>> {
         let (mut starts, mut edges, mut labels) = (vec![0], Vec::new(), Vec::new());
         let mut label_ids: FxHashMap<BitVec, LabelId> = FxHashMap::default();
-        let store = &search.store;
-        for start in (0..store.len()).step_by(1 << 13) {
-            let batch = start..store.len().min(start + (1 << 13));
-            let expanded = in_chunks(&mut search.workers, batch, |worker, ids| {
+        let state_count = search.store.len();
+        for start in (0..state_count).step_by(1 << 13) {
+            let batch = start..state_count.min(start + (1 << 13));
+            let (workers, found) = search.workers_and_found();
+            let expanded = in_chunks(workers, batch, |worker, ids| {
                 let ends = |steps: Vec<_>| {
                     steps.into_iter().map(|(_, target, label)| (target, label)).collect::<Vec<_>>()
                 };
-                ids.map(|id| (id, steps(worker, store, id).map(ends))).collect::<Vec<_>>()
+                ids.map(|id| (id, steps(worker, found, id).map(ends))).collect::<Vec<_>>()
             });
             for (id, steps) in expanded.into_iter().flatten() {
                 let steps = match steps {
@@ -112,7 +139,8 @@ impl<'p> Graph<'p> {
     /// A concrete step along an edge.
     pub(super) fn step(&mut self, from: StateId, edge: usize) -> Result<(State, State)> {
         let (target, label) = self.edges[edge];
-        let all = steps(&mut self.search.workers[0], &self.search.store, from).unwrap_or_default();
+        let (workers, found) = self.search.workers_and_found();
+        let all = steps(&mut workers[0], found, from).unwrap_or_default();
         let step = all.into_iter().find(|step| step.1 == target && step.2 == self.labels[label.0 as usize]);
         Ok((self.search.state(from), step.ok_or_else(|| Error::internal("an edge has no step"))?.0))
     }

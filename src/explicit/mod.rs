@@ -5,6 +5,7 @@
 
 mod components;
 mod graph;
+mod in_order;
 mod packing;
 mod search;
 mod store;

@@ -23,7 +23,12 @@ pub struct Search<'p> {
     pub(super) store: Store,
     pub(super) workers: Vec<Worker<'p>>,
     pub(super) initial_count: usize,
-    depth: u64,
+    /// The level being expanded, from 1; in the end, the number of levels.
+    pub(super) depth: u64,
+    /// The first state of each level.
+    pub(super) level_starts: Vec<usize>,
+    /// Each state's allowed successors, if they are needed again and evaluation would not repeat them.
+    pub(super) recorded_successors: Vec<Vec<(State, StateId)>>,
     /// Whether a constraint has turned a state or step away.
     pub was_constrained: bool,
     /// For each action, whether it was ever enabled.
@@ -133,6 +138,10 @@ pub(super) fn in_chunks<'p, T: Send>(
     results.into_iter().map(|(_, result)| result).collect()
 }
 
+pub(super) fn level_of(id: StateId, level_starts: &[usize]) -> u64 {
+    level_starts.partition_point(|start| *start <= id.0 as usize) as u64
+}
+
 fn first_error<E>(
     mut ids: impl Iterator<Item = StateId>,
     mut job: impl FnMut(StateId) -> std::result::Result<(), E>,
@@ -144,7 +153,7 @@ impl<'p> Search<'p> {
     pub fn new(problem: &'p Problem<'p>, use_symmetry: bool) -> Self {
         let enabled = vec![false; problem.actions.len()];
         let worker = |_| Worker {
-            stepper: Stepper::new(problem).printing(),
+            stepper: Stepper::new(problem).searching(),
             unpacker: Unpacker::new(&problem.model.symbols),
             use_symmetry,
             successors: Vec::new(),
@@ -158,6 +167,8 @@ impl<'p> Search<'p> {
             workers,
             initial_count: 0,
             depth: 0,
+            level_starts: Vec::new(),
+            recorded_successors: Vec::new(),
             was_constrained: false,
             enabled,
         }
@@ -174,9 +185,13 @@ impl<'p> Search<'p> {
 
     pub fn run(&mut self, max_depth: u64, progress: &Progress) -> Result<Option<Counterexample>> {
         progress.enter("explicit search");
-        if let Some(counterexample) = self.add_initial_states(progress)? {
-            return Ok(Some(counterexample));
+        let is_in_order = self.problem.dependence.on_order;
+        let found = if is_in_order { self.start_in_order()? } else { self.add_initial_states(progress)? };
+        if found.is_some() {
+            return Ok(found);
         }
+        let mut generator = Stepper::new(self.problem).searching().counting_repeats();
+        let batch = if is_in_order { 1 } else { BATCH };
         let mut level = 0..self.store.len();
         while !level.is_empty() {
             self.depth += 1;
@@ -186,9 +201,18 @@ impl<'p> Search<'p> {
             if self.depth > max_depth {
                 return Err(progress.too_deep(max_depth));
             }
-            for start in level.clone().step_by(BATCH) {
-                if let Some(counterexample) = self.expand_batch(start..level.end.min(start + BATCH))? {
-                    return Ok(Some(counterexample));
+            self.level_starts.push(level.start);
+            for stepper in self.workers.iter_mut().map(|worker| &mut worker.stepper).chain([&mut generator]) {
+                stepper.set_level(self.depth);
+            }
+            for start in level.clone().step_by(batch) {
+                let found = match is_in_order {
+                    true if self.problem.model.run.search().is_told_to_stop => return Ok(None),
+                    true => self.expand_in_order(StateId(start as u32), &mut generator)?,
+                    false => self.expand_batch(start..level.end.min(start + batch))?,
+                };
+                if found.is_some() {
+                    return Ok(found);
                 }
                 progress.set_states(self.store.len() as f64);
             }
@@ -203,7 +227,7 @@ impl<'p> Search<'p> {
 
     fn add_initial_states(&mut self, progress: &Progress) -> Result<Option<Counterexample>> {
         let mut halted = None;
-        let generated = Stepper::new(self.problem).printing().initial_states(&mut |state, inside| {
+        let generated = Stepper::new(self.problem).searching().initial_states(&mut |state, inside| {
             let mut new = Candidates::default();
             self.was_constrained |= !inside;
             if inside && let Err(halt) = self.workers[0].offer(&state, None, &self.store, &mut new) {
@@ -261,6 +285,7 @@ impl<'p> Search<'p> {
                 let states = self.path_to(parent);
                 // Expanding once more, with every check in turn, finds the fault that TLC meets first.
                 Ok(Stepper::new(self.problem)
+                    .at_level(self.depth)
                     .expansion_fault(&states)
                     .or(Some(Counterexample { fault, states })))
             }
@@ -298,7 +323,7 @@ impl<'p> Search<'p> {
         (0..late.len()).filter(grows).map(|at| self.problem.model.variables[at].text.clone()).collect()
     }
 
-    fn oversized(&self, Oversized(variable): Oversized) -> Error {
+    pub(super) fn oversized(&self, Oversized(variable): Oversized) -> Error {
         let name = &self.problem.model.variables[variable];
         let (size, nesting) = (limits::STATE_BYTES >> 10, limits::VALUE_NESTING);
         let message = format!(
@@ -310,9 +335,10 @@ impl<'p> Search<'p> {
 
     /// How many of the states found satisfy a predicate.
     pub fn count_where(&mut self, predicate: &Expr) -> Result<usize> {
-        let store = &self.store;
+        let (store, level_starts) = (&self.store, &self.level_starts);
         let counts = in_chunks(&mut self.workers, 0..store.len(), |worker, ids| {
             let holds = |id| {
+                worker.stepper.set_level(level_of(id, level_starts));
                 worker.stepper.evaluator.enter(&worker.unpacker.unpack(store.state(id)), None);
                 worker.stepper.evaluator.holds(predicate).map(usize::from)
             };

@@ -1,4 +1,4 @@
-//! The operators of the language, and those of the libraries that need only their operands' values.
+//! The operators of the language, and the families of those in the libraries.
 
 use super::{Infinite, Op};
 
@@ -70,6 +70,27 @@ pub enum Pure {
     SimplePaths,
     ChiSquare,
     RingPosition,
+}
+
+/// Operators whose value is not fixed by the state and their operands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Impure {
+    Get,
+    GetOrDefault,
+    Set,
+    Time,
+    Trace,
+    /// The definition that a string names, which may be anything.
+    Definition,
+    RandomElement,
+    RandomSubset,
+    RandomSetOfSubsets,
+}
+
+impl Impure {
+    pub fn is_random(self) -> bool {
+        matches!(self, Self::RandomElement | Self::RandomSubset | Self::RandomSetOfSubsets)
+    }
 }
 
 /// An operator that needs no module, and how many operands it takes.

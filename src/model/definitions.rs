@@ -1,13 +1,15 @@
 //! The table of definitions, and the making and rewriting of expressions over it.
 
+use std::hash::BuildHasher;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
 use super::expr::Node;
+use super::levels::Levels;
 use super::{Expr, Level, LocalId, Op, Pure, Spelling, Strict, Value};
 use crate::error::{Error, Result};
 use crate::syntax::Span;
@@ -105,6 +107,9 @@ impl Definitions {
     fn level(&self, op: &Op, operands: impl Iterator<Item = Level>) -> Level {
         let own = match op {
             Op::Enabled(_) => return Level::State,
+            Op::Once(_) => return Level::Constant,
+            // To SANY these are constants, but their values must not be kept.
+            Op::Impure(_) => Level::State,
             Op::Call(id) => self[*id].level,
             _ => op.level(),
         };
@@ -199,6 +204,7 @@ impl Definitions {
             );
             return Err(Error::config(missing.name.span, message));
         }
+        self.fix_random_constants();
         let mut settled = false;
         while !settled {
             settled = true;
@@ -211,6 +217,29 @@ impl Definitions {
             self[id].body = self.relink(&self[id].body);
         }
         Ok(())
+    }
+
+    /// TLC evaluates a constant definition once, so its random choices are the same at each use.
+    fn fix_random_constants(&mut self) {
+        let is_impure = |expr: &Expr, is_random| matches!(expr.op, Op::Impure(operator) if operator.is_random() == is_random);
+        let calls_chance = |expr: &Expr| matches!(expr.op, Op::Call(id) if is_impure(&self[id].body, true));
+        if !self.table.iter().any(|definition| definition.body.has_part(&calls_chance)) {
+            return;
+        }
+        let levels = Levels::new(self);
+        for id in self.ids() {
+            let Definition { name, parameters, body, .. } = self[id].clone();
+            let is_unsettled =
+                |expr: &Expr| is_impure(expr, false) || matches!(expr.op, Op::Call(callee) if callee == id);
+            if parameters.is_empty()
+                && levels.of(&body, self) == Level::Constant
+                && self.reaches(&body, |expr| is_impure(expr, true))
+                && !self.reaches(&body, is_unsettled)
+            {
+                self[id].body =
+                    self.node(Op::Once(FxBuildHasher.hash_one(&name.text)), [body.clone()], body.span);
+            }
+        }
     }
 
     fn current_level(&self, expr: &Expr) -> Level {

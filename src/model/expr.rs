@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{DefId, Native, Strict, Value};
+use super::{DefId, Impure, Native, Strict, Value};
 use crate::syntax::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -52,6 +52,11 @@ impl Node {
             free: SmallVec::new(),
             cache_slot: None,
         })
+    }
+
+    /// Whether some part of it is `wanted`, without looking into definitions.
+    pub fn has_part(self: &Expr, wanted: &impl Fn(&Expr) -> bool) -> bool {
+        wanted(self) || self.args.iter().any(|arg| arg.has_part(wanted))
     }
 
     pub fn is_constant(&self) -> bool {
@@ -136,6 +141,9 @@ pub enum Op {
     Fail,
     /// Whether its last operand has no value. One before it is the message that TLC should give.
     Fails,
+    Impure(Impure),
+    /// A constant whose random choices are made once, from the seed and this number.
+    Once(u64),
     Assert,
     /// Prints its first operand and yields its last.
     Print,

@@ -27,7 +27,7 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
-pub use builtin::{Pure, Strict, ValueKind};
+pub use builtin::{Impure, Pure, Strict, ValueKind};
 pub use definitions::{DefId, Definitions};
 pub use description::{Description, Former, Size, binomial};
 pub use expr::{Expr, Infinite, Level, LocalId, MappedId, Op, VarId};
@@ -79,6 +79,7 @@ impl Model {
         root: FileId,
         directories: &[PathBuf],
         mut config: Config,
+        seed: i64,
     ) -> Result<Self> {
         let modules = load::Modules::load(sources, root, directories)?;
         let symbols = Symbols::default();
@@ -106,7 +107,7 @@ impl Model {
             definitions,
             symbols,
             constant_values: LargeConstants::default(),
-            run: RunData::default(),
+            run: RunData::new(seed),
             warnings: [modules.warnings(sources), warnings, config.warnings.clone(), applied.warnings]
                 .concat(),
             config,

@@ -1,13 +1,59 @@
-//! What the evaluators of one run share beside the model.
+//! What the evaluators of one run share beside the model: TLCSet's registers, how far the search is, and
+//! what the verdict must mention.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
 
-#[derive(Default)]
+use super::Value;
+
 pub struct RunData {
-    has_loose_sets: AtomicBool,
+    /// Of every random choice.
+    pub seed: i64,
+    pub started: Instant,
+    /// Some value is not [canonical](Value::is_canonical), so states must be searched for such.
+    pub has_loose_sets: Flag,
+    pub used_chance: Flag,
+    pub read_level: Flag,
+    /// Evaluating a formula again, or a part of it alone, may give another value.
+    pub is_unrepeatable: Flag,
+    /// An operator that needs the explicit search was met elsewhere.
+    pub needs_search: Flag,
+    search: Mutex<SearchData>,
     warnings: Mutex<BTreeSet<&'static str>>,
+}
+
+/// Starts lowered, and stays raised.
+#[derive(Default)]
+pub struct Flag(AtomicBool);
+
+impl Flag {
+    pub fn raise(&self) {
+        // Threads that only read it keep it in their caches.
+        if !self.is_raised() {
+            self.0.store(true, Ordering::Relaxed);
+        }
+    }
+
+    pub fn is_raised(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// Kept up to date only by a search that goes state by state in TLC's order.
+#[derive(Clone, Default)]
+pub struct SearchData {
+    pub registers: BTreeMap<Value, Value>,
+    pub generated: u64,
+    pub distinct: u64,
+    pub initial: u64,
+    pub queued: u64,
+    pub diameter: u64,
+    /// The states that lead to the one being expanded, and that one.
+    pub path: Vec<Vec<Value>>,
+    /// Set by `TLCSet("exit", TRUE)`.
+    pub is_told_to_stop: bool,
 }
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -15,21 +61,44 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl RunData {
+    pub fn new(seed: i64) -> Self {
+        Self {
+            seed,
+            started: Instant::now(),
+            has_loose_sets: Flag::default(),
+            used_chance: Flag::default(),
+            read_level: Flag::default(),
+            is_unrepeatable: Flag::default(),
+            needs_search: Flag::default(),
+            search: Mutex::default(),
+            warnings: Mutex::default(),
+        }
+    }
+
+    pub fn search(&self) -> MutexGuard<'_, SearchData> {
+        locked(&self.search)
+    }
+
+    /// Runs something that evaluates formulas again, without letting it count.
+    pub fn without_effect<T>(&self, evaluate: impl FnOnce() -> T) -> T {
+        let before = self.search().clone();
+        let result = evaluate();
+        *self.search() = before;
+        result
+    }
+
     /// Notes something that evaluation met and that the verdict must mention.
     pub fn warn(&self, warning: &'static str) {
         locked(&self.warnings).insert(warning);
     }
 
     pub fn warnings(&self) -> Vec<String> {
-        locked(&self.warnings).iter().map(|warning| warning.to_string()).collect()
-    }
-
-    /// Records that some value is not [canonical](super::Value::is_canonical), so that states are searched for such.
-    pub fn note_loose_set(&self) {
-        self.has_loose_sets.store(true, Ordering::Relaxed);
-    }
-
-    pub fn has_loose_sets(&self) -> bool {
-        self.has_loose_sets.load(Ordering::Relaxed)
+        let chance = self.used_chance.is_raised().then(|| {
+            format!(
+                "this result rests on chance: the random choices came from seed {}, and --seed gives others",
+                self.seed
+            )
+        });
+        locked(&self.warnings).iter().map(|warning| warning.to_string()).chain(chance).collect()
     }
 }

@@ -2,6 +2,8 @@
 //! invariants, fairness and properties; and what each of them means in one concrete step.
 
 pub mod conjuncts;
+mod dependence;
+mod possible;
 mod specialize;
 mod split;
 mod stepper;
@@ -10,6 +12,7 @@ pub mod tableau;
 pub mod temporal;
 mod warnings;
 
+pub use dependence::Dependence;
 pub use split::Action;
 pub use stepper::{Counterexample, Fault, Stepper};
 pub use symmetry::Symmetry;
@@ -44,6 +47,9 @@ pub struct Problem<'m> {
     pub step_properties: Vec<Named>,
     pub temporal: Temporal,
     pub postconditions: Vec<Expr>,
+    /// Predicates that some reachable state or step must satisfy.
+    pub possible: Vec<Named>,
+    pub dependence: Dependence,
     pub check_deadlock: bool,
     pub symmetry: Option<Symmetry>,
     pub view: Option<Expr>,
@@ -79,6 +85,8 @@ impl<'m> Problem<'m> {
             symmetry: symmetry.map(|set| Symmetry::new(&set, &mut splitter.evaluator)).transpose()?,
             view: optional(&config.view, Level::State)?,
             alias: optional(&config.alias, Level::Action)?,
+            possible: Vec::new(),
+            dependence: Dependence::default(),
             warnings: Vec::new(),
             fast_actions: Vec::new(),
             fast_invariants: Vec::new(),
@@ -95,6 +103,15 @@ impl<'m> Problem<'m> {
             let parts = fairness.iter().map(|part| problem.temporal.translate(part, &mut splitter));
             problem.temporal.fairness = Formula::all(parts.collect::<Result<Vec<_>>>()?);
         }
+        for (name, expr) in config.possible.iter().zip(all(&config.possible, Level::Action)?) {
+            problem.add_possible(Named { name: name.text.clone(), expr });
+        }
+        let evaluated =
+            config.names().filter(|name| config.alias.as_ref().is_none_or(|alias| alias.span != name.span));
+        problem.dependence = Dependence::of(
+            &evaluated.flat_map(|name| model.named(name)).collect::<Vec<_>>(),
+            &model.definitions,
+        );
         let is_worth_it = problem.actions.len() <= SPECIALIZED_ACTIONS;
         let mut fast = |expr: &Expr| if is_worth_it { specialize(expr, &mut splitter) } else { expr.clone() };
         problem.fast_actions = problem.actions.iter().map(|action| fast(&action.expr)).collect();
@@ -108,7 +125,9 @@ impl<'m> Problem<'m> {
         let (mut init, mut next, mut fairness) = (Vec::new(), None, Vec::new());
         let origin = match (&config.specification, &config.init, &config.next) {
             (None, None, None) if model.variables.is_empty() => {
-                let Some(name) = config.invariants.iter().chain(&config.properties).next() else {
+                let Some(name) =
+                    config.invariants.iter().chain(&config.properties).chain(&config.possible).next()
+                else {
                     return Ok(fairness);
                 };
                 let message =
@@ -183,7 +202,9 @@ impl<'m> Problem<'m> {
     }
 
     /// The same behaviours with nothing to check of them, and the invariants that were dropped.
-    pub fn without_checks(self) -> (Self, Vec<Named>) {
+    pub fn without_checks(mut self) -> (Self, Vec<Named>) {
+        self.constraints.truncate(self.model.config.constraints.len());
+        self.action_constraints.truncate(self.model.config.action_constraints.len());
         let (invariants, fast_invariants, initial_properties, step_properties, temporal) = Default::default();
         (
             Self {
@@ -199,9 +220,14 @@ impl<'m> Problem<'m> {
         )
     }
 
+    /// Whether a POSTCONDITION asks about the search, which only the explicit engine can answer.
+    pub fn asks_about_search(&self) -> bool {
+        Dependence::of(&self.postconditions, &self.model.definitions).on_order
+    }
+
     /// The first of some assumptions or postconditions that is false or has no value.
     pub fn broken_assumption(model: &Model, assumptions: &[Expr]) -> Result<Option<Diagnostic>> {
-        let mut evaluator = Evaluator::new(model).printing();
+        let mut evaluator = Evaluator::new(model).printing().at_level(0);
         for assumption in assumptions {
             match evaluator.holds(assumption).map_err(Error::from) {
                 Ok(true) => {}

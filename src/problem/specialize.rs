@@ -28,8 +28,7 @@ fn is_cheap(arg: &Expr) -> bool {
 }
 
 fn binds_any(expr: &Expr, locals: &[LocalId]) -> bool {
-    expr.op.bound_locals().iter().any(|local| locals.contains(local))
-        || expr.args.iter().any(|arg| binds_any(arg, locals))
+    expr.has_part(&|part| part.op.bound_locals().iter().any(|local| locals.contains(local)))
 }
 
 impl Specializer<'_, '_> {

@@ -39,8 +39,40 @@ impl<'p> Stepper<'p> {
         Self { problem, evaluator: Evaluator::new(problem.model), judge: Evaluator::new(problem.model) }
     }
 
-    pub fn printing(self) -> Self {
-        Self { evaluator: self.evaluator.printing(), judge: self.judge.printing(), ..self }
+    /// For the explicit search, in which Print prints and the operators of the search have values.
+    pub fn searching(self) -> Self {
+        Self { evaluator: self.evaluator.printing(), judge: self.judge.printing(), ..self }.at_level(0)
+    }
+
+    pub fn at_level(mut self, level: u64) -> Self {
+        self.set_level(level);
+        self
+    }
+
+    /// Sets the breadth-first level of the state to be expanded; 0 while initial states are made.
+    pub fn set_level(&mut self, level: u64) {
+        self.evaluator.level = Some(level);
+        self.judge.level = Some(level + 1);
+    }
+
+    pub fn counting_repeats(mut self) -> Self {
+        self.evaluator.counts_repeats = true;
+        self
+    }
+
+    /// Runs a check of a step, whose first state is a level above those that are judged otherwise.
+    fn on_step<T>(&mut self, check: impl FnOnce(&mut Evaluator<'p>) -> T) -> T {
+        let level = std::mem::replace(&mut self.judge.level, self.evaluator.level);
+        let result = check(&mut self.judge);
+        self.judge.level = level;
+        result
+    }
+
+    pub fn unexamined_initial_states(&mut self, visit: &mut dyn FnMut(State) -> Flow) -> Evaluated<Flow> {
+        self.problem
+            .init
+            .as_ref()
+            .map_or(Ok(Flow::Continue), |init| self.evaluator.initial_states(init, visit))
     }
 
     /// Visits the initial states, each with whether it is within the constraints, until one has a fault.
@@ -88,10 +120,18 @@ impl<'p> Stepper<'p> {
         limit: usize,
         out: &mut Vec<(usize, State)>,
     ) -> Evaluated<Flow> {
-        self.evaluator.successors(&self.problem.fast_actions[action], &mut |next| {
+        self.visit_successors(action, &mut |next| {
             out.push((action, next));
             if out.len() > limit { Flow::Stop } else { Flow::Continue }
         })
+    }
+
+    pub fn visit_successors(
+        &mut self,
+        action: usize,
+        visit: &mut dyn FnMut(State) -> Flow,
+    ) -> Evaluated<Flow> {
+        self.evaluator.successors(&self.problem.fast_actions[action], visit)
     }
 
     /// The successors that the constraints allow.
@@ -108,9 +148,17 @@ impl<'p> Stepper<'p> {
 
     /// Whether a step passes CONSTRAINT and ACTION_CONSTRAINT.
     pub fn allows(&mut self, state: &[Value], next: &[Value]) -> Evaluated<bool> {
-        let problem = self.problem;
-        Ok(first_false(&mut self.judge, &problem.constraints, next, None)?.is_none()
-            && first_false(&mut self.judge, &problem.action_constraints, state, Some(next))?.is_none())
+        let filters = &self.problem.action_constraints;
+        Ok(self.is_within_constraints(next)?
+            && self.on_step(|judge| first_false(judge, filters, state, Some(next)))?.is_none())
+    }
+
+    pub fn is_within_constraints(&mut self, state: &[Value]) -> Evaluated<bool> {
+        Ok(first_false(&mut self.judge, &self.problem.constraints, state, None)?.is_none())
+    }
+
+    pub fn check_initial_properties(&mut self, state: &[Value]) -> Result<(), Fault> {
+        check(&mut self.judge, &self.problem.initial_properties, state, None, Fault::InitialProperty)
     }
 
     pub fn check_state(&mut self, state: &[Value]) -> Result<(), Fault> {
@@ -118,7 +166,8 @@ impl<'p> Stepper<'p> {
     }
 
     pub fn check_step(&mut self, state: &[Value], next: &[Value]) -> Result<(), Fault> {
-        check(&mut self.judge, &self.problem.step_properties, state, Some(next), Fault::StepProperty)
+        let properties = &self.problem.step_properties;
+        self.on_step(|judge| check(judge, properties, state, Some(next), Fault::StepProperty))
     }
 
     /// The first fault met when the last state of `path` is expanded.

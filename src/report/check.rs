@@ -46,6 +46,9 @@ pub fn render(
             ),
         );
     }
+    if let Some(seed) = outcome.seed {
+        fact("seed", seed.to_string());
+    }
     fact("time", format!("{seconds:.2} s"));
     text += "\n";
     if outcome.states.is_some() {
@@ -56,10 +59,10 @@ pub fn render(
         text.extend(outcome.checks_deadlock.then(|| style.judged(true, "no deadlock")));
         // Properties are checked in order, up to the first that fails.
         let passed = |name: &&String| {
-            outcome
-                .violation
-                .as_ref()
-                .is_none_or(|violation| violation.name.as_ref().is_some_and(|failed| failed != *name))
+            outcome.violation.as_ref().is_none_or(|violation| {
+                violation.verdict == Verdict::Assumption
+                    || violation.name.as_ref().is_some_and(|failed| failed != *name)
+            })
         };
         text.extend(
             outcome
@@ -69,6 +72,7 @@ pub fn render(
                 .map(|name| style.judged(true, format!("property {name}"))),
         );
     }
+    text.extend(outcome.possible.iter().map(|name| style.judged(true, format!("{name} is possible"))));
     text += &outcome.violation.as_ref().map_or_else(String::new, |found| violation(found, sources, style));
     if !outcome.never_enabled.is_empty() {
         let more = outcome
@@ -90,6 +94,7 @@ pub fn render(
 pub fn headline(violation: &Violation) -> String {
     let name = violation.name.as_deref().unwrap_or_default();
     match violation.verdict {
+        Verdict::Assumption if !name.is_empty() => format!("{name} is not possible"),
         Verdict::Assumption => "an ASSUME or POSTCONDITION does not hold".into(),
         Verdict::Deadlock => "deadlock: a reachable state has no successor".into(),
         Verdict::Invariant => format!("invariant {name} is violated"),

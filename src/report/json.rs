@@ -54,6 +54,7 @@ pub fn check(outcome: &Outcome, sources: &Sources) -> Json {
         "states": decimal(&outcome.states),
         "orbits": outcome.counts_orbits.then_some(true),
         "depth": outcome.depth,
+        "seed": decimal(&outcome.seed),
         "count_where": (!counts.is_empty()).then_some(counts),
         "never_enabled": outcome.states.as_ref().map(|_| &outcome.never_enabled),
         "warnings": outcome.warnings,

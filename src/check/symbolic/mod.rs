@@ -61,6 +61,9 @@ pub(super) fn check(
             "a VIEW makes the result depend on the order in which states are visited".into(),
         ));
     }
+    if problem.asks_about_search() {
+        return Err(Stop::GiveUp("a POSTCONDITION asks about the search with TLCGet".into()));
+    }
     if problem.symmetry.is_some() {
         outcome
             .warnings

@@ -1,6 +1,6 @@
 //! The operators of the built-in modules that are in Rust.
 
-use crate::model::{Infinite, Op, Pure, Strict, ValueKind};
+use crate::model::{Impure, Infinite, Op, Pure, Strict, ValueKind};
 
 /// An operator that its module's text does not define.
 #[derive(Clone)]
@@ -50,6 +50,10 @@ fn pure(table: &[(&'static str, Pure, usize)]) -> Vec<Primitive> {
         .collect()
 }
 
+fn impure(table: &[(&'static str, Impure, usize)]) -> Vec<Primitive> {
+    table.iter().flat_map(|&(name, operator, arity)| plain(&[(name, Op::Impure(operator), arity)])).collect()
+}
+
 fn refused(what: &'static str, table: &[(&'static str, usize)]) -> Vec<Primitive> {
     table.iter().flat_map(|&(name, arity)| plain(&[(name, Op::Unsupported(what), arity)])).collect()
 }
@@ -57,8 +61,6 @@ fn refused(what: &'static str, table: &[(&'static str, usize)]) -> Vec<Primitive
 pub fn primitives(module: &str) -> Vec<Primitive> {
     use Strict::*;
     const REAL: &str = "a real number";
-    const RANDOM: &str = "a random choice";
-    const SEARCH: &str = "an operator that depends on how TLC searches";
     const OUTSIDE: &str = "an operator that runs commands or uses files";
     #[rustfmt::skip]
     let parts = match module {
@@ -100,14 +102,21 @@ pub fn primitives(module: &str) -> Vec<Primitive> {
             plain(&[("Print", Op::Print, 2), ("Assert", Op::Assert, 2), ("Any", Op::Infinite(Infinite::Everything), 0)]),
             strict(&[(":>", Singleton, 2), ("@@", Merge, 2), ("Permutations", Permutations, 1)]),
             pure(&[("ToString", Pure::ToString, 1)]),
-            refused(SEARCH, &[("JavaTime", 0), ("TLCGet", 1), ("TLCSet", 2)]),
-            refused(RANDOM, &[("RandomElement", 1)]),
+            impure(&[
+                ("JavaTime", Impure::Time, 0), ("TLCGet", Impure::Get, 1), ("TLCSet", Impure::Set, 2),
+                ("RandomElement", Impure::RandomElement, 1),
+            ]),
         ],
         "TLCExt" => vec![
             pure(&[("TLCModelValue", Pure::ModelValue, 1)]),
-            refused(SEARCH, &[("TLCGetOrDefault", 2), ("Trace", 0), ("TLCEvalDefinition", 1)]),
+            impure(&[
+                ("TLCGetOrDefault", Impure::GetOrDefault, 2), ("Trace", Impure::Trace, 0),
+                ("TLCEvalDefinition", Impure::Definition, 1),
+            ]),
         ],
-        "Randomization" => vec![refused(RANDOM, &[("RandomSubset", 2), ("RandomSetOfSubsets", 3)])],
+        "Randomization" => vec![impure(&[
+            ("RandomSubset", Impure::RandomSubset, 2), ("RandomSetOfSubsets", Impure::RandomSetOfSubsets, 3),
+        ])],
         "Json" => vec![
             pure(&[
                 ("ToJson", Pure::ToJson, 1), ("ToJsonArray", Pure::ToJsonArray, 1),

@@ -1,0 +1,122 @@
+//! The search for a spec that can tell the order of evaluation, through TLCSet's registers or TLCGet's
+//! statistics: one state and one successor at a time, exactly as TLC goes with one worker.
+
+use super::packing::pack;
+use super::search::{Halt, Search};
+use super::store::StateId;
+use crate::error::Result;
+use crate::eval::{Evaluated, Flow, State};
+use crate::problem::{Counterexample, Fault, Stepper};
+
+/// The state being expanded.
+struct Source<'a> {
+    id: StateId,
+    state: &'a State,
+}
+
+impl Search<'_> {
+    pub(super) fn start_in_order(&mut self) -> Result<Option<Counterexample>> {
+        let mut generator = Stepper::new(self.problem).searching().counting_repeats();
+        let generated = self.consider_each(None, |visit| generator.unexamined_initial_states(visit));
+        self.initial_count = self.store.len();
+        self.problem.model.run.search().initial = self.initial_count as u64;
+        generated
+    }
+
+    pub(super) fn expand_in_order(
+        &mut self,
+        id: StateId,
+        generator: &mut Stepper,
+    ) -> Result<Option<Counterexample>> {
+        let (problem, state) = (self.problem, self.state(id));
+        let path = if problem.dependence.reads_trace { self.path_to(id) } else { Vec::new() };
+        let generated_before = {
+            let mut search = problem.model.run.search();
+            search.queued -= 1;
+            search.path = path;
+            search.generated
+        };
+        if !problem.temporal.properties.is_empty() {
+            self.recorded_successors.push(Vec::new());
+        }
+        generator.evaluator.enter(&state, None);
+        let generated = || problem.model.run.search().generated;
+        for action in 0..problem.actions.len() {
+            let before = generated();
+            let found = self.consider_each(Some(Source { id, state: &state }), |visit| {
+                generator.visit_successors(action, visit)
+            })?;
+            if found.is_some() {
+                return Ok(found);
+            }
+            self.enabled[action] |= generated() > before;
+        }
+        let is_stuck = problem.check_deadlock && generated() == generated_before;
+        Ok(is_stuck.then(|| Counterexample { fault: Fault::Deadlock, states: self.path_to(id) }))
+    }
+
+    fn consider_each(
+        &mut self,
+        source: Option<Source>,
+        generate: impl FnOnce(&mut dyn FnMut(State) -> Flow) -> Evaluated<Flow>,
+    ) -> Result<Option<Counterexample>> {
+        let mut halted = None;
+        let generated = generate(&mut |next| match self.consider(source.as_ref(), &next) {
+            Ok(()) => Flow::Continue,
+            Err(halt) => {
+                halted = Some((halt, Some(next)));
+                Flow::Stop
+            }
+        });
+        match halted.or(generated.err().map(|failure| (failure.into(), None))) {
+            None => Ok(None),
+            Some((Halt::Oversized(variable), _)) => Err(self.oversized(variable)),
+            Some((Halt::Fault(fault), last)) => {
+                let mut states = source.map_or_else(Vec::new, |source| self.path_to(source.id));
+                states.extend(last);
+                Ok(Some(Counterexample { fault, states }))
+            }
+        }
+    }
+
+    fn consider(&mut self, source: Option<&Source>, next: &State) -> std::result::Result<(), Halt> {
+        let (run, worker) = (&self.problem.model.run, &mut self.workers[0]);
+        run.search().generated += 1;
+        let is_allowed = match source {
+            Some(source) => worker.stepper.allows(source.state, next)?,
+            None => worker.stepper.is_within_constraints(next)?,
+        };
+        self.was_constrained |= !is_allowed;
+        let mut is_known = false;
+        if is_allowed {
+            let (mut key, mut whole) = (Vec::new(), Vec::new());
+            if worker.pack_key(next, &mut key)? {
+                pack(next, &mut whole).map_err(Halt::Oversized)?;
+            }
+            let known = self.store.len();
+            self.store.insert(&key, &whole, source.map(|source| source.id));
+            is_known = self.store.len() == known;
+            if let Some((recorded, target)) = self.recorded_successors.last_mut().zip(self.store.find(&key)) {
+                recorded.push((next.clone(), target));
+            }
+            if !is_known {
+                let mut search = run.search();
+                search.distinct += 1;
+                search.queued += u64::from(source.is_none());
+                search.diameter = self.depth + 1;
+            }
+        }
+        if !is_known {
+            worker.stepper.check_state(next)?;
+        }
+        match source {
+            Some(source) => {
+                worker.stepper.check_step(source.state, next)?;
+                run.search().queued += u64::from(is_allowed && !is_known);
+            }
+            None if !is_known => worker.stepper.check_initial_properties(next)?,
+            None => {}
+        }
+        Ok(())
+    }
+}
