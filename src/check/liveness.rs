@@ -5,7 +5,8 @@ use crate::error::Error;
 use crate::limits;
 use crate::problem::Problem;
 use crate::problem::tableau::{Obligation, obligations};
-use crate::problem::temporal::{Formula, Lasso};
+use crate::problem::temporal::{AtomId, Formula, Lasso, Temporal, Trigger};
+use crate::syntax::Span;
 
 /// The behaviours of a finished search.
 pub(super) trait Behaviours {
@@ -19,6 +20,40 @@ pub(super) trait Behaviours {
     fn ever(&mut self, formula: &Formula) -> Result<bool, Stop>;
 }
 
+fn automata(
+    temporal: &Temporal,
+    fairness: &Formula,
+    goal: &Formula,
+    span: Span,
+) -> Result<Vec<Obligation>, Error> {
+    obligations(temporal, fairness, goal).map_err(|_| {
+        let (states, edges) = (limits::TABLEAU_STATES, limits::TABLEAU_EDGES);
+        Error::refused(
+            span,
+            format!("the automaton for this formula has more than {states} states or {edges} edges"),
+        )
+    })
+}
+
+/// Stops at a behaviour on which fairness or a property needs an atom that has no value.
+fn find_needed_failure(problem: &Problem, behaviours: &mut dyn Behaviours) -> Result<(), Stop> {
+    let temporal = &problem.temporal;
+    let fails = |atom| behaviours.ever(&Formula::Atom(temporal.failure_of(AtomId(atom)), true));
+    let may_fail = (0..temporal.partial_atoms.len()).map(fails).collect::<Result<Vec<_>, _>>()?;
+    let fairness = temporal.fairness.clone().into_conjuncts();
+    let fairness = fairness.iter().map(|condition| (condition, temporal.fairness_conditions[0].span));
+    for (formula, span) in
+        fairness.chain(temporal.properties.iter().map(|property| (&property.formula, property.span)))
+    {
+        for obligation in automata(temporal, &Formula::TRUE, &temporal.failure(formula, &may_fail), span)? {
+            if let Some(lasso) = behaviours.find(&obligation)? {
+                return Err(Stop::Found(replay::needed_failure(problem, formula, &lasso)?));
+            }
+        }
+    }
+    Ok(())
+}
+
 pub(super) fn check(
     problem: &Problem,
     behaviours: &mut dyn Behaviours,
@@ -26,19 +61,10 @@ pub(super) fn check(
     outcome: &mut Outcome,
 ) -> Result<(), Stop> {
     let temporal = &problem.temporal;
-    let fair_and = |goal: &Formula, span| {
-        let too_large = |_| {
-            Error::refused(
-                span,
-                format!(
-                    "the automaton for this formula has more than {} states or {} edges",
-                    limits::TABLEAU_STATES,
-                    limits::TABLEAU_EDGES
-                ),
-            )
-        };
-        obligations(temporal, goal).map_err(too_large)
-    };
+    if !temporal.partial_atoms.is_empty() {
+        find_needed_failure(problem, behaviours)?;
+    }
+    let fair_and = |goal: &Formula, span| automata(temporal, &temporal.fairness, goal, span);
     for property in &temporal.properties {
         for obligation in fair_and(&property.formula.negated(), property.span)? {
             if let Some(lasso) = behaviours.find(&obligation)? {
@@ -55,9 +81,11 @@ pub(super) fn check(
         outcome.warnings.push("no behaviour is fair, so every liveness property holds vacuously".into());
     }
     for property in &temporal.properties {
-        for trigger in property.triggers.iter().filter(|trigger| trigger.is_about_one_step()) {
+        for Trigger { formula: trigger, operator } in
+            property.triggers.iter().filter(|trigger| trigger.formula.is_about_one_step())
+        {
             let warning = format!(
-                "in {}, the left side of a `~>` is never true, so that part holds vacuously",
+                "in {}, the left side of a `{operator}` is never true, so that part holds vacuously",
                 property.name
             );
             if !outcome.warnings.contains(&warning) && !behaviours.ever(trigger)? {

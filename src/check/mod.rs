@@ -15,9 +15,12 @@ pub use symbolic::{Explanation, explain};
 use crate::error::{Diagnostic, Error, Result};
 use crate::eval::Evaluator;
 use crate::model::{Expr, Model, Value};
-use crate::problem::{Counterexample, Named, Problem};
+use crate::problem::{Counterexample, Named, PrefixSearch, Problem};
 use crate::progress::Progress;
 use symbolic::Patience;
+
+/// States in which a search that cannot end still looks for a finite behaviour that breaks a property.
+const LAST_LOOK: usize = 20_000;
 
 /// How the state space is searched.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -84,12 +87,21 @@ fn decide(model: &Model, options: &Options, progress: &Progress) -> Result<Outco
     if outcome.violation.is_some() {
         return Ok(outcome);
     }
-    let problem = Problem::new(model)?;
+    let mut problem = Problem::new(model)?;
     outcome.list_checks(&problem);
     judge_constant_invariants(model, &mut outcome)?;
     let before_search = model.run.search().clone();
     if problem.init.is_some() {
+        let blank = outcome.clone();
         outcome = search(&problem, options, progress, outcome)?;
+        // Once safety holds, only an atom of a temporal formula can fail, and a guard may excuse that.
+        if outcome.states.is_some()
+            && matches!(outcome.verdict(), Verdict::EvaluationError | Verdict::Assertion)
+        {
+            problem.temporal.make_total(&model.definitions);
+            *model.run.search() = before_search.clone();
+            outcome = search(&problem, options, progress, blank)?;
+        }
     } else {
         (outcome.states, outcome.depth) = (Some(0u8.into()), Some(0));
     }
@@ -162,6 +174,11 @@ fn search(
         outcome = Outcome { engine: Engine::Explicit, ..blank };
         outcome.warnings.push(format!("switched to the explicit engine: {reason}"));
         ended = explicit::check(problem, options, progress, &mut outcome);
+    }
+    let is_abandoned =
+        matches!(ended, Err(Stop::GiveUp(_) | Stop::Error(Error::Undecided(_)))) && outcome.states.is_none();
+    if let Some(found) = is_abandoned.then(|| PrefixSearch::new(problem).advance(LAST_LOOK)).flatten() {
+        ended = Err(Stop::Found(found));
     }
     match ended {
         Ok(()) => {}

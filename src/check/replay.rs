@@ -8,7 +8,8 @@ use crate::error::{Diagnostic, Error, Result};
 use crate::eval::{Evaluator, FailureKind, Flow, State};
 use crate::model::Value;
 use crate::problem::conjuncts::{conjuncts, in_order, inner_witnesses};
-use crate::problem::temporal::{Lasso, Liveness};
+use crate::problem::guards::Needed;
+use crate::problem::temporal::{Formula, Lasso, Liveness};
 use crate::problem::{Counterexample, Fault, Named, Problem, Stepper};
 use crate::syntax::Span;
 
@@ -109,6 +110,9 @@ pub(super) fn counterexample(
             Some(named.name.clone()),
             Some(blame(problem, &named, states.len() - 1, from, Some(to))?),
         ),
+        (Fault::Prefix(property), _) => {
+            return prefix(problem, &problem.temporal.properties[property], &states, actions);
+        }
         (Fault::Failure(failure), _) if failure.kind == FailureKind::Refused => return Err(failure.into()),
         (Fault::Failure(failure), _) => {
             let verdict = if failure.kind == FailureKind::Assertion {
@@ -167,22 +171,13 @@ pub(super) fn lasso(
     let mut stepper = Stepper::new(problem);
     ensure(problem, *loop_start < steps.len(), "the lasso has a cycle")?;
     ensure_initial(&mut stepper, &steps[0].0)?;
-    let (mut truths, mut states, mut actions, mut shown_loop_start) = (Vec::new(), Vec::new(), Vec::new(), 0);
+    let (mut states, mut actions, mut shown_loop_start) = (Vec::new(), Vec::new(), 0);
     for (at, (from, to)) in steps.iter().enumerate() {
         stepper.set_level(states.len() as u64 + 1);
         let following = &steps.get(at + 1).unwrap_or(&steps[*loop_start]).0;
         let same_view =
             problem.view.is_some() && stepper.identity(to, false)? == stepper.identity(following, false)?;
         ensure(problem, to == following || same_view, "the steps of the lasso join up")?;
-        stepper.evaluator.enter(from, Some(to));
-        truths.push(
-            problem
-                .temporal
-                .atoms
-                .iter()
-                .map(|atom| Ok(stepper.evaluator.holds(atom)?))
-                .collect::<Result<Vec<_>>>()?,
-        );
         if at == *loop_start {
             shown_loop_start = states.len();
         }
@@ -192,6 +187,7 @@ pub(super) fn lasso(
             states.push(from.clone());
         }
     }
+    let truths = truths_along(problem, steps);
     ensure(problem, problem.temporal.fairness.along(&truths, *loop_start)[0], "the lasso is fair")?;
     ensure(problem, !property.formula.along(&truths, *loop_start)[0], "the lasso breaks the property")?;
     let stutters = shown_loop_start == states.len();
@@ -204,4 +200,55 @@ pub(super) fn lasso(
     };
     let cause = Diagnostic::at(property.span, format!("{} is false of this behaviour", property.name));
     Ok(Violation { verdict: Verdict::Property, name: Some(property.name.clone()), cause: Some(cause), trace })
+}
+
+/// A finite behaviour that breaks a property. With no fairness it may as well stop there, and is a lasso.
+fn prefix(
+    problem: &Problem,
+    property: &Liveness,
+    states: &[State],
+    actions: Vec<(String, Span)>,
+) -> Result<Violation> {
+    let ends = states[1..].iter().chain(states.last());
+    let steps: Vec<(State, State)> = states.iter().cloned().zip(ends.cloned()).collect();
+    let last = steps.len() - 1;
+    ensure(
+        problem,
+        !property.formula.along(&truths_along(problem, &steps), last)[0],
+        "the behaviour breaks the property",
+    )?;
+    let loop_start = problem.temporal.fairness_conditions.is_empty().then_some(last);
+    let message = format!("{} is false however this behaviour goes on", property.name);
+    Ok(Violation {
+        verdict: Verdict::Property,
+        name: Some(property.name.clone()),
+        cause: Some(Diagnostic::at(property.span, message)),
+        trace: Trace { steps: trace_steps(problem, states, actions), loop_start, loop_action: None },
+    })
+}
+
+/// The truth of each atom at each step; false where it has no value.
+fn truths_along(problem: &Problem, steps: &[(State, State)]) -> Vec<Vec<bool>> {
+    let (mut evaluator, mut level) = (Evaluator::new(problem.model), 1);
+    let truths_at = |(from, to): &(State, State)| {
+        evaluator.level = Some(level);
+        level += u64::from(from != to);
+        evaluator.enter(from, Some(to));
+        problem.temporal.atoms.iter().map(|atom| matches!(evaluator.holds(atom), Ok(true))).collect()
+    };
+    steps.iter().map(truths_at).collect()
+}
+
+/// The failure that reading `formula` along a lasso meets, and the states up to it.
+pub(super) fn needed_failure(problem: &Problem, formula: &Formula, lasso: &Lasso) -> Result<Counterexample> {
+    let mismatch = || Error::internal("on replay no atom of the temporal formula fails");
+    let truths = truths_along(problem, &lasso.steps);
+    let Needed { atom, step } =
+        problem.temporal.read(formula, &truths, lasso.loop_start, 0).err().ok_or_else(mismatch)?;
+    let mut states: Vec<State> = lasso.steps[..=step].iter().map(|(from, _)| from.clone()).collect();
+    states.dedup();
+    let mut evaluator = Evaluator::new(problem.model).at_level(states.len());
+    evaluator.enter(&lasso.steps[step].0, Some(&lasso.steps[step].1));
+    let failure = evaluator.holds(&problem.temporal.partial_atoms[atom.0]).err().ok_or_else(mismatch)?;
+    Ok(Counterexample { fault: failure.into(), states })
 }

@@ -12,11 +12,16 @@ use crate::error::{Error, Result};
 use crate::eval::{Evaluated, Flow, State};
 use crate::limits;
 use crate::model::{Expr, Value};
-use crate::problem::{Counterexample, Fault, Problem, Stepper};
+use crate::problem::{Counterexample, Fault, PrefixSearch, Problem, Stepper};
 use crate::progress::Progress;
 
 const BATCH: usize = 1 << 13;
 const CHUNK: usize = 64;
+/// Past either of these the model may be endless, and one state in so many is also watched for a finite
+/// behaviour that breaks a temporal property.
+const MANY_STATES: usize = 1 << 18;
+const MANY_LEVELS: u64 = 1 << 10;
+const PREFIX_SHARE: usize = 8;
 
 pub struct Search<'p> {
     pub(super) problem: &'p Problem<'p>,
@@ -191,6 +196,7 @@ impl<'p> Search<'p> {
             return Ok(found);
         }
         let mut generator = Stepper::new(self.problem).searching().counting_repeats();
+        let mut prefixes = PrefixSearch::new(self.problem);
         let batch = if is_in_order { 1 } else { BATCH };
         let mut level = 0..self.store.len();
         while !level.is_empty() {
@@ -199,7 +205,16 @@ impl<'p> Search<'p> {
                 progress.set_growing(self.growing_variables(StateId(level.start as u32)));
             }
             if self.depth > max_depth {
-                return Err(progress.too_deep(max_depth));
+                return prefixes
+                    .advance(self.store.len())
+                    .map(Some)
+                    .ok_or_else(|| progress.too_deep(max_depth));
+            }
+            let may_be_endless = self.store.len() >= MANY_STATES || self.depth >= MANY_LEVELS;
+            if let Some(found) =
+                may_be_endless.then(|| prefixes.advance(self.store.len() / PREFIX_SHARE)).flatten()
+            {
+                return Ok(Some(found));
             }
             self.level_starts.push(level.start);
             for stepper in self.workers.iter_mut().map(|worker| &mut worker.stepper).chain([&mut generator]) {

@@ -3,16 +3,20 @@
 
 pub mod conjuncts;
 mod dependence;
+pub mod guards;
 mod possible;
+mod prefix;
 mod specialize;
 mod split;
 mod stepper;
 mod symmetry;
 pub mod tableau;
 pub mod temporal;
+mod translate;
 mod warnings;
 
 pub use dependence::Dependence;
+pub use prefix::PrefixSearch;
 pub use split::Action;
 pub use stepper::{Counterexample, Fault, Stepper};
 pub use symmetry::Symmetry;
@@ -23,7 +27,7 @@ use crate::model::{Expr, Level, Model, Op};
 use crate::syntax::ast::Name;
 use specialize::specialize;
 use split::Splitter;
-use temporal::{Formula, Temporal};
+use temporal::Temporal;
 
 /// With more actions than this, rewriting each would cost more than it is likely to save.
 const SPECIALIZED_ACTIONS: usize = 2_000;
@@ -100,8 +104,7 @@ impl<'m> Problem<'m> {
             problem.read_property(name, &mut splitter)?;
         }
         if !problem.temporal.properties.is_empty() {
-            let parts = fairness.iter().map(|part| problem.temporal.translate(part, &mut splitter));
-            problem.temporal.fairness = Formula::all(parts.collect::<Result<Vec<_>>>()?);
+            problem.temporal.set_fairness(fairness, &mut splitter)?;
         }
         for (name, expr) in config.possible.iter().zip(all(&config.possible, Level::Action)?) {
             problem.add_possible(Named { name: name.text.clone(), expr });

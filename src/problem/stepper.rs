@@ -11,6 +11,8 @@ pub enum Fault {
     Invariant(Named),
     InitialProperty(Named),
     StepProperty(Named),
+    /// However the behaviour goes on, it breaks the temporal property with this index.
+    Prefix(usize),
     Failure(Box<Failure>),
 }
 

@@ -12,6 +12,8 @@ use crate::limits;
 pub struct Obligation {
     pub state_count: usize,
     pub edges: Vec<Edge>,
+    /// The state in which nothing more is asked, if there is one and the cycle has no conditions.
+    pub finished: Option<usize>,
     /// The cycle must use, for each mark below this, an edge that does not postpone it.
     pub mark_count: usize,
     /// True of every step of the cycle.
@@ -36,10 +38,13 @@ pub struct Edge {
 pub struct TooLarge;
 
 /// A behaviour satisfies `fairness` and `goal` if and only if it meets one of these.
-pub fn obligations(temporal: &Temporal, goal: &Formula) -> Result<Vec<Obligation>, TooLarge> {
+pub fn obligations(
+    temporal: &Temporal,
+    fairness: &Formula,
+    goal: &Formula,
+) -> Result<Vec<Obligation>, TooLarge> {
     let cases = goal.negated().into_conjuncts();
-    let conjuncts =
-        |case: &Formula| Formula::all([temporal.fairness.clone(), case.negated()]).into_conjuncts();
+    let conjuncts = |case: &Formula| Formula::all([fairness.clone(), case.negated()]).into_conjuncts();
     cases.iter().map(|case| Obligation::new(temporal, conjuncts(case))).collect()
 }
 
@@ -102,6 +107,9 @@ impl Obligation {
             self.state_count += 1;
         }
         self.mark_count = marks.len();
+        let is_unconditional =
+            self.persistent == Formula::TRUE && self.recurrent.is_empty() && self.strong.is_empty();
+        self.finished = states.iter().position(BTreeSet::is_empty).filter(|_| is_unconditional);
         Ok(())
     }
 }
@@ -149,6 +157,19 @@ impl Cover {
                     later.postponed.insert(formula.clone());
                     alternatives.push(later);
                     self.todo.push((**body).clone());
+                }
+                Formula::Until(parts) | Formula::Release(parts) => {
+                    let (mut later, [first, second]) = (self.clone(), (**parts).clone());
+                    later.next.insert(formula.clone());
+                    if let Formula::Until(_) = formula {
+                        later.postponed.insert(formula);
+                        later.todo.push(first);
+                    } else {
+                        later.todo.push(second.clone());
+                        self.todo.push(first);
+                    }
+                    alternatives.push(later);
+                    self.todo.push(second);
                 }
                 _ => self.todo.extend(formula.into_conjuncts()),
             }

@@ -1,10 +1,7 @@
 //! Temporal formulas in negation normal form, over atoms that are state predicates or actions.
 
-use super::split::Splitter;
-use crate::error::{Error, Result};
 use crate::eval::State;
-use crate::limits;
-use crate::model::{Expr, Level, Op};
+use crate::model::{Expr, Level};
 use crate::syntax::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -18,6 +15,10 @@ pub enum Formula {
     Or(Vec<Formula>),
     Always(Box<Formula>),
     Eventually(Box<Formula>),
+    /// The second is true some time, and the first until then. TLA+ has no such operator.
+    Until(Box<[Formula; 2]>),
+    /// The negation of `Until` of the negations.
+    Release(Box<[Formula; 2]>),
 }
 
 impl Default for Formula {
@@ -28,9 +29,13 @@ impl Default for Formula {
 
 impl Formula {
     pub const TRUE: Self = Self::And(Vec::new());
+    pub const FALSE: Self = Self::Or(Vec::new());
 
     pub fn all(parts: impl IntoIterator<Item = Self>) -> Self {
         let mut flat: Vec<Self> = parts.into_iter().flat_map(Self::into_conjuncts).collect();
+        if flat.contains(&Self::FALSE) {
+            return Self::FALSE;
+        }
         if flat.len() == 1 { flat.remove(0) } else { Self::And(flat) }
     }
 
@@ -45,12 +50,24 @@ impl Formula {
         }
     }
 
+    pub fn implies(&self, conclusion: Self) -> Self {
+        Self::any([self.negated(), conclusion])
+    }
+
+    fn is_constant(&self) -> bool {
+        *self == Self::TRUE || *self == Self::FALSE
+    }
+
     pub fn always(self) -> Self {
-        Self::Always(Box::new(self))
+        if self.is_constant() { self } else { Self::Always(Box::new(self)) }
     }
 
     pub fn eventually(self) -> Self {
-        Self::Eventually(Box::new(self))
+        if self.is_constant() { self } else { Self::Eventually(Box::new(self)) }
+    }
+
+    pub fn until(self, goal: Self) -> Self {
+        if goal.is_constant() { goal } else { Self::Until(Box::new([self, goal])) }
     }
 
     pub fn negated(&self) -> Self {
@@ -60,6 +77,8 @@ impl Formula {
             Self::Or(parts) => Self::And(parts.iter().map(Self::negated).collect()),
             Self::Always(body) => body.negated().eventually(),
             Self::Eventually(body) => body.negated().always(),
+            Self::Until(parts) => Self::Release(Box::new(parts.each_ref().map(Self::negated))),
+            Self::Release(parts) => Self::Until(Box::new(parts.each_ref().map(Self::negated))),
         }
     }
 
@@ -83,6 +102,17 @@ impl Formula {
             Self::And(parts) => parts.iter().all(|part| part.holds(atom)),
             Self::Or(parts) => parts.iter().any(|part| part.holds(atom)),
             Self::Always(body) | Self::Eventually(body) => body.holds(atom),
+            Self::Until(parts) | Self::Release(parts) => parts[1].holds(atom),
+        }
+    }
+
+    /// For a formula about one step: whether it holds whatever the atoms that have no value are taken for.
+    pub fn surely_holds(&self, atom: &mut impl FnMut(AtomId) -> Option<bool>) -> bool {
+        match self {
+            Self::Atom(id, truth) => atom(*id) == Some(*truth),
+            Self::And(parts) => parts.iter().all(|part| part.surely_holds(atom)),
+            Self::Or(parts) => parts.iter().any(|part| part.surely_holds(atom)),
+            _ => false,
         }
     }
 
@@ -101,7 +131,15 @@ impl Formula {
                 let last = body.along(steps, loop_start).iter().rposition(|truth| *truth);
                 positions.map(|at| last.is_some_and(|last| last >= at.min(loop_start))).collect()
             }
-            Self::Or(_) | Self::Always(_) => {
+            Self::Until(parts) => {
+                let [holds, mut truths] = parts.each_ref().map(|part| part.along(steps, loop_start));
+                // Twice round the cycle carries a goal back to every step before it.
+                for at in positions.clone().rev().chain(positions.rev()) {
+                    truths[at] |= holds[at] && *truths.get(at + 1).unwrap_or(&truths[loop_start]);
+                }
+                truths
+            }
+            Self::Or(_) | Self::Always(_) | Self::Release(_) => {
                 self.negated().along(steps, loop_start).iter().map(|truth| !truth).collect()
             }
         }
@@ -116,83 +154,33 @@ pub struct Lasso {
     pub loop_start: usize,
 }
 
-/// One conjunct of a PROPERTY that only an infinite behaviour can break.
+/// One conjunct of a PROPERTY that is checked on whole behaviours.
 pub struct Liveness {
     pub name: String,
     pub span: Span,
     pub formula: Formula,
-    /// The left sides of its `~>`s.
-    pub triggers: Vec<Formula>,
+    pub triggers: Vec<Trigger>,
+}
+
+/// The left side of a `~>`, or of a `=>` under `[]`. If it is never true, that part asks nothing.
+pub struct Trigger {
+    pub formula: Formula,
+    pub operator: &'static str,
 }
 
 #[derive(Default)]
 pub struct Temporal {
     pub atoms: Vec<Expr>,
+    /// The atoms as written, once they have been [made total](Self::make_total).
+    pub partial_atoms: Vec<Expr>,
     pub fairness: Formula,
+    /// The conjuncts of the specification that `fairness` stands for.
+    pub fairness_conditions: Vec<Expr>,
     pub properties: Vec<Liveness>,
-    triggers: Vec<Formula>,
-    depth: usize,
 }
 
 impl Temporal {
     pub fn is_about_one_state(&self, formula: &Formula) -> bool {
         formula.is_made_of(&|atom| self.atoms[atom.0].level <= Level::State)
-    }
-
-    pub(super) fn add_property(&mut self, name: &str, expr: &Expr, splitter: &mut Splitter) -> Result<()> {
-        let formula = self.translate(expr, splitter)?;
-        let triggers = std::mem::take(&mut self.triggers);
-        self.properties.push(Liveness { name: name.into(), span: expr.span, formula, triggers });
-        Ok(())
-    }
-
-    pub(super) fn translate(&mut self, expr: &Expr, splitter: &mut Splitter) -> Result<Formula> {
-        if self.depth > super::split::OPENINGS || self.atoms.len() > limits::INSTANCES {
-            return Err(Error::refused(expr.span, "this temporal formula is recursive or too large"));
-        }
-        let expr = if expr.level == Level::Temporal { splitter.head(expr) } else { expr.clone() };
-        if expr.level < Level::Temporal {
-            self.atoms.push(expr);
-            return Ok(Formula::Atom(AtomId(self.atoms.len() - 1), true));
-        }
-        let operands = match expr.op {
-            Op::Forall(local) | Op::Exists(local) => splitter.temporal_instances(local, &expr)?,
-            _ => expr.args.to_vec(),
-        };
-        self.depth += 1;
-        let parts = operands.iter().map(|part| self.translate(part, splitter)).collect::<Result<Vec<_>>>()?;
-        self.depth -= 1;
-        let implies = |a: &Formula, b: Formula| Formula::any([a.negated(), b]);
-        Ok(match (&expr.op, &parts[..]) {
-            (Op::And | Op::Forall(_), _) => Formula::all(parts),
-            (Op::Or | Op::Exists(_), _) => Formula::any(parts),
-            (Op::Not, [a]) => a.negated(),
-            (Op::Implies, [a, b]) => implies(a, b.clone()),
-            (Op::Equivalent, [a, b]) => Formula::all([implies(a, b.clone()), implies(b, a.clone())]),
-            (Op::If, [test, a, b]) => {
-                Formula::all([implies(test, a.clone()), implies(&test.negated(), b.clone())])
-            }
-            (Op::Always, [a]) => a.clone().always(),
-            (Op::Eventually, [a]) => a.clone().eventually(),
-            (Op::LeadsTo, [a, b]) => {
-                self.triggers.push(a.clone());
-                implies(a, b.clone().eventually()).always()
-            }
-            (Op::Fair { strong: false }, [enabled, taken]) => {
-                implies(enabled, taken.clone()).eventually().always()
-            }
-            (Op::Fair { strong: true }, [enabled, taken]) => {
-                implies(&enabled.clone().eventually().always(), taken.clone().eventually().always())
-            }
-            (Op::Unsupported(what), _) => {
-                return Err(Error::refused(expr.span, format!("{what} cannot be checked")));
-            }
-            _ => {
-                return Err(Error::refused(
-                    expr.span,
-                    "this operator cannot be applied to temporal formulas",
-                ));
-            }
-        })
     }
 }

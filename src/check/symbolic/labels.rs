@@ -174,7 +174,7 @@ impl<'p> LabelledSteps<'p> {
                     parts.iter().fold(within.clone(), |all, part| surely(part, atoms, &all))
                 }
                 Formula::Or(parts) => Bit::any(parts.iter().map(|part| surely(part, atoms, within))),
-                Formula::Always(_) | Formula::Eventually(_) => {
+                _ => {
                     unreachable!("the tableau leaves only formulas about one step")
                 }
             }

@@ -13,7 +13,7 @@ use crate::layout::order::{self, Order};
 use crate::layout::{Layout, Sampler, Shape, type_bound};
 use crate::limits;
 use crate::problem::conjuncts::conjuncts;
-use crate::problem::{Named, Problem, Stepper};
+use crate::problem::{Named, PrefixSearch, Problem, Stepper};
 use crate::progress::Progress;
 
 /// Up to this many initial states are listed rather than encoded.
@@ -24,6 +24,7 @@ const SAMPLE: usize = 30_000;
 /// When another engine can take over: the bits of all layouts tried, and the widenings of one variable.
 const IMPATIENT_BITS: usize = 16_000;
 const IMPATIENT_WIDENINGS: usize = 16;
+const VAST_BITS: usize = 256;
 /// Work for the provisional order, which settles small models; and for each order in the race.
 const SURVEY_WORK: u64 = 30_000;
 const TRIAL_WORK: u64 = 1_000_000;
@@ -32,6 +33,7 @@ pub struct Search<'p> {
     context: Context<'p>,
     sampler: Sampler,
     stepper: Stepper<'p>,
+    prefixes: PrefixSearch<'p>,
     /// How often each variable's shape has grown.
     widenings: Vec<usize>,
     /// The candidate order that won the race, which is run only once.
@@ -66,8 +68,14 @@ impl<'p> Search<'p> {
             initial: all_listed.then(|| initial.into()),
             state_count: None,
         };
-        let mut search =
-            Self { context, widenings: vec![0; sampler.shapes.len()], sampler, stepper, winner: None };
+        let mut search = Self {
+            context,
+            widenings: vec![0; sampler.shapes.len()],
+            sampler,
+            stepper,
+            prefixes: PrefixSearch::new(problem),
+            winner: None,
+        };
         let init: Vec<Named> = problem
             .init
             .iter()
@@ -122,6 +130,7 @@ impl<'p> Search<'p> {
     pub(super) fn run_as_far_as_possible(mut self) -> Result<(Space<'p>, bool), Stop> {
         let mut bits_encoded = 0;
         loop {
+            self.watch_if_endless()?;
             bits_encoded += self.admit_shapes(bits_encoded)?;
             let old = self.sampler.shapes.clone();
             match self.search_layout(&Layout::new(&old)) {
@@ -177,6 +186,16 @@ impl<'p> Search<'p> {
             );
         }
         self.context.progress.set_growing(growing);
+    }
+
+    /// A shape that is vast or has grown twice may never stop growing, and then liveness would never be
+    /// looked at.
+    fn watch_if_endless(&mut self) -> Result<(), Stop> {
+        let is_vast = self.sampler.shapes.iter().any(|shape| shape.bits() > VAST_BITS);
+        let repeats = self.widenings.iter().max().map_or(0, |most| most.saturating_sub(1));
+        let effort = (repeats * SAMPLE).max(usize::from(is_vast) * GLANCE);
+        let found = (effort > 0).then(|| self.prefixes.advance(effort)).flatten();
+        found.map_or(Ok(()), |found| Err(Stop::Found(found)))
     }
 
     fn space(&self, layout: &Layout, order: &Order) -> Result<Space<'p>, Interruption> {
