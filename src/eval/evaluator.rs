@@ -191,6 +191,7 @@ impl<'m> Evaluator<'m> {
             Op::Apply => {
                 let key = self.eval(&args[1], env)?;
                 self.apply(&args[0], env, &key, span)
+                    .or_else(|failure| self.retry(failure, |this| this.point(&args[0], env, &[key], span)))
             }
             Op::Mapped(id) if self.context.primed && self.own.contains(id) => {
                 self.volatile_reads += 1;
@@ -281,7 +282,7 @@ impl<'m> Evaluator<'m> {
                     return Ok(Value::Bool(true));
                 }
                 let message = format!("assertion failed: {}", self.eval(message, env)?);
-                Err(Box::new(Failure { kind: FailureKind::Assertion, message, span }))
+                Err(Failure::new(FailureKind::Assertion, message, span))
             }
             (Op::Print, [shown, result]) => {
                 let shown = self.eval(shown, env)?;

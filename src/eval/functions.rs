@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::evaluator::{Env, Evaluator};
 use super::lazy::Remembered;
+use super::points::unbuilt;
 use super::sets::{check_size, set_from};
 use super::{Evaluated, expected, undefined};
 use crate::model::env::Binding;
@@ -60,7 +61,7 @@ pub fn value_at(function: &Value, key: &Value, span: Span) -> Evaluated<Value> {
 
 impl Evaluator<'_> {
     pub(super) fn function(&mut self, local: LocalId, expr: &Expr, env: &Env) -> Evaluated<Value> {
-        let keys = self.set(&expr.args[0], env)?;
+        let keys = self.set(&expr.args[0], env).map_err(unbuilt)?;
         let mut entries = Vec::with_capacity(keys.len());
         for key in keys.iter() {
             entries.push((key.clone(), self.eval(&expr.args[1], &env.bind(local, key))?));
@@ -140,9 +141,16 @@ impl Evaluator<'_> {
                 {
                     self.deeper(expr.span, |this| this.domain(expr, env))
                 }
-                _ => domain(&self.eval(function, env)?, function.span),
+                _ => self.built_domain(function, env),
             },
-            _ => domain(&self.eval(function, env)?, function.span),
+            _ => self.built_domain(function, env),
+        }
+    }
+
+    fn built_domain(&mut self, function: &Expr, env: &Env) -> Evaluated<Value> {
+        match self.eval(function, env) {
+            Ok(whole) => domain(&whole, function.span),
+            Err(failure) => self.retry(failure, |this| this.domain_of_update(function, env)),
         }
     }
 

@@ -113,7 +113,13 @@ impl Evaluator<'_> {
             (Op::Strict(Strict::Domain), _)
                 if !env.is_written_function(&self.model.definitions, &args[0]) =>
             {
-                has_key(&self.eval(&args[0], env)?, value, set.span)
+                match self.eval(&args[0], env) {
+                    Ok(function) => has_key(&function, value, set.span),
+                    Err(failure) => {
+                        let keys = self.retry(failure, |this| this.domain_of_update(&args[0], env))?;
+                        self.member_of(value, &keys, set.span)
+                    }
+                }
             }
             _ if env.names_implicit_set(set) => {
                 self.unfold(set, env, |this, inner, env| this.member(value, inner, env))

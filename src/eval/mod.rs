@@ -12,6 +12,7 @@ mod library;
 mod logic;
 mod membership;
 mod natives;
+mod points;
 mod random;
 mod registers;
 mod sequences;
@@ -34,6 +35,14 @@ pub struct Failure {
     pub kind: FailureKind,
     pub message: String,
     pub span: Span,
+    /// If it is a function that cannot be built: how many of the applications around it may yet do without.
+    chances: u8,
+}
+
+impl Failure {
+    pub fn new(kind: FailureKind, message: impl Into<String>, span: Span) -> Box<Self> {
+        Box::new(Self { kind, message: message.into(), span, chances: 0 })
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,12 +68,12 @@ impl From<Box<Failure>> for Error {
 
 #[cold]
 fn undefined(span: Span, message: impl Into<String>) -> Box<Failure> {
-    Box::new(Failure { kind: FailureKind::Undefined, message: message.into(), span })
+    Failure::new(FailureKind::Undefined, message, span)
 }
 
 #[cold]
 fn refused(span: Span, message: impl Into<String>) -> Box<Failure> {
-    Box::new(Failure { kind: FailureKind::Refused, message: message.into(), span })
+    Failure::new(FailureKind::Refused, message, span)
 }
 
 #[cold]

@@ -109,7 +109,7 @@ impl<'p> Stepper<'p> {
             if self.some_successors(index, limits::SUCCESSORS, out)? == Flow::Stop {
                 let message =
                     format!("one state has more successors than the limit of {}", limits::SUCCESSORS);
-                return Err(Box::new(Failure { kind: FailureKind::Refused, message, span: action.span }));
+                return Err(Failure::new(FailureKind::Refused, message, action.span));
             }
         }
         Ok(())
