@@ -22,6 +22,7 @@ mod symbol;
 mod units;
 mod usage;
 mod value;
+mod written;
 
 use std::path::PathBuf;
 

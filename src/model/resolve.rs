@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::instances::Instantiation;
 use super::load::Modules;
@@ -11,7 +11,7 @@ use super::units::{Exports, Scope};
 use super::{Definitions, Expr, LocalId, Op, Strict, Symbols, Value, builtin, library};
 use crate::error::{Error, Result, did_you_mean};
 use crate::syntax::Span;
-use crate::syntax::ast::{self, Binder, Bound, Kind, Name, Signature, Unit};
+use crate::syntax::ast::{self, Binder, Bound, Junction, Kind, Name, Signature, Unit};
 
 pub struct Resolver<'a> {
     pub modules: &'a Modules,
@@ -23,8 +23,11 @@ pub struct Resolver<'a> {
     pub warnings: Vec<String>,
     local_count: u32,
     pub bound_names: FxHashMap<LocalId, String>,
+    pub let_names: FxHashMap<LocalId, String>,
     /// For an operator defined by LET, how many arguments each of its parameters takes.
     higher_order: FxHashMap<LocalId, Vec<usize>>,
+    /// Where `a /\ b /\ c` stands, whose first part is `a /\ b`.
+    pub infix_chains: FxHashSet<Span>,
     pub scope: Scope,
     pub instantiation: Instantiation,
     /// Modules that all instances share.
@@ -53,7 +56,9 @@ impl<'a> Resolver<'a> {
             warnings: Vec::new(),
             local_count: 0,
             bound_names: FxHashMap::default(),
+            let_names: FxHashMap::default(),
             higher_order: FxHashMap::default(),
+            infix_chains: FxHashSet::default(),
             scope: Scope::default(),
             instantiation: Instantiation::default(),
             shared: FxHashMap::default(),
@@ -126,8 +131,10 @@ impl<'a> Resolver<'a> {
             Kind::Boolean(truth) => Op::Const(Value::Bool(*truth)),
             Kind::Apply(name) => return self.apply(name, args, *span),
             Kind::Path(steps) => return self.path(steps, None, *span),
-            Kind::And => Op::And,
-            Kind::Or => Op::Or,
+            Kind::And(junction) | Kind::Or(junction) => {
+                self.infix_chains.extend((*junction == Junction::Infix && args.len() > 2).then_some(*span));
+                if let Kind::And(_) = kind { Op::And } else { Op::Or }
+            }
             Kind::If => Op::If,
             Kind::Case => Op::Case,
             Kind::Let(units) => return self.scoped(|resolver| resolver.let_in(units, &args[0], *span)),
@@ -307,6 +314,7 @@ impl<'a> Resolver<'a> {
         let locals: Vec<LocalId> = parameters.iter().map(|_| self.fresh_local()).collect();
         let body = self.with_parameters(parameters, &locals, |resolver| resolver.expr(body))?;
         self.bind(name, reference, parameters.len());
+        self.let_names.insert(local, name.text.clone());
         self.higher_order.insert(local, parameters.iter().map(|parameter| parameter.arity).collect());
         Ok(if locals.is_empty() {
             body

@@ -2,10 +2,11 @@
 
 use super::namespace::Meaning;
 use super::resolve::Resolver;
+use super::written::written_binding;
 use super::{Expr, LocalId, Op};
 use crate::error::{Error, Result, did_you_mean};
 use crate::syntax::Span;
-use crate::syntax::ast::Step;
+use crate::syntax::ast::{self, Name, Step};
 
 /// A part of a definition, and what the locals around it stand for, outermost first.
 struct Part {
@@ -18,19 +19,34 @@ enum Frame {
     Let(Vec<LocalId>, Vec<Expr>),
 }
 
+/// The operands of a path that is passed as an operator. They go to the names in it that lack arguments.
+struct Spare(Vec<Expr>);
+
+impl Spare {
+    fn take(&mut self, count: usize) -> Option<Vec<Expr>> {
+        (count <= self.0.len()).then(|| self.0.drain(..count).collect())
+    }
+
+    fn unless_given(&mut self, given: Vec<Expr>, count: usize) -> Option<Vec<Expr>> {
+        if given.is_empty() { self.take(count) } else { (given.len() == count).then_some(given) }
+    }
+}
+
 impl Resolver<'_> {
     /// With `operands`, the path names an operator, which is applied to them.
     pub fn path(&mut self, steps: &[Step], operands: Option<Vec<Expr>>, span: Span) -> Result<Expr> {
         let [Step::Name(first, first_args), rest @ ..] = steps else {
             return Err(Error::spec(span, "this must start with a name"));
         };
+        let mut spare = Spare(operands.unwrap_or_default());
+        let arity = spare.0.len();
         let (mut name, mut args, mut rest) = (first, first_args, rest);
         let mut meaning = self.lookup(name)?;
         let mut given = Vec::new();
         while let (Meaning::Instance { names, parameters }, [Step::Name(inner, inner_args), after @ ..]) =
             (&meaning, rest)
         {
-            let values = self.arguments(name, &self.arities(&meaning), args)?;
+            let values = self.arguments_or_spare(name, &meaning, args, &mut spare)?;
             given.extend(parameters.iter().map(|(local, _)| *local).zip(values));
             meaning = names.find(&inner.text).cloned().ok_or_else(|| {
                 let hint = did_you_mean(&inner.text, names.keys());
@@ -38,36 +54,48 @@ impl Resolver<'_> {
             })?;
             (name, args, rest) = (inner, inner_args, after);
         }
-        let arities = self.arities(&meaning);
-        let args = match operands {
-            Some(operands) if args.is_empty() && rest.is_empty() && arities == vec![0; operands.len()] => {
-                operands
-            }
-            Some(operands) => {
-                return Err(Error::spec(
-                    span,
-                    format!("this must be an operator of {} argument(s)", operands.len()),
-                ));
-            }
-            None => self.arguments(name, &arities, args)?,
-        };
+        let args = self.arguments_or_spare(name, &meaning, args, &mut spare)?;
         let call = self.call(name, &meaning, &given, args, span)?;
-        if rest.is_empty() { Ok(call) } else { self.subexpression(&call, rest, span) }
+        let named = if rest.is_empty() { call } else { self.subexpression(&call, rest, &mut spare, span)? };
+        match spare.0[..] {
+            [] => Ok(named),
+            _ => Err(Error::spec(span, format!("this must be an operator of {arity} argument(s)"))),
+        }
     }
 
-    fn subexpression(&mut self, call: &Expr, steps: &[Step], span: Span) -> Result<Expr> {
+    fn arguments_or_spare(
+        &mut self,
+        name: &Name,
+        meaning: &Meaning,
+        args: &[ast::Expr],
+        spare: &mut Spare,
+    ) -> Result<Vec<Expr>> {
+        let arities = self.arities(meaning);
+        let is_bare = args.is_empty() && arities.iter().all(|arity| *arity == 0);
+        match is_bare.then(|| spare.take(arities.len())).flatten() {
+            Some(operands) => Ok(operands),
+            None => self.arguments(name, &arities, args),
+        }
+    }
+
+    fn subexpression(&mut self, call: &Expr, steps: &[Step], spare: &mut Spare, span: Span) -> Result<Expr> {
         let Op::Call(id) = call.op else {
             return Err(Error::refused(span, "only parts of a module's own definitions can be named"));
         };
         let definition = &self.definitions[id];
         let frames = vec![Frame::Arguments(definition.parameters.to_vec(), call.args.to_vec())];
         let mut part = Part { expr: definition.body.clone(), frames };
+        let operands = spare.0.clone();
+        let no_such_part = || Error::spec(span, "the definition has no such part");
         for step in steps {
-            if let Step::Whole = step {
-                return Err(Error::refused(span, "`!@` in the name of a part cannot be checked"));
+            if let Op::Unsupported(what) = part.expr.op {
+                return Err(Error::refused(span, format!("a part of {what} cannot be checked")));
             }
             let values = self.exprs(step.arguments())?;
-            part.descend(step, values).ok_or_else(|| Error::spec(span, "the definition has no such part"))?;
+            part.descend(step, values, spare, self).ok_or_else(no_such_part)?;
+        }
+        if let Op::Lambda(_) = part.expr.op {
+            part.descend(&Step::Whole, Vec::new(), spare, self).ok_or_else(no_such_part)?;
         }
         let Part { mut expr, frames } = part;
         for frame in frames.into_iter().rev() {
@@ -81,7 +109,7 @@ impl Resolver<'_> {
             };
         }
         let in_scope = |local: &LocalId| {
-            call.free.contains(local)
+            operands.iter().chain([call]).any(|given| given.free.contains(local))
                 || self.scope.locals.iter().any(|(_, meaning)| matches!(meaning, Meaning::Substitute { expr, .. } if expr.free.contains(local)))
         };
         if !expr.free.iter().all(in_scope) {
@@ -92,41 +120,62 @@ impl Resolver<'_> {
 }
 
 impl Part {
-    fn descend(&mut self, step: &Step, values: Vec<Expr>) -> Option<()> {
+    fn descend(
+        &mut self,
+        step: &Step,
+        values: Vec<Expr>,
+        spare: &mut Spare,
+        resolver: &Resolver,
+    ) -> Option<()> {
         match step {
-            Step::Body | Step::Whole => {}
-            Step::Name(label, _) => {
-                let mut bound = Vec::new();
-                self.expr = find_label(&self.expr.clone(), &label.text, &mut bound, &mut self.frames)?;
-                // Locals are numbered in written order, which is the order of a label's arguments.
-                bound.sort_unstable();
-                (bound.len() == values.len()).then(|| self.frames.push(Frame::Arguments(bound, values)))?;
-            }
+            Step::Body => {}
+            Step::Name(name, _) => match self.enter_let(&name.text, resolver) {
+                Some(()) if !matches!(self.expr.op, Op::Lambda(_)) => values.is_empty().then_some(())?,
+                Some(()) => self.descend(&Step::Whole, values, spare, resolver)?,
+                None => {
+                    let mut bound = Vec::new();
+                    self.expr = find_label(&self.expr.clone(), &name.text, &mut bound, &mut self.frames)?;
+                    // Locals are numbered in written order, which is the order of a label's arguments.
+                    bound.sort_unstable();
+                    let values = spare.unless_given(values, bound.len())?;
+                    self.frames.push(Frame::Arguments(bound, values));
+                }
+            },
             Step::Operand(position) => {
                 self.skip_labels();
-                let expr = self.expr.clone();
-                let operands = match &expr.op {
-                    Op::Let(locals) => {
-                        self.frames.push(Frame::Let(locals.to_vec(), expr.args[..locals.len()].to_vec()));
-                        &expr.args[locals.len()..]
-                    }
-                    _ => &expr.args,
-                };
-                self.expr = operands.get(position.checked_sub(1)?)?.clone();
+                self.note_let();
+                self.expr = resolver.written_operands(&self.expr).get(position.checked_sub(1)?)?.clone();
             }
-            Step::Bind(_) => {
+            Step::Bind(_) | Step::Whole => {
                 self.skip_labels();
-                let mut locals = Vec::new();
-                for _ in &values {
-                    let ([local], [_, body]) = (self.expr.op.bound_locals(), &self.expr.args[..]) else {
-                        return None;
-                    };
-                    locals.insert(0, *local);
-                    self.expr = body.clone();
-                }
+                let (locals, body) = written_binding(&self.expr)?;
+                let values = match resolver.tuple_size(&self.expr) {
+                    Some(size) => {
+                        let items = spare.unless_given(values, size)?;
+                        vec![resolver.definitions.node(Op::Tuple, items, self.expr.span)]
+                    }
+                    None => spare.unless_given(values, locals.len())?,
+                };
                 self.frames.push(Frame::Arguments(locals, values));
+                self.expr = body;
             }
         }
+        Some(())
+    }
+
+    fn note_let(&mut self) {
+        if let Op::Let(locals) = &self.expr.op {
+            self.frames.push(Frame::Let(locals.to_vec(), self.expr.args[..locals.len()].to_vec()));
+        }
+    }
+
+    /// Goes to a definition of the LET that this part is.
+    fn enter_let(&mut self, name: &str, resolver: &Resolver) -> Option<()> {
+        let Op::Let(locals) = &self.expr.op else { return None };
+        let at =
+            locals.iter().position(|local| resolver.let_names.get(local).is_some_and(|own| own == name))?;
+        self.note_let();
+        self.expr = self.expr.args[at].clone();
         Some(())
     }
 

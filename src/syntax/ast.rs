@@ -126,8 +126,8 @@ pub enum Kind {
     Apply(Name),
     /// `I!Op(a)` or `Inv!2`.
     Path(Vec<Step>),
-    And,
-    Or,
+    And(Junction),
+    Or(Junction),
     If,
     /// Guards and values in turn, then the value of `OTHER` if there is one.
     Case,
@@ -169,6 +169,13 @@ impl Kind {
             _ => Vec::new(),
         }
     }
+}
+
+/// How a conjunction or disjunction is written, which decides how its parts are numbered.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Junction {
+    Bulleted,
+    Infix,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

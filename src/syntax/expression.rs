@@ -2,7 +2,7 @@
 //! right as far as they can.
 
 use super::Span;
-use super::ast::{Binder, Bound, Expr, Kind, Name};
+use super::ast::{Binder, Bound, Expr, Junction, Kind, Name};
 use super::lexer::radix_of;
 use super::mistakes::syntax_error;
 use super::operators::{Fixity, NEGATIVE, Operator};
@@ -29,8 +29,8 @@ struct Pending {
 
 fn list_kind(operator: &Operator) -> Option<Kind> {
     match operator.name() {
-        "/\\" => Some(Kind::And),
-        "\\/" => Some(Kind::Or),
+        "/\\" => Some(Kind::And(Junction::Infix)),
+        "\\/" => Some(Kind::Or(Junction::Infix)),
         "\\X" => Some(Kind::Product),
         _ => None,
     }
@@ -222,7 +222,8 @@ impl Parser<'_> {
             items.push(self.expression()?);
             self.bullets.pop();
         }
-        self.node(if first.is("/\\") { Kind::And } else { Kind::Or }, items, first.span)
+        let kind = if first.is("/\\") { Kind::And } else { Kind::Or };
+        self.node(kind(Junction::Bulleted), items, first.span)
     }
 
     fn is_bullet_like(&self, first: Token) -> bool {

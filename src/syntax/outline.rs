@@ -22,9 +22,9 @@ pub fn outline(module: &Module) -> Vec<(String, Span)> {
 
 fn write(expr: &Expr, parent: char, text: &mut String) {
     let tag = match expr.kind {
-        Kind::And | Kind::Or if expr.args.len() == 1 => return write(&expr.args[0], parent, text),
-        Kind::And => '&',
-        Kind::Or => '|',
+        Kind::And(_) | Kind::Or(_) if expr.args.len() == 1 => return write(&expr.args[0], parent, text),
+        Kind::And(_) => '&',
+        Kind::Or(_) => '|',
         _ => '(',
     };
     let opens = tag == '(' || tag != parent;

@@ -1,0 +1,95 @@
+//! The parts of a resolved expression as they were written, which is how names such as `Inv!2` count them.
+
+use super::resolve::Resolver;
+use super::{Expr, LocalId, Op};
+
+/// The nodes that one written binder became, outermost first. That is its last variable first.
+fn binder_nodes(expr: &Expr) -> Vec<&Expr> {
+    let (mut nodes, mut inner) = (Vec::new(), expr);
+    while inner.span == expr.span {
+        inner = match (&inner.op, inner.op.bound_locals(), &inner.args[..]) {
+            (Op::Union, _, [map]) => map,
+            (Op::Let(_) | Op::Except(_), ..) => break,
+            (_, [_], [_, body]) => {
+                nodes.push(inner);
+                body
+            }
+            _ => break,
+        };
+    }
+    nodes
+}
+
+/// The variables of a binder or a LAMBDA, and its body.
+pub fn written_binding(expr: &Expr) -> Option<(Vec<LocalId>, Expr)> {
+    if let Op::Lambda(locals) = &expr.op {
+        return Some((locals.to_vec(), expr.args[0].clone()));
+    }
+    let nodes = binder_nodes(expr);
+    let locals = nodes.iter().rev().flat_map(|node| node.op.bound_locals()).copied().collect();
+    Some((locals, nodes.last()?.args[1].clone()))
+}
+
+/// The sets of `[a \in S, b \in T |-> e]`, whose one local ranges over their product.
+fn several_domains(expr: &Expr) -> Option<&[Expr]> {
+    let is_several = matches!(expr.op, Op::Function(_)) && expr.args[0].span == expr.span;
+    is_several.then(|| &expr.args[0].args[..])
+}
+
+impl Resolver<'_> {
+    /// How many written variables the one local of a binder stands for, if it is a tuple of them.
+    pub(super) fn tuple_size(&self, expr: &Expr) -> Option<usize> {
+        let pattern = || match binder_nodes(expr)[..] {
+            [only] => {
+                self.bound_names.get(&only.op.bound_locals()[0]).filter(|names| names.starts_with("<<"))
+            }
+            _ => None,
+        };
+        several_domains(expr).map(<[Expr]>::len).or_else(|| pattern().map(|names| names.split(',').count()))
+    }
+
+    pub(super) fn written_operands(&self, expr: &Expr) -> Vec<Expr> {
+        let (args, binders) = (&expr.args[..], binder_nodes(expr));
+        let node = |op, args: &[Expr]| self.definitions.node(op, args, expr.span);
+        let subscript = |changed: &Expr| changed.args[0].args[0].clone();
+        if !binders.is_empty() {
+            let sets = binders.iter().rev().map(|binder| binder.args[0].clone());
+            let mut sets = several_domains(expr).map_or_else(|| sets.collect(), <[Expr]>::to_vec);
+            sets.dedup_by_key(|set| set.span);
+            return sets;
+        }
+        match (&expr.op, args) {
+            (Op::Let(_), [.., body]) => vec![body.clone()],
+            (Op::Call(id), _) => args[args.len() - self.definitions[*id].arities.len()..].to_vec(),
+            (Op::Invoke, [_, operands @ ..]) => operands.to_vec(),
+            (Op::Record(_) | Op::RecordSet(_), _) => {
+                let mut fields = args.to_vec();
+                fields.sort_by_key(|field| field.span.start);
+                fields
+            }
+            (Op::Case, _) => {
+                let other = [node(Op::Undefined("OTHER has no value"), &[])];
+                let arm = |arm: &[Expr]| node(Op::Tuple, &[&other[arm.len() - 1..], arm].concat());
+                args.chunks(2).map(arm).collect()
+            }
+            (Op::Except(_), [function, .., value]) => {
+                let is_later_clause =
+                    matches!(function.op, Op::Except(_)) && function.span.start == expr.span.start;
+                let earlier =
+                    if is_later_clause { self.written_operands(function) } else { vec![function.clone()] };
+                [earlier, vec![value.clone()]].concat()
+            }
+            (Op::Square, [action, unchanged]) => vec![action.clone(), unchanged.args[0].clone()],
+            (Op::And, [action, changed]) if changed.span == expr.span => {
+                vec![action.clone(), subscript(changed)]
+            }
+            (Op::Fair { .. }, [_, step]) => vec![subscript(&step.args[0]), step.args[1].clone()],
+            (Op::And | Op::Or, [earlier @ .., _, _])
+                if !earlier.is_empty() && self.infix_chains.contains(&expr.span) =>
+            {
+                vec![node(expr.op.clone(), &args[..args.len() - 1]), args[args.len() - 1].clone()]
+            }
+            _ => args.to_vec(),
+        }
+    }
+}
