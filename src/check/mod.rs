@@ -89,7 +89,7 @@ fn decide(model: &Model, options: &Options, progress: &Progress) -> Result<Outco
     }
     let mut problem = Problem::new(model)?;
     outcome.list_checks(&problem);
-    judge_constant_invariants(model, &mut outcome)?;
+    judge_constant_predicates(model, &mut outcome)?;
     let before_search = model.run.search().clone();
     if problem.init.is_some() {
         let blank = outcome.clone();
@@ -196,12 +196,15 @@ fn search(
     Ok(outcome)
 }
 
-/// As in TLC, an invariant that is false whatever the state is a mistake in the cfg.
-fn judge_constant_invariants(model: &Model, outcome: &mut Outcome) -> Result<()> {
-    let mut evaluator = Evaluator::new(model);
-    for name in &model.config.invariants {
+/// As in TLC, an invariant or a constraint that is false whatever the state is a mistake in the cfg.
+fn judge_constant_predicates(model: &Model, outcome: &mut Outcome) -> Result<()> {
+    let (mut evaluator, config) = (Evaluator::new(model), &model.config);
+    let invariants = config.invariants.iter().map(|name| ("invariant", name));
+    let constraints =
+        config.constraints.iter().chain(&config.action_constraints).map(|name| ("constraint", name));
+    for (role, name) in invariants.chain(constraints) {
         let expr = model.named(name)?;
-        let complaint = format!("the invariant `{}` mentions no variable and is", name.text);
+        let complaint = format!("the {role} `{}` mentions no variable and is", name.text);
         match expr.is_constant().then(|| evaluator.value(&expr)) {
             Some(Ok(Value::Bool(false))) => {
                 return Err(Error::config(name.span, format!("{complaint} FALSE")));

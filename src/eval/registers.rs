@@ -13,6 +13,9 @@ use crate::syntax::ast::Name;
 const REVISION_SECONDS: i32 = 1_777_507_200;
 const REVISION_DATE: &str = "2026-04-30T00:00:00.0Z";
 
+/// The Java property that lets TLC check `\cdot`, which specs that need it ask for.
+const COMPOSITION_IS_ON: &str = "-Dtlc2.tool.impl.Tool.cdot";
+
 const CLOCK: &str = "the spec reads the clock, so another run may give another result";
 
 fn is_register(key: &Value) -> bool {
@@ -109,6 +112,7 @@ impl Evaluator<'_> {
                 return Err(refused(span, "TLC's counts for _POSSIBLE are not kept"));
             }
             _ if is_register(key) => search.registers.get(key).ok_or_else(unknown)?.clone(),
+            COMPOSITION_IS_ON => text("true"),
             _ if name.starts_with("-D") => search.registers.get(key).unwrap_or(key).clone(),
             "generated" => count(search.generated, span)?,
             "distinct" => count(search.distinct, span)?,
@@ -162,10 +166,22 @@ impl Evaluator<'_> {
                         .collect(),
                 )
             }
-            "spec" | "action" => {
+            "action" => {
+                model.run.warn(
+                    "TLCGet(\"action\") is always \"UnnamedAction\", as in TLC when it does not simulate",
+                );
+                let place =
+                    ["beginLine", "beginColumn", "endLine", "endColumn"].map(|field| (field, Value::Int(0)));
+                let location = Value::record(
+                    &model.symbols,
+                    place.into_iter().chain([("module", text("--TLA+ BUILTINS--"))]),
+                );
+                Value::record(&model.symbols, [("name", text("UnnamedAction")), ("location", location)])
+            }
+            "spec" => {
                 return Err(refused(
                     span,
-                    format!("TLCGet(\"{name}\") describes TLC's own tables, and cannot be checked"),
+                    "TLCGet(\"spec\") describes TLC's own tables, and cannot be checked",
                 ));
             }
             _ => return Err(unknown()),
