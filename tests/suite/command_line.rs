@@ -142,6 +142,16 @@ fn explain_shows_shapes_order_and_relations() {
 }
 
 #[test]
+fn explain_shows_shapes_and_the_place_when_an_action_has_no_encoding() {
+    let body = "VARIABLES a, b\nInit == a = <<>> /\\ b = <<>>\n\
+                Add == \\E v \\in 1..6 : Len(a) < 5 /\\ a' = Append(a, v) /\\ UNCHANGED b\n\
+                Sort == b' = SubSeq(SortSeq(a \\o b, <), 1, Len(a)) /\\ UNCHANGED a\nNext == Add \\/ Sort";
+    Scratch::with_spec(body, "INIT Init NEXT Next")
+        .run("explain M.tla")
+        .expect(0, &["short of the fixed point", "1..6", "state by state", "M.tla:6"]);
+}
+
+#[test]
 fn help_and_completions_are_there_and_pipes_get_no_colour() {
     symcheck("--help").expect(0, &["Examples:", "induct"]);
     symcheck("completions bash").expect(0, &["--count-where"]);

@@ -226,8 +226,12 @@ impl<'p> Search<'p> {
         let mut allowance = TRIAL_WORK.min(self.context.patience.allowance(0.0));
         while !space.advance(allowance)? {
             let work = space.system.kernel.work();
-            let Some(left) =
-                self.context.patience.allowance(self.context.progress.states()).checked_sub(work)
+            let Some(left) = self
+                .context
+                .patience
+                .allowance(self.context.progress.states())
+                .checked_sub(work)
+                .filter(|_| !space.is_abandoned)
             else {
                 return Ok((space, false));
             };

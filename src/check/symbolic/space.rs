@@ -89,6 +89,8 @@ pub struct Space<'p> {
     /// Doubtful states that have been expanded concretely, with their allowed successors.
     pub(super) expanded: FxHashMap<Bits, Vec<Bits>>,
     pub(super) expanded_set: Set,
+    /// Too many states have had to be expanded one by one for the search to go on.
+    pub(super) is_abandoned: bool,
     /// States whose invariants have been judged concretely, and those of them that failed.
     pub(super) judged: Set,
     pub(super) judged_violating: Set,
@@ -114,6 +116,7 @@ impl<'p> Space<'p> {
             reached: Set::empty(),
             expanded: FxHashMap::default(),
             expanded_set: Set::empty(),
+            is_abandoned: false,
             judged: Set::empty(),
             judged_violating: Set::empty(),
             concretely_enabled: vec![false; problem.actions.len()],
@@ -283,7 +286,16 @@ impl<'p> Space<'p> {
             left = left.saturating_sub(self.system.kernel.work() - before);
             let reached = self.reached.clone();
             progress.set_states(self.system.kernel.count(&reached).to_f64().unwrap_or(f64::MAX));
-            let examined = self.examine(&reached)?;
+            let examined = match self.examine(&reached) {
+                // With a fixed amount of work, the diagram as it stands is the answer.
+                Err(Interruption::Stop(Stop::GiveUp(_)))
+                    if matches!(self.context.patience, Patience::Fixed(_)) =>
+                {
+                    self.is_abandoned = true;
+                    return Ok(false);
+                }
+                examined => examined?,
+            };
             if !examined.faulty.is_empty() {
                 return Err(Interruption::Faulty);
             }
