@@ -25,6 +25,6 @@ impl Dependence {
         let Op::Impure(operator) = part.op else { return };
         let is_settled = |key: &Expr| matches!(&key.op, Op::Const(Value::Str(key)) if ["level", "config", "revision"].contains(&key.text()));
         self.reads_trace |= operator == Impure::Trace;
-        self.on_order |= !operator.is_random() && !(operator == Impure::Get && is_settled(&part.args[0]));
+        self.on_order |= !(operator.is_random() || (operator == Impure::Get && is_settled(&part.args[0])));
     }
 }

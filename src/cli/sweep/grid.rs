@@ -231,7 +231,7 @@ impl<'a> Grid<'a> {
             if with_extension(path, "cfg").is_file() { absolute(path) } else { path.display().to_string() }
         });
         flag("config", config.collect());
-        flag("seed", vec![input.seed.to_string().into()]);
+        flag("seed", vec![input.seed.to_string()]);
         flag("lib", input.libraries.iter().map(|directory| absolute(directory)).collect());
         flag("spec", input.specification.into_iter().collect());
         flag("invariant", input.invariants);
