@@ -2,6 +2,7 @@
 
 mod command_line;
 mod files;
+mod formats;
 mod fuzz;
 mod generator;
 mod induction;

@@ -1,0 +1,32 @@
+//! Files that earlier releases wrote, one for each version of a format, must stay as good as new ones.
+
+use serde_json::Value as Json;
+
+use crate::run::{Scratch, project};
+
+fn stored(name: &str) -> String {
+    std::fs::read_to_string(project().join("tests/formats").join(name)).unwrap()
+}
+
+#[test]
+fn a_sweep_of_version_1_resumes_and_merges_whole() {
+    let (scratch, old) = (Scratch::new(), stored("sweep-1.csv"));
+    scratch.write("old.csv", &old);
+    scratch.run("sweep --csv merged.csv --merge old.csv").expect(0, &["4 rows"]);
+    assert_eq!(scratch.read("merged.csv"), old);
+    scratch.run("sweep --procs 1..2 --bound 1..2 --csv old.csv --resume").expect(0, &["8 rows"]);
+    let resumed = scratch.read("old.csv");
+    assert!(old.lines().all(|row| resumed.lines().any(|kept| kept == row)), "{resumed}");
+}
+
+#[test]
+fn a_trace_is_written_as_in_version_1() {
+    let scratch = Scratch::new();
+    scratch.write("Stored.tla", stored("Stored.tla"));
+    scratch.run("Stored.tla --trace-out new.itf.json").expect(13, &[]);
+    let [old, new] = [stored("trace-1.itf.json"), scratch.read("new.itf.json")].map(|text| {
+        serde_json::from_str::<itf::Trace<itf::value::Value>>(&text).unwrap();
+        serde_json::from_str::<Json>(&text).unwrap()
+    });
+    assert_eq!(old, new);
+}
