@@ -20,6 +20,9 @@ struct Arguments {
     timeout: String,
     #[arg(long, value_delimiter = ',', default_value = "auto,explicit,symbolic")]
     engines: Vec<String>,
+    /// A directory of modules. A row with the feature `lib` is also run with it on the path
+    #[arg(long)]
+    lib: Option<String>,
     /// Write the table here, as Markdown
     #[arg(long)]
     table: Option<PathBuf>,
@@ -73,7 +76,7 @@ fn grade(case: &Case, run: &Run, timeout: &str) -> &'static str {
 }
 
 fn main() -> ExitCode {
-    let Arguments { corpus: directory, quicker_than, timeout, engines, table, .. } = Arguments::parse();
+    let Arguments { corpus: directory, quicker_than, timeout, engines, lib, table, .. } = Arguments::parse();
     let mut cases = corpus(&directory);
     cases.retain(|case| case.columns["tlc_seconds"].parse().unwrap_or(0.0) < quicker_than);
     let (mut tallies, mut rows) = (vec![[0; 3]; engines.len()], String::new());
@@ -85,7 +88,13 @@ fn main() -> ExitCode {
         for (engine, tally) in engines.iter().zip(&mut tallies) {
             let depth = (engine == "symbolic").then_some("--depth");
             let arguments = [&case.spec, "--config", &case.config, "--engine", engine, "--timeout", &timeout];
-            let run = symcheck(&arguments.into_iter().chain(depth).collect::<Vec<_>>());
+            let arguments: Vec<&str> = arguments.into_iter().chain(depth).collect();
+            let mut run = symcheck(&arguments);
+            if let Some(lib) = lib.as_ref().filter(|_| case.columns["features"].contains("lib"))
+                && grade(case, &run, &timeout) == "right"
+            {
+                run = symcheck(&[&arguments[..], &["--lib", lib]].concat());
+            }
             let grade = grade(case, &run, &timeout);
             GRADES.iter().zip(tally).for_each(|(name, count)| *count += usize::from(*name == grade));
             let switched =

@@ -5,9 +5,11 @@
 
 use fastrand::Rng;
 
-/// Each kind's letter, its leaves, and its other forms.
+/// A kind's letter, its leaves, and its other forms.
+pub type Rule = (char, &'static [&'static str], &'static [&'static str]);
+
 #[rustfmt::skip]
-const GRAMMAR: &[(char, &[&str], &[&str])] = &[
+const GRAMMAR: &[Rule] = &[
     ('I', &["0", "1", "2", "3", "(-1)"], &[
         "(<I> + <I>)", "(<I> - <I>)", "(<I> * <I>)", "(-<I>)", "(<I> \\div 2)", "(<I> \\div (-2))", "(<I> % 3)",
         "((<I> % 3) ^ 2)", "Cardinality(<S>)", "Len(<Q>)", "(IF <B> THEN <I> ELSE <I>)", "<F>[1 + (<I> % 2)]", "<R>.n",
@@ -90,9 +92,8 @@ const VARIABLES: &[Variable] = &[
     variable("g", 'G', "EmptyBag", "UNION {[d -> 1..2] : d \\in SUBSET {0, 2}}", "Light(@@@)"),
 ];
 
-const PRELUDE: &str = r#"---- MODULE M ----
-EXTENDS Integers, Sequences, FiniteSets, TLC, Bags
-CONSTANT Nil
+pub const EXTENDS: &str = "EXTENDS Integers, Sequences, FiniteSets, TLC, Bags";
+pub const HELPERS: &str = r#"CONSTANT Nil
 RECURSIVE Sum(_), Steps(_)
 Sum(S) == IF S = {} THEN 0 ELSE LET e == CHOOSE e \in S : TRUE IN e + Sum(S \ {e})
 Steps(k) == LET rest == Steps(k - 1) IN IF k = 0 THEN 0 ELSE 1 + rest
@@ -115,8 +116,13 @@ Light(G) == [e \in DOMAIN G \cap {0, 2} |-> IF G[e] > 1 THEN 2 ELSE 1]
 pub struct Generator {
     pub rng: Rng,
     pub variables: Vec<&'static Variable>,
+    /// More rules, which stand beside those of the same kind.
+    pub extra: Vec<Rule>,
     /// How often in 100 a template that can fail is let through.
     risk: u8,
+    /// Whether such a template has gone into a set.
+    pub has_risky_set: bool,
+    risks_taken: usize,
     bound: Vec<String>,
     names_made: usize,
 }
@@ -127,35 +133,50 @@ impl Generator {
         let count = rng.usize(2..=most_variables);
         let (variables, risk) =
             (rng.choose_multiple(VARIABLES, count), if may_fail { [0, 5, 40][rng.usize(..3)] } else { 0 });
-        Self { rng, variables, risk, bound: Vec::new(), names_made: 0 }
+        Self {
+            rng,
+            variables,
+            extra: Vec::new(),
+            risk,
+            has_risky_set: false,
+            risks_taken: 0,
+            bound: Vec::new(),
+            names_made: 0,
+        }
     }
 
     pub fn expression(&mut self, kind: char, depth: usize) -> String {
-        let (_, leaves, forms) = GRAMMAR.iter().find(|rule| rule.0 == kind).unwrap();
+        let rules: Vec<Rule> =
+            GRAMMAR.iter().chain(&self.extra).filter(|rule| rule.0 == kind).copied().collect();
+        let leaves: Vec<&str> = rules.iter().flat_map(|rule| rule.1).copied().collect();
+        let forms: Vec<&str> = rules.iter().flat_map(|rule| rule.2).copied().collect();
         let mut names: Vec<String> =
             self.variables.iter().filter(|v| v.kind == kind).map(|v| v.name.into()).collect();
         names.extend(self.bound.iter().filter(|_| kind == 'I').cloned());
         if depth == 0 || (!names.is_empty() && self.rng.u8(..4) == 0) {
             return match self.rng.choice(names).filter(|_| self.rng.u8(..6) > 0) {
                 Some(name) => name,
-                None if kind == 'L' || self.rng.bool() => {
+                None => self.rng.bool().then(|| self.state_dependent(kind)).flatten().unwrap_or_else(|| {
                     let leaf = leaves[self.rng.usize(..leaves.len())];
                     self.fill(leaf, 1)
-                }
-                None => self.state_dependent(kind).unwrap_or_else(|| leaves[0].into()),
+                }),
             };
         }
         loop {
             let form = forms[self.rng.usize(..forms.len())];
             if !form.starts_with('!') || self.rng.u8(..100) < self.risk {
-                return self.fill(form.trim_start_matches('!'), depth - 1);
+                let before = self.risks_taken;
+                self.risks_taken += usize::from(form.starts_with('!'));
+                let text = self.fill(form.trim_start_matches('!'), depth - 1);
+                self.has_risky_set |= "SMP".contains(kind) && self.risks_taken > before;
+                return text;
             }
         }
     }
 
     /// A number or a truth value that depends on some variable, whatever kinds the spec has.
     fn state_dependent(&mut self, kind: char) -> Option<String> {
-        let variable = self.variables[self.rng.usize(..self.variables.len())];
+        let variable = *self.rng.choice(&self.variables)?;
         let number = match variable.kind {
             'I' => "@@@",
             'S' | 'M' => "Cardinality(@@@)",
@@ -214,38 +235,43 @@ impl Generator {
         }
     }
 
-    /// A module up to and including `TypeOK`, `Init`, the actions `A1` to `A3`, and `Next`.
-    pub fn machine(&mut self) -> String {
-        let all = |generator: &Self, part: &dyn Fn(&Variable) -> String, separator: &str| {
-            generator.variables.iter().map(|variable| part(variable)).collect::<Vec<_>>().join(separator)
+    pub fn variable_names(&self) -> String {
+        self.variables.iter().map(|variable| variable.name).collect::<Vec<_>>().join(", ")
+    }
+
+    /// The names and bodies of `vars`, `TypeOK`, `Init`, the actions `A1` to `A3`, and `Next`.
+    pub fn definitions(&mut self) -> Vec<(String, String)> {
+        let typed = |variable: &Variable| format!("({} \\in ({}))", variable.name, variable.values);
+        let free = self.rng.choice(&self.variables).filter(|_| self.rng.u8(..3) == 0).map(|free| free.name);
+        let start = |variable: &Variable| match Some(variable.name) == free {
+            true => typed(variable),
+            false => format!("({} = {})", variable.name, variable.first),
         };
-        let names = all(self, &|variable| variable.name.into(), ", ");
-        let types = all(self, &|variable| format!("{} \\in {}", variable.name, variable.values), " /\\ ");
-        let free = self
-            .rng
-            .choice(self.variables.clone())
-            .filter(|_| self.rng.u8(..3) == 0)
-            .map(|variable| variable.name);
-        let start = |v: &Variable| {
-            if Some(v.name) == free {
-                format!("{} \\in {}", v.name, v.values)
-            } else {
-                format!("{} = {}", v.name, v.first)
-            }
+        let all = |part: &dyn Fn(&Variable) -> String| {
+            self.variables.iter().map(|variable| part(variable)).collect::<Vec<_>>().join(" /\\ ")
         };
-        let mut text = format!(
-            "{PRELUDE}VARIABLES {names}\nvars == <<{names}>>\nTypeOK == {types}\nInit == {}\n",
-            all(self, &start, " /\\ ")
-        );
+        let mut definitions = vec![
+            ("vars".into(), format!("<<{}>>", self.variable_names())),
+            ("TypeOK".into(), all(&typed)),
+            ("Init".into(), all(&start)),
+        ];
         for number in 1..=3 {
             let guard =
                 ["TRUE", "<B>", "(<B> \\/ <B>)", "(\\A $ \\in <S> : <B:n> \\/ <B>)"][self.rng.usize(..4)];
-            text += &format!("A{number} ==\n  /\\ {}\n", self.fill(guard, 1));
+            let mut body = self.fill(guard, 1);
             for variable in self.variables.clone() {
                 let template = self.assignment(variable);
-                text += &format!("  /\\ {}\n", self.fill(&template, 2));
+                body += &format!(" /\\ ({})", self.fill(&template, 2));
             }
+            definitions.push((format!("A{number}"), body));
         }
-        text + "Next == A1 \\/ A2 \\/ A3\n"
+        definitions.push(("Next".into(), "A1 \\/ A2 \\/ A3".into()));
+        definitions
+    }
+
+    /// A module up to and including [`Self::definitions`].
+    pub fn machine(&mut self) -> String {
+        let head = format!("---- MODULE M ----\n{EXTENDS}\n{HELPERS}VARIABLES {}\n", self.variable_names());
+        self.definitions().iter().fold(head, |text, (name, body)| format!("{text}{name} == {body}\n"))
     }
 }

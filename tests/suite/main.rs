@@ -14,3 +14,4 @@ mod run;
 mod specs;
 mod sweep;
 mod syntax;
+mod texts;

@@ -1,0 +1,81 @@
+import java.io.BufferedReader;
+import java.io.InputStreamReader;
+import java.io.PrintStream;
+import java.lang.reflect.Field;
+import java.nio.file.Path;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+
+import tlc2.TLC;
+import tlc2.TLCGlobals;
+import tlc2.output.EC;
+import tlc2.tool.liveness.LiveWorker;
+import tlc2.value.impl.ModelValue;
+import util.SimpleFilenameToStream;
+import util.ToolIO;
+import util.UniqueString;
+
+/**
+ * Runs TLC many times in one JVM. Each line of input is the path of a spec, whose cfg lies beside it or in it.
+ * Each line of output is TLC's exit code, and what TLC printed is in tlc.out beside the spec. TLC cannot be
+ * stopped from outside, so a run that takes too long ends the JVM with no reply.
+ */
+public class Oracle {
+    private static final long PATIENCE_SECONDS = 20;
+
+    public static void main(String[] arguments) throws Exception {
+        PrintStream replies = System.out;
+        BufferedReader requests = new BufferedReader(new InputStreamReader(System.in));
+        ScheduledExecutorService clock = Executors.newSingleThreadScheduledExecutor();
+        for (String line = requests.readLine(); line != null; line = requests.readLine()) {
+            Future<?> alarm = clock.schedule(() -> Runtime.getRuntime().halt(0), PATIENCE_SECONDS, TimeUnit.SECONDS);
+            int exitCode = check(Path.of(line));
+            alarm.cancel(false);
+            replies.println(exitCode);
+        }
+        System.exit(0);
+    }
+
+    private static int check(Path spec) throws Exception {
+        Path directory = spec.getParent();
+        try (PrintStream log = new PrintStream(directory.resolve("tlc.out").toFile(), "UTF-8")) {
+            System.setOut(log);
+            System.setErr(log);
+            ToolIO.out = log;
+            ToolIO.err = log;
+            ToolIO.setUserDir(directory.toString());
+            forgetLastRun();
+            TLC tlc = new TLC();
+            String scratch = directory.resolve("states").toString();
+            String name = spec.getFileName().toString();
+            String beside = name.replace(".tla", ".cfg");
+            String config = directory.resolve(beside).toFile().exists() ? beside : name;
+            tlc.handleParameters(new String[] {
+                "-noGenerateSpecTE", "-fp", "0", "-fpmem", "0.001", "-metadir", scratch, "-config", config, name
+            });
+            tlc.setResolver(new SimpleFilenameToStream());
+            return EC.ExitStatus.errorConstantToExitStatus(tlc.process());
+        } catch (Throwable crash) {
+            return EC.ExitStatus.ERROR;
+        }
+    }
+
+    /** Resets what TLC keeps in static fields, such as the slot of each variable in its table of names. */
+    private static void forgetLastRun() throws Exception {
+        Field table = UniqueString.internTbl.getClass().getDeclaredField("table");
+        table.setAccessible(true);
+        for (UniqueString name : (UniqueString[]) table.get(UniqueString.internTbl)) {
+            if (name != null) {
+                name.setLoc(-1);
+            }
+        }
+        Field violator = LiveWorker.class.getDeclaredField("errFoundByThread");
+        violator.setAccessible(true);
+        violator.setInt(null, -1);
+        ModelValue.init();
+        TLCGlobals.mainChecker = null;
+        TLCGlobals.metaDir = null;
+    }
+}

@@ -1,0 +1,44 @@
+//! The differences from TLC that the manual lists, and how each is recognised.
+
+use super::answer::Reply;
+use super::draft::Draft;
+
+pub struct Difference<'d> {
+    pub draft: &'d Draft,
+    pub tlc: &'d Reply,
+    pub own: &'d Reply,
+}
+
+impl Difference<'_> {
+    fn exits(&self) -> (i32, i32) {
+        (self.tlc.answer.exit, self.own.answer.exit)
+    }
+
+    /// Whether TLC stopped with this complaint, where symcheck has a verdict.
+    fn only_tlc_says(&self, complaint: &str) -> bool {
+        self.tlc.output.contains(complaint) && [0, 11, 12, 13, 14, 75].contains(&self.own.answer.exit)
+    }
+}
+
+/// Words of a row in `docs/language.md`, and whether it explains a difference.
+pub type Known = (&'static str, fn(&Difference) -> bool);
+
+#[rustfmt::skip]
+pub const KNOWN: &[Known] = &[
+    ("Errors in an invariant", |it| matches!(it.exits(), (76 | 77 | 255, 75))),
+    ("`Assert` of what is not a Boolean", |it| it.exits() == (14, 75) && it.own.output.contains("expected TRUE or FALSE")),
+    ("A part of a set that cannot change the result", |it| it.draft.has_risky_set && matches!(it.exits(), (14 | 75..=77, 0 | 11..=14 | 75))),
+    ("Endless recursion", |it| it.tlc.output.contains("StackOverflowError") && it.own.output.contains("recursion goes deeper")),
+    ("The transitive closure of a relation", |it| {
+        it.own.answer.exit == 75 && it.draft.definitions.iter().any(|(_, body)| body.contains("TransitiveClosure"))
+    }),
+    ("A property that is a tautology", |it| it.exits() == (77, 0) && it.only_tlc_says("tautology")),
+    ("Actions in temporal formulas", |it| it.only_tlc_says("containing actions must be of forms")),
+    ("`<=>` or CASE over temporal formulas", |it| it.only_tlc_says("TLC cannot handle the temporal formula")),
+    ("A property that a finite behaviour breaks", |it| it.exits() == (12, 13) && it.tlc.output.contains("Temporal property")),
+    ("A prefix operator after an infix operator", |it| it.only_tlc_says("Precedence conflict") && it.only_tlc_says(" and -..")),
+    ("`BagOfAll` of an operator that ignores its argument", |it| it.only_tlc_says("BagOfAll should be an operator")),
+    ("No initial state is within the constraints", |it| {
+        (it.tlc.answer.states_and_depth, it.own.answer.states_and_depth) == (Some((0, 1)), Some((0, 0)))
+    }),
+];

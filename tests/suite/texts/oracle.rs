@@ -1,0 +1,73 @@
+//! TLC and SANY, in a JVM that stays up between specs.
+
+use std::io::{BufRead, BufReader, Write};
+use std::path::Path;
+use std::process::{Child, ChildStdout, Command, Stdio};
+
+use super::answer::{Answer, Reply};
+use crate::run::{Scratch, project};
+
+/// The models are tiny, so TLC is kept from the disk and the JVM from compiling for long.
+const JAVA_FLAGS: &[&str] = &[
+    "-XX:+UseSerialGC",
+    "-XX:+DisableExplicitGC",
+    "-XX:TieredStopAtLevel=1",
+    "-Xms1g",
+    "-Xmx2g",
+    "-Dfile.encoding=UTF-8",
+    "-Dtlc2.tool.queue.IStateQueue=MemStateQueue",
+    "-Dtlc2.tool.fp.FPSet.impl=tlc2.tool.fp.MemFPSet2",
+];
+
+pub struct Oracle {
+    java: Child,
+    replies: BufReader<ChildStdout>,
+    _temporary_files: Scratch,
+}
+
+impl Oracle {
+    /// `directory` holds the jars of TLC and of the CommunityModules.
+    pub fn start(directory: &Path) -> Self {
+        let temporary_files = Scratch::new();
+        let jars = ["tla2tools.jar", "CommunityModules.jar"].map(|name| directory.join(name));
+        jars.iter().for_each(|jar| assert!(jar.exists(), "{} is missing", jar.display()));
+        let mut java = Command::new("java")
+            .args(JAVA_FLAGS)
+            .arg(format!("-Djava.io.tmpdir={}", temporary_files.path("").display()))
+            .arg("-cp")
+            .arg(std::env::join_paths(jars).unwrap())
+            .arg(project().join("tests/suite/texts/Oracle.java"))
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .expect("a JDK is installed");
+        let replies = BufReader::new(java.stdout.take().unwrap());
+        Self { java, replies, _temporary_files: temporary_files }
+    }
+
+    /// None if TLC ran out of time, after which this oracle is of no more use.
+    pub fn check(&mut self, scratch: &Scratch) -> Option<Reply> {
+        writeln!(self.java.stdin.as_mut().unwrap(), "{}", scratch.path("M.tla").display()).unwrap();
+        let mut line = String::new();
+        self.replies.read_line(&mut line).unwrap();
+        if line.is_empty() {
+            assert!(self.java.wait().unwrap().success(), "TLC's JVM failed");
+            return None;
+        }
+        let exit = line.trim().parse().expect("TLC's JVM answers with an exit code");
+        let output = scratch.read("tlc.out");
+        let last_number = |text: &str| text.rsplit(' ').next()?.replace(',', "").parse().ok();
+        let states = output.rsplit_once(" distinct states found").and_then(|(before, _)| last_number(before));
+        let depth_line = output.lines().find(|line| line.starts_with("The depth of the complete"));
+        let depth = depth_line.and_then(|line| last_number(line.trim_end_matches('.')));
+        let trace_length = output.lines().filter(|line| line.starts_with("State ")).count().max(1);
+        Some(Reply { answer: Answer::new(exit, states.zip(depth), Some(trace_length)), output })
+    }
+}
+
+impl Drop for Oracle {
+    fn drop(&mut self) {
+        drop(self.java.stdin.take());
+        _ = self.java.wait();
+    }
+}

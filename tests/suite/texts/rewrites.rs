@@ -1,0 +1,37 @@
+//! Writing a spec in another way must not change its answer.
+
+use std::collections::BTreeSet;
+
+use rayon::prelude::*;
+
+use super::answer::Reply;
+use super::draft::Draft;
+use super::files::Files;
+use crate::run::seeds;
+
+#[test]
+fn layout_and_structure_do_not_change_the_answer() {
+    let exits: BTreeSet<i32> = (seeds(300).into_par_iter())
+        .map(|seed| {
+            let draft = Draft::new(seed);
+            let plain = Files::plain(&draft);
+            let expected = Reply::of_symcheck(&plain.write(), "explicit");
+            assert_ne!(expected.answer.exit, 150, "seed {seed}\n{}{}", plain.listing(), expected.output);
+            for (variant, engine) in [(2 * seed, "explicit"), (2 * seed + 1, "auto")] {
+                let files = Files::varied(&draft, variant, 0);
+                let found = Reply::of_symcheck(&files.write(), engine);
+                let context = format!(
+                    "seed {seed}\n{}{}{}{}",
+                    plain.listing(),
+                    expected.output,
+                    files.listing(),
+                    found.output
+                );
+                assert_eq!(found.answer, expected.answer, "{context}");
+                assert!(!draft.is_value || found.value() == expected.value(), "{context}");
+            }
+            expected.answer.exit
+        })
+        .collect();
+    assert!([0, 12, 13, 75].iter().all(|exit| exits.contains(exit)), "the specs reach only {exits:?}");
+}
