@@ -12,6 +12,10 @@
 #![warn(missing_docs)]
 
 // In the order in which a spec travels: each of these uses only those above it.
+mod diagnostics;
+
+mod resources;
+
 mod syntax;
 
 mod model;
@@ -19,6 +23,8 @@ mod model;
 mod eval;
 
 mod problem;
+
+mod input;
 
 mod explicit;
 
@@ -34,14 +40,7 @@ mod report;
 
 mod cli;
 
-// Single files that serve several of the above.
 mod api;
-mod bundled;
-mod error;
-mod input;
-mod limits;
-mod machine;
-mod progress;
 
 pub use api::{CheckError, Checker, Report, Step};
 pub use check::{Engine, Verdict};

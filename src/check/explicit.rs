@@ -2,12 +2,12 @@
 
 use super::liveness::{self, Behaviours};
 use super::{Options, Outcome, Stop};
-use crate::error::Error;
+use crate::diagnostics::Error;
 use crate::explicit::{Graph, Search};
 use crate::problem::Problem;
 use crate::problem::tableau::Obligation;
 use crate::problem::temporal::{Formula, Lasso};
-use crate::progress::Progress;
+use crate::resources::Progress;
 
 pub(super) fn check(
     problem: &Problem,

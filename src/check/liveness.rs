@@ -1,12 +1,10 @@
 //! Decides temporal properties with either engine, and says when a pass means little.
 
 use super::{Outcome, Stop, replay};
-use crate::error::Error;
-use crate::limits;
+use crate::diagnostics::{Error, Span, limits};
 use crate::problem::Problem;
 use crate::problem::tableau::{Obligation, obligations};
 use crate::problem::temporal::{AtomId, Formula, Lasso, Temporal, Trigger};
-use crate::syntax::Span;
 
 /// The behaviours of a finished search.
 pub(super) trait Behaviours {

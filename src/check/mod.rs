@@ -12,11 +12,11 @@ pub use outcome::{BddSize, Outcome, Trace, TraceStep, Verdict, Violation};
 pub use setup::Setup;
 pub use symbolic::{Explanation, explain};
 
-use crate::error::{Diagnostic, Error, Result};
+use crate::diagnostics::{Diagnostic, Error, Result};
 use crate::eval::Evaluator;
 use crate::model::{Expr, Model, Value};
 use crate::problem::{Counterexample, Named, PrefixSearch, Problem};
-use crate::progress::Progress;
+use crate::resources::Progress;
 use symbolic::Patience;
 
 /// States in which a search that cannot end still looks for a finite behaviour that breaks a property.

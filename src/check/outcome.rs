@@ -3,12 +3,11 @@
 use num_bigint::BigUint;
 
 use super::{Engine, Setup};
-use crate::error::Diagnostic;
+use crate::diagnostics::{Diagnostic, Span};
 use crate::eval::State;
 use crate::model::{Model, Value};
 use crate::problem::{Action, Named, Problem};
-use crate::progress::Progress;
-use crate::syntax::Span;
+use crate::resources::Progress;
 
 /// The answer to a check.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

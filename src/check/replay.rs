@@ -4,14 +4,13 @@
 //! spec's evidence is replayed only to name the actions.
 
 use super::{Trace, TraceStep, Verdict, Violation};
-use crate::error::{Diagnostic, Error, Result};
+use crate::diagnostics::{Diagnostic, Error, Result, Span};
 use crate::eval::{Evaluator, FailureKind, Flow, State};
 use crate::model::Value;
 use crate::problem::conjuncts::{conjuncts, in_order, inner_witnesses};
 use crate::problem::guards::Needed;
 use crate::problem::temporal::{Formula, Lasso, Liveness};
 use crate::problem::{Counterexample, Fault, Named, Problem, Stepper};
-use crate::syntax::Span;
 
 fn ensure(problem: &Problem, holds: bool, claim: &str) -> Result<()> {
     let run = &problem.model.run;

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand};
 
 use super::output::Format;
-use crate::bundled::{self, Bundled};
 use crate::check::{Engine, Strategy};
+use crate::diagnostics::limits;
+use crate::input::bundled::{self, Bundled};
 use crate::input::{Input, Spec};
-use crate::limits;
 
 const EXAMPLES: &str = "\
 Examples:

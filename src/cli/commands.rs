@@ -3,10 +3,10 @@
 use super::arguments::{Candidate, Check, Common, Induct, Strength};
 use super::output::{Format, Reply, check_destinations};
 use super::supervisor::Run;
-use crate::bundled;
 use crate::check::induction::{self, Question};
 use crate::check::{self, Options, Verdict};
-use crate::error::{Diagnostic, Error, Result};
+use crate::diagnostics::{Diagnostic, Error, Result};
+use crate::input::bundled;
 use crate::input::{Input, named};
 use crate::model::{Level, Model};
 use crate::report::{self, Ending, itf, json};

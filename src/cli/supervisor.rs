@@ -14,11 +14,9 @@ use serde_json::{Map, Value as Json, json};
 use super::arguments::Resources;
 use super::output::{Format, Reply};
 use crate::check::{Engine, Options, Strategy};
-use crate::error::{Diagnostic, Error, Result};
-use crate::machine;
-use crate::progress::Progress;
+use crate::diagnostics::{Diagnostic, Error, Result, Sources};
 use crate::report::{self, Ending, Style, json, tool};
-use crate::syntax::Sources;
+use crate::resources::{Progress, machine};
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 static PANIC: OnceLock<String> = OnceLock::new();

@@ -7,11 +7,11 @@ use super::conditions::Condition;
 use super::lazy::Memo;
 use super::symbolic::{Entry, Sym, combinations};
 use super::{Abort, Encoded, Frame};
+use crate::diagnostics::Span;
 use crate::eval::{self, Evaluator};
 use crate::layout::order::Usage;
 use crate::model::env::{self, Binding};
 use crate::model::{Expr, MappedId, Model, Op, Strict, Value};
-use crate::syntax::Span;
 
 pub(super) type Env<'a> = env::Env<'a, Sym, Memo>;
 

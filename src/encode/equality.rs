@@ -4,8 +4,8 @@ use super::bit::Bit;
 use super::encoder::Encoder;
 use super::symbolic::{Entry, Sym};
 use super::{Abort, Encoded};
+use crate::diagnostics::Span;
 use crate::model::Value;
-use crate::syntax::Span;
 
 /// Pairs up two sorted lists by key.
 pub fn aligned<'a, T>(

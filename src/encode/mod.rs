@@ -27,9 +27,9 @@ pub use encoder::Encoder;
 pub use slots::Frame;
 pub use transitions::{EncodedAction, Initial};
 
+use crate::diagnostics::Span;
 use crate::layout::Shape;
 use crate::model::VarId;
-use crate::syntax::Span;
 
 /// Why an encoding stopped.
 enum Abort {

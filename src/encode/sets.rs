@@ -7,8 +7,8 @@ use super::sequences::as_sequence;
 use super::symbolic::{CASES, Entry, Members, Sym, combinations};
 use super::word::Word;
 use super::{Abort, Encoded};
+use crate::diagnostics::Span;
 use crate::model::{Expr, Infinite, LocalId, Op, Value};
-use crate::syntax::Span;
 
 impl Encoder<'_> {
     pub(super) fn members(&mut self, set: &Expr, env: &Env) -> Encoded<Members> {

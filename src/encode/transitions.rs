@@ -7,9 +7,9 @@ use super::bit::{Bit, metered};
 use super::encoder::{Encoder, Env};
 use super::symbolic::Sym;
 use super::{Abort, Encoded};
+use crate::diagnostics::Span;
 use crate::layout::{Shape, SlotId};
 use crate::model::{Expr, VarId};
-use crate::syntax::Span;
 
 #[derive(Clone, Default)]
 pub struct EncodedAction {

@@ -1,8 +1,8 @@
 //! Integers: signed 32-bit, where overflow is an error.
 
 use super::{Evaluated, expected, undefined};
+use crate::diagnostics::Span;
 use crate::model::{Strict, Value};
-use crate::syntax::Span;
 
 #[inline]
 pub fn integer(value: &Value, span: Span) -> Evaluated<i32> {

@@ -6,9 +6,8 @@ use super::arithmetic::integer;
 use super::elements::{Elements, list};
 use super::evaluator::{Env, Evaluator};
 use super::{Evaluated, FailureKind, expected, refused};
-use crate::limits;
+use crate::diagnostics::{Span, limits};
 use crate::model::{Description, Expr, Former, Infinite, Intervals, Level, LocalId, Op, Size, Value};
-use crate::syntax::Span;
 
 /// Sets up to this size are compared element by element, as TLC does, whatever their form.
 pub const FEW: u128 = 256;

@@ -5,9 +5,8 @@ use std::sync::Arc;
 
 use super::sets::elements_of;
 use super::{Evaluated, refused};
-use crate::limits;
+use crate::diagnostics::{Span, limits};
 use crate::model::{Former, Intervals, Size, Value};
-use crate::syntax::Span;
 
 pub struct Elements {
     source: Source,

@@ -8,9 +8,9 @@ use smallvec::SmallVec;
 use super::lazy::Memo;
 use super::sets::cardinality;
 use super::{Evaluated, Failure, FailureKind, Flow, library, refused, strict, undefined};
+use crate::diagnostics::Span;
 use crate::model::env::{self, Binding};
 use crate::model::{Expr, MappedId, Model, Op, Strict, Value, VarId};
-use crate::syntax::Span;
 
 pub(super) type Env<'a> = env::Env<'a, Value, Memo>;
 

@@ -7,9 +7,9 @@ use super::lazy::Remembered;
 use super::points::unbuilt;
 use super::sets::{check_size, set_from};
 use super::{Evaluated, expected, undefined};
+use crate::diagnostics::Span;
 use crate::model::env::Binding;
 use crate::model::{Expr, LocalId, Op, Value};
-use crate::syntax::Span;
 
 pub fn domain(function: &Value, span: Span) -> Evaluated<Value> {
     function.domain_size().ok_or_else(|| expected(span, "a function", function))?;

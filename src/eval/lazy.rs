@@ -6,9 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::evaluator::{Context, Env, Evaluator};
 use super::{Evaluated, Failure, refused};
-use crate::limits;
+use crate::diagnostics::{Span, limits};
 use crate::model::{Expr, Op, Value, env};
-use crate::syntax::Span;
 
 /// What is known of a lazy binding, and the circumstances in which it was worked out.
 pub(super) struct Memo {

@@ -7,8 +7,8 @@ use super::functions::orderings;
 use super::sequences::items_of;
 use super::sets::{check_size, elements_of, set_from};
 use super::{Evaluated, expected, text, undefined};
+use crate::diagnostics::Span;
 use crate::model::{Pure, Symbols, Value, binomial};
-use crate::syntax::Span;
 
 pub fn string(value: &Value, span: Span) -> Evaluated<&'static str> {
     if let Value::Str(text) = value { Ok(text.text()) } else { Err(expected(span, "a string", value)) }

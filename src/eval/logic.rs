@@ -4,8 +4,8 @@ use super::descriptions::{FEW, size};
 use super::evaluator::{Env, Evaluator};
 use super::membership::contains;
 use super::{Evaluated, FailureKind, arithmetic, expected, incomparable, undefined};
+use crate::diagnostics::Span;
 use crate::model::{Expr, Op, Strict, Value};
-use crate::syntax::Span;
 
 impl Evaluator<'_> {
     #[inline]

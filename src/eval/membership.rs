@@ -9,8 +9,8 @@ use super::evaluator::{Env, Evaluator};
 use super::functions::domain;
 use super::sets::elements_of;
 use super::{Evaluated, FailureKind, incomparable, undefined};
+use crate::diagnostics::Span;
 use crate::model::{Expr, Infinite, Op, Size, Strict, Value};
-use crate::syntax::Span;
 
 #[inline]
 pub fn contains(elements: &[Value], value: &Value, span: Span) -> Evaluated<bool> {

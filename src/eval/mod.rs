@@ -22,9 +22,8 @@ mod text;
 pub use evaluator::Evaluator;
 pub use generate::Flow;
 
-use crate::error::{Diagnostic, Error};
+use crate::diagnostics::{Diagnostic, Error, Span};
 use crate::model::{Strict, Symbols, Value};
-use crate::syntax::Span;
 
 /// A value for each variable, in declared order.
 pub type State = Vec<Value>;

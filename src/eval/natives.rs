@@ -7,8 +7,8 @@ use super::library::successors;
 use super::sequences::items_of;
 use super::sets::set_from;
 use super::{Evaluated, FailureKind, expected, refused, undefined};
+use crate::diagnostics::Span;
 use crate::model::{Expr, Native, Value, env};
-use crate::syntax::Span;
 
 /// How TLC's messages of evaluation errors begin.
 #[rustfmt::skip]

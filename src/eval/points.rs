@@ -4,8 +4,8 @@
 use super::evaluator::{Env, Evaluator};
 use super::functions::{domain, value_at};
 use super::{Evaluated, Failure, FailureKind};
+use crate::diagnostics::Span;
 use crate::model::{Expr, LocalId, Op, Value};
-use crate::syntax::Span;
 
 /// Each application that tries again doubles the work of one that cannot succeed.
 const CHANCES: u8 = 6;

@@ -11,8 +11,8 @@ use super::evaluator::{Env, Evaluator};
 use super::sets::check_size;
 use super::text::fingerprint;
 use super::{Evaluated, expected, refused, undefined};
+use crate::diagnostics::Span;
 use crate::model::{Expr, Former, Impure, Intervals, Size, Value};
-use crate::syntax::Span;
 
 impl Evaluator<'_> {
     fn dice_for(&self, occasion: u64) -> Rng {

@@ -5,8 +5,8 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use super::evaluator::{Env, Evaluator};
 use super::library::string;
 use super::{Evaluated, expected, refused, undefined};
+use crate::diagnostics::Span;
 use crate::model::{Expr, Impure, Value};
-use crate::syntax::Span;
 use crate::syntax::ast::Name;
 
 /// The date of the TLC whose answers symcheck gives, for specs that ask for a recent one.

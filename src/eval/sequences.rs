@@ -3,8 +3,8 @@
 use super::arithmetic::integer;
 use super::sets::check_size;
 use super::{Evaluated, expected, undefined};
+use crate::diagnostics::Span;
 use crate::model::{Strict, Symbols, Value};
-use crate::syntax::Span;
 
 pub fn items_of(value: &Value, span: Span) -> Evaluated<&[Value]> {
     if let Value::Tuple(items) = value { Ok(items) } else { Err(expected(span, "a sequence", value)) }

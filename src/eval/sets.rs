@@ -8,9 +8,8 @@ use super::descriptions::{is_listable, size};
 use super::elements::Elements;
 use super::evaluator::{Env, Evaluator};
 use super::{Evaluated, Failure, expected, incomparable, refused, undefined};
-use crate::limits;
+use crate::diagnostics::{Span, limits};
 use crate::model::{Expr, Op, Size, Value};
-use crate::syntax::Span;
 
 pub fn elements_of(value: &Value, span: Span) -> Evaluated<&Arc<[Value]>> {
     match (value, value.set_size()) {

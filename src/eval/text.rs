@@ -10,8 +10,8 @@ use serde_json::{Map, Value as Json};
 
 use super::elements::list;
 use super::{Evaluated, expected};
+use crate::diagnostics::Span;
 use crate::model::{Pure, Spelling, Value};
-use crate::syntax::Span;
 
 pub fn printed(value: &Value, spelling: Option<&Value>) -> String {
     match (Spelling::read(spelling), value) {

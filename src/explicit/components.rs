@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::graph::Graph;
 use super::store::StateId;
-use crate::error::{Error, Result};
+use crate::diagnostics::{Error, Result};
 use crate::problem::tableau::Obligation;
 use crate::problem::temporal::Lasso;
 

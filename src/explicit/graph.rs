@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::search::{Search, Worker, in_chunks, level_of};
 use super::store::{StateId, Store};
-use crate::error::{Error, Result};
+use crate::diagnostics::{Error, Result};
 use crate::eval::{Failure, State};
 use crate::model::Level;
 use crate::problem::Counterexample;

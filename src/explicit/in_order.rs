@@ -4,7 +4,7 @@
 use super::packing::pack;
 use super::search::{Halt, Search};
 use super::store::StateId;
-use crate::error::Result;
+use crate::diagnostics::Result;
 use crate::eval::{Evaluated, Flow, State};
 use crate::problem::{Counterexample, Fault, Stepper};
 

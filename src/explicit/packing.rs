@@ -1,7 +1,7 @@
 //! States as bytes. Each value starts with a variable-length number that holds its kind and a payload.
 
+use crate::diagnostics::limits;
 use crate::eval::State;
-use crate::limits;
 use crate::model::{Description, Former, Symbol, Symbols, Value};
 
 const BOOL: u64 = 0;

@@ -8,12 +8,11 @@ use rayon::prelude::*;
 
 use super::packing::{Oversized, Unpacker, pack};
 use super::store::{StateId, Store};
-use crate::error::{Error, Result};
+use crate::diagnostics::{Error, Result, limits};
 use crate::eval::{Evaluated, Flow, State};
-use crate::limits;
 use crate::model::{Expr, Value};
 use crate::problem::{Counterexample, Fault, PrefixSearch, Problem, Stepper};
-use crate::progress::Progress;
+use crate::resources::Progress;
 
 const BATCH: usize = 1 << 13;
 const CHUNK: usize = 64;

@@ -1,8 +1,8 @@
 //! Shapes read off set expressions, without listing the sets.
 
 use super::Shape;
+use crate::diagnostics::limits;
 use crate::eval::Evaluator;
-use crate::limits;
 use crate::model::{Definitions, Expr, Op, Value, VarId};
 
 /// If `conjunct` is `x \in S` or `x \subseteq S` for a constant `S`: the variable, and its shape if `S`

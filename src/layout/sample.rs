@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::Shape;
+use crate::diagnostics::limits;
 use crate::eval::{Flow, State};
-use crate::limits;
 use crate::model::Value;
 use crate::problem::Stepper;
 

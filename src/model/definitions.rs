@@ -11,8 +11,7 @@ use smallvec::SmallVec;
 use super::expr::Node;
 use super::levels::Levels;
 use super::{Expr, Level, LocalId, Op, Pure, Spelling, Strict, Value};
-use crate::error::{Error, Result};
-use crate::syntax::Span;
+use crate::diagnostics::{Error, Result, Span};
 use crate::syntax::ast::Name;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

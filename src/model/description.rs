@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::expr::Node;
 use super::intervals::Intervals;
 use super::{Expr, Infinite, LocalId, Op, Value};
-use crate::syntax::Span;
+use crate::diagnostics::Span;
 
 /// How a set is made from the parts of its [`Description`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

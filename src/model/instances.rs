@@ -15,9 +15,7 @@ use super::namespace::{Meaning, Namespace, Parameter};
 use super::resolve::Resolver;
 use super::units::Exports;
 use super::{DefId, Expr, LocalId, MappedId, Op};
-use crate::error::{Error, Result};
-use crate::limits;
-use crate::syntax::Span;
+use crate::diagnostics::{Error, Result, Span, limits};
 use crate::syntax::ast::{self, Instance, Name, Signature, Unit};
 
 /// One use of a module: the root, or an INSTANCE.

@@ -5,8 +5,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{DefId, Definitions, Expr, Level, LocalId, Op};
-use crate::error::{Error, Result};
-use crate::syntax::Span;
+use crate::diagnostics::{Error, Result, Span};
 
 /// The level of an expression is the highest of `level` and the levels of `locals`.
 #[derive(Clone, PartialEq)]

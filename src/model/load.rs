@@ -9,10 +9,9 @@ use rustc_hash::FxHashMap;
 
 use super::Symbols;
 use super::library::{self, Ranks};
-use crate::error::{Error, Result, did_you_mean};
-use crate::limits;
+use crate::diagnostics::{Error, FileId, Result, Sources, Span, did_you_mean, limits, read_text};
 use crate::syntax::ast::{Module, Name, Unit};
-use crate::syntax::{FileId, Sources, Span, module_headers, parse_module, read_text};
+use crate::syntax::{module_headers, parse_module};
 
 pub struct Modules {
     pub root: Rc<Module>,

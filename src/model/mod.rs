@@ -41,10 +41,9 @@ pub use symbol::{Symbol, Symbols};
 pub use usage::Replacing;
 pub use value::Value;
 
-use crate::error::{Error, Result, did_you_mean};
+use crate::diagnostics::{Error, FileId, Result, Sources, Span, did_you_mean};
 use crate::syntax::ast::Name;
 use crate::syntax::cfg::{Config, keyword_hint};
-use crate::syntax::{FileId, Sources, Span};
 use large_constants::LargeConstants;
 use levels::Levels;
 use namespace::{Meaning, Namespace};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{DefId, Expr, LocalId};
-use crate::syntax::Span;
+use crate::diagnostics::Span;
 
 /// A parameter of an instance, and how many arguments it takes.
 pub type Parameter = (LocalId, usize);

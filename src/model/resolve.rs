@@ -9,8 +9,7 @@ use super::load::Modules;
 use super::namespace::Meaning;
 use super::units::{Exports, Scope};
 use super::{Definitions, Expr, LocalId, Op, Strict, Symbols, Value, builtin, library};
-use crate::error::{Error, Result, did_you_mean};
-use crate::syntax::Span;
+use crate::diagnostics::{Error, Result, Span, did_you_mean};
 use crate::syntax::ast::{self, Binder, Bound, Junction, Kind, Name, Signature, Unit};
 
 pub struct Resolver<'a> {

@@ -6,7 +6,7 @@ use super::definitions::{Origin, Owner};
 use super::namespace::{Meaning, Namespace, Visibility};
 use super::resolve::Resolver;
 use super::{DefId, Expr, Op, Symbols, Value, unknown_in_config};
-use crate::error::{Error, Result, did_you_mean};
+use crate::diagnostics::{Error, Result, did_you_mean};
 use crate::syntax::ast::Name;
 use crate::syntax::cfg::{Config, Literal, Replacement, Setting};
 

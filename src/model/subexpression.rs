@@ -4,8 +4,7 @@ use super::namespace::Meaning;
 use super::resolve::Resolver;
 use super::written::written_binding;
 use super::{Expr, LocalId, Op};
-use crate::error::{Error, Result, did_you_mean};
-use crate::syntax::Span;
+use crate::diagnostics::{Error, Result, Span, did_you_mean};
 use crate::syntax::ast::{self, Name, Step};
 
 /// A part of a definition, and what the locals around it stand for, outermost first.

@@ -9,7 +9,7 @@ use super::library::{self, Primitive};
 use super::namespace::{Entry, Meaning, Namespace, Visibility};
 use super::resolve::Resolver;
 use super::{DefId, Expr, Level, LocalId, Op, VarId};
-use crate::error::{Error, Result};
+use crate::diagnostics::{Error, Result};
 use crate::syntax::ast::{self, Module, Name, Signature, Unit};
 
 /// A resolved module.

@@ -5,10 +5,9 @@ use std::collections::hash_map::Entry;
 use rustc_hash::FxHashMap;
 
 use super::split::{OPENINGS, Splitter};
+use crate::diagnostics::{Span, limits};
 use crate::eval::Evaluator;
-use crate::limits;
 use crate::model::{Expr, Level, LocalId, Model, Op, Value};
-use crate::syntax::Span;
 
 /// One conjunct as written. Under `\A` it has an instance for each value of the bound variables.
 #[derive(Clone, Debug)]

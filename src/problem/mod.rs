@@ -21,7 +21,7 @@ pub use split::Action;
 pub use stepper::{Counterexample, Fault, Stepper};
 pub use symmetry::Symmetry;
 
-use crate::error::{Diagnostic, Error, Result};
+use crate::diagnostics::{Diagnostic, Error, Result};
 use crate::eval::Evaluator;
 use crate::model::{Expr, Level, Model, Op};
 use crate::syntax::ast::Name;

@@ -3,9 +3,8 @@
 use std::sync::Arc;
 
 use super::Part;
-use crate::error::{Error, Result};
+use crate::diagnostics::{Error, Result, limits};
 use crate::eval::Evaluator;
-use crate::limits;
 use crate::model::{Definitions, Expr, Level, LocalId, Model, Op, Value};
 
 /// Definitions are opened this deep at most, so that a recursive one ends.

@@ -1,8 +1,8 @@
 //! What TLC checks of one concrete state and its successors, in TLC's order.
 
 use super::{Named, Problem};
+use crate::diagnostics::limits;
 use crate::eval::{Evaluated, Evaluator, Failure, FailureKind, Flow, State};
-use crate::limits;
 use crate::model::{Expr, Value};
 
 #[derive(Clone, Debug)]

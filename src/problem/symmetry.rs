@@ -2,9 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::error::{Error, Result};
+use crate::diagnostics::{Error, Result, limits};
 use crate::eval::{Evaluator, State};
-use crate::limits;
 use crate::model::{Expr, Value};
 
 pub struct Symmetry {

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use super::temporal::{Formula, Temporal};
-use crate::limits;
+use crate::diagnostics::limits;
 
 /// A behaviour meets an obligation if the automaton, from its state 0, can follow it into a cycle that
 /// meets every condition. All formulas in it are about one step.

@@ -1,8 +1,8 @@
 //! Temporal formulas in negation normal form, over atoms that are state predicates or actions.
 
+use crate::diagnostics::Span;
 use crate::eval::State;
 use crate::model::{Expr, Level};
-use crate::syntax::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct AtomId(pub usize);

@@ -3,8 +3,7 @@
 
 use super::split::{OPENINGS, Splitter};
 use super::temporal::{AtomId, Formula, Liveness, Temporal, Trigger};
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::diagnostics::{Error, Result, limits};
 use crate::model::{Expr, Level, Op};
 
 struct Translator<'a, 'm> {

@@ -4,7 +4,7 @@ use super::diagnostic::describe;
 use super::text::{counted, grouped};
 use super::{Style, trace};
 use crate::check::{Engine, Outcome, Strategy, Verdict, Violation};
-use crate::syntax::Sources;
+use crate::diagnostics::Sources;
 
 pub fn engine_name(engine: Engine) -> &'static str {
     if engine == Engine::Explicit { "explicit" } else { "symbolic" }

@@ -3,7 +3,7 @@
 use super::Style;
 use super::text::{columns, grouped};
 use crate::check::Explanation;
-use crate::syntax::Sources;
+use crate::diagnostics::Sources;
 
 pub fn render(explanation: &Explanation, sources: &Sources, style: Style) -> String {
     let Explanation { setup, variables, order, actions, states, is_complete } = explanation;

@@ -4,7 +4,7 @@ use super::diagnostic::describe;
 use super::text::{counted, grouped, with_constants};
 use super::{Style, trace};
 use crate::check::induction::{Failure, FailureKind, Induction};
-use crate::syntax::Sources;
+use crate::diagnostics::Sources;
 
 /// Failures shown in full; the rest get a line each.
 const SHOWN: usize = 3;

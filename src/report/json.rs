@@ -10,9 +10,8 @@ use crate::check::induction::{
     Failure, FailureKind, Induction, Preservation, Row, Strength, Subject, Subset,
 };
 use crate::check::{Explanation, Outcome, Setup, TraceStep};
-use crate::error::Diagnostic;
+use crate::diagnostics::{Diagnostic, Sources};
 use crate::model::Value;
-use crate::syntax::Sources;
 
 fn as_text(pairs: &[(String, Value)]) -> Json {
     pairs

@@ -7,7 +7,7 @@ use plotters::style::text_anchor::HPos;
 
 use super::heat_map::{Area, Drawn, svg, write};
 use super::table::Table;
-use crate::error::Result;
+use crate::diagnostics::Result;
 
 /// Okabe and Ito's colours, which stay apart for colour-blind readers.
 #[rustfmt::skip]

@@ -7,7 +7,7 @@ use super::Style;
 use super::table::Table;
 use super::text::{columns, grouped};
 use crate::check::induction::{EXHAUSTIVE_CONJUNCTS, Preservation, Row, Strength, Subset};
-use crate::syntax::Sources;
+use crate::diagnostics::Sources;
 
 pub const OVER_BUDGET: &str = "over budget";
 

@@ -2,8 +2,7 @@
 
 use super::diagnostic::with_place;
 use crate::check::{Outcome, Verdict, Violation};
-use crate::error::Diagnostic;
-use crate::syntax::{Sources, Span};
+use crate::diagnostics::{Diagnostic, Sources, Span};
 
 const INFORMATION: u8 = 0;
 const ERROR: u8 = 1;

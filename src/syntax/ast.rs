@@ -1,7 +1,6 @@
 //! The syntax tree. Every operator, in any notation, is an application of a name.
 
-use super::Span;
-use crate::error::Diagnostic;
+use crate::diagnostics::{Diagnostic, Span};
 
 #[derive(Clone, Debug)]
 pub struct Name {

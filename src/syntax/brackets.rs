@@ -4,7 +4,7 @@ use super::ast::{Binder, Bound, Expr, Kind};
 use super::mistakes::syntax_error;
 use super::parser::Parser;
 use super::token::Token;
-use crate::error::Result;
+use crate::diagnostics::Result;
 
 impl Parser<'_> {
     pub fn bracketed(&mut self) -> Result<Expr> {

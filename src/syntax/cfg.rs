@@ -3,10 +3,8 @@
 use std::fmt;
 
 use super::ast::Name;
-use super::source::pasted_character;
-use super::{FileId, Span, canonical_spelling};
-use crate::error::{Error, Result, did_you_mean};
-use crate::limits;
+use super::canonical_spelling;
+use crate::diagnostics::{Error, FileId, Result, Span, did_you_mean, limits, pasted_character};
 
 #[derive(Debug, Default)]
 pub struct Config {

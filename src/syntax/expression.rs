@@ -1,14 +1,13 @@
 //! Expressions: operators by their ranges of precedence, bulleted lists, and the forms that run on to the
 //! right as far as they can.
 
-use super::Span;
 use super::ast::{Binder, Bound, Expr, Junction, Kind, Name};
 use super::lexer::radix_of;
 use super::mistakes::syntax_error;
 use super::operators::{Fixity, NEGATIVE, Operator};
 use super::parser::Parser;
 use super::token::{Token, TokenKind};
-use crate::error::{Error, Result};
+use crate::diagnostics::{Error, Result, Span};
 
 /// An operand, with the span of its text, parentheses included.
 struct Operand {

@@ -3,9 +3,9 @@
 use fastrand::Rng;
 
 use super::operators::OPERATORS;
+use super::parse_module;
 use super::token::{KEYWORDS, PUNCTUATION};
-use super::{Sources, parse_module};
-use crate::limits;
+use crate::diagnostics::{Sources, limits};
 
 fn parses(body: &str) -> bool {
     let text = format!("---- MODULE M ----\n{body}\n====");

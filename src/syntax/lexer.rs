@@ -5,10 +5,8 @@ use std::sync::LazyLock;
 use rustc_hash::FxHashMap;
 
 use super::operators::{Fixity, OPERATORS};
-use super::source::pasted_character;
 use super::token::{KEYWORDS, PUNCTUATION, Token, TokenKind, closers};
-use super::{FileId, Span};
-use crate::error::{Error, Result};
+use crate::diagnostics::{Error, FileId, Result, Span, pasted_character};
 
 pub struct Lexed<'a> {
     /// The last is of the kind [`TokenKind::End`].

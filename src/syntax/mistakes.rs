@@ -1,10 +1,8 @@
 //! Syntax errors: what was wanted, what stands there instead, and the likely slip.
 
-use super::Span;
 use super::parser::Parser;
-use super::source::position;
 use super::token::{Token, TokenKind, closers};
-use crate::error::{Error, Result};
+use crate::diagnostics::{Error, Result, Span, position};
 
 pub const DEFINES_OR_COMPARES: &str = "`==` defines; `=` compares";
 

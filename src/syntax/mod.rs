@@ -16,11 +16,9 @@ mod operators;
 mod outline;
 mod parser;
 mod proof;
-mod source;
 mod tabs;
 mod token;
 
 pub use lexer::module_headers;
 pub use operators::canonical_spelling;
-pub use source::{FileId, Sources, Span, read_text};
 pub use tabs::parse_module;

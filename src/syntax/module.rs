@@ -6,7 +6,7 @@ use super::ast::{Binder, Definition, Instance, Kind, Module, Name, Signature, Un
 use super::operators::Fixity;
 use super::parser::Parser;
 use super::token::Token;
-use crate::error::Result;
+use crate::diagnostics::Result;
 
 impl Parser<'_> {
     pub fn module(&mut self) -> Result<Module> {

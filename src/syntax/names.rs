@@ -4,7 +4,7 @@ use super::ast::{Expr, Kind, Step};
 use super::mistakes::syntax_error;
 use super::parser::Parser;
 use super::token::TokenKind;
-use crate::error::Result;
+use crate::diagnostics::Result;
 
 impl Parser<'_> {
     pub fn reference(&mut self) -> Result<Expr> {

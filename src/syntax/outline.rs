@@ -1,7 +1,7 @@
 //! How the expressions of a module nest, for telling whether two readings of it mean the same.
 
-use super::Span;
 use super::ast::{Expr, Kind, Module, Unit};
+use crate::diagnostics::Span;
 
 /// For each top-level expression, its span and its nesting as a string of brackets. `/\` and `\/` are
 /// flattened, since they are associative.

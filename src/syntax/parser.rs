@@ -1,11 +1,9 @@
 //! The parser's place in the tokens, and the bulleted lists that are open there.
 
-use super::Span;
 use super::ast::{Expr, Kind, Name};
 use super::operators::Operator;
 use super::token::{Token, TokenKind};
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::diagnostics::{Error, Result, Span, limits};
 
 pub struct Parser<'a> {
     pub source: &'a str,

@@ -4,8 +4,7 @@ use super::ast::{Expr, Kind};
 use super::mistakes::syntax_error;
 use super::parser::Parser;
 use super::token::{Token, TokenKind};
-use crate::error::Result;
-use crate::limits;
+use crate::diagnostics::{Result, limits};
 
 #[derive(Clone, Copy)]
 enum StepLevel {

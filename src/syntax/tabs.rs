@@ -5,10 +5,8 @@ use super::expression::unescaped;
 use super::lexer::{Lexed, lex};
 use super::outline::outline;
 use super::parser::Parser;
-use super::source::position;
 use super::token::TokenKind;
-use super::{FileId, Span};
-use crate::error::{Diagnostic, Error, Result};
+use crate::diagnostics::{Diagnostic, Error, FileId, Result, Span, position};
 
 const SANY_WIDTH: u32 = 8;
 const EDITOR_WIDTHS: [u32; 2] = [4, 2];

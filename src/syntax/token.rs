@@ -1,7 +1,7 @@
 //! Tokens, and the fixed words and punctuation among them.
 
-use super::Span;
 use super::operators::{Fixity, Operator};
+use crate::diagnostics::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TokenKind {

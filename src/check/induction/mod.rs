@@ -13,12 +13,11 @@ pub use strength::{Preservation, Row, Strength, Subset, strength};
 pub use subsets::EXHAUSTIVE_CONJUNCTS;
 
 use super::{Options, Setup};
-use crate::error::{Diagnostic, Result};
+use crate::diagnostics::{Diagnostic, Result, Span};
 use crate::eval::{Evaluator, Flow};
 use crate::model::Model;
 use crate::problem::{Named, Problem};
-use crate::progress::Progress;
-use crate::syntax::Span;
+use crate::resources::Progress;
 use prover::Prover;
 
 /// The conjunction of `candidate`, and what it should imply.

@@ -9,16 +9,15 @@ use rayon::prelude::*;
 use super::Question;
 use crate::check::Options;
 use crate::check::symbolic::system::{System, touches};
+use crate::diagnostics::{Diagnostic, Error, Result, limits};
 use crate::encode::{Bit, Clause};
-use crate::error::{Diagnostic, Error, Result};
 use crate::eval::{Evaluator, Flow, State};
 use crate::layout::{Layout, Shape, order, type_bound};
-use crate::limits;
 use crate::model::{Expr, Op};
 use crate::problem::conjuncts::{Conjunct, conjuncts, in_order};
 use crate::problem::{Named, Problem};
-use crate::progress::Progress;
 use crate::reach::Bits;
+use crate::resources::Progress;
 use crate::syntax::ast::Name;
 
 /// Nodes that encoding one formula may cost. There is no other engine to fall back on.

@@ -5,10 +5,10 @@ use num_bigint::BigUint;
 use super::prover::{Prover, Selection};
 use super::{Assuming, Question, Subject};
 use crate::check::{Options, symbolic};
-use crate::error::{Error, Result};
+use crate::diagnostics::{Error, Result};
 use crate::model::Model;
 use crate::problem::Problem;
-use crate::progress::Progress;
+use crate::resources::Progress;
 
 pub struct Strength {
     pub subject: Subject,

@@ -5,12 +5,11 @@ use num_bigint::BigUint;
 use super::Patience;
 use super::search::Search;
 use crate::check::{Options, Setup, Stop, replay};
-use crate::error::{Error, Result};
+use crate::diagnostics::{Error, Result, Span};
 use crate::layout::{Layout, Role, SlotId};
 use crate::model::Model;
 use crate::problem::Problem;
-use crate::progress::Progress;
-use crate::syntax::Span;
+use crate::resources::Progress;
 use crate::syntax::ast::Name;
 
 pub struct Explanation {

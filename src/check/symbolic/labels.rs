@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 
 use super::space::Space;
 use crate::check::Stop;
+use crate::diagnostics::Error;
 use crate::encode::{Bit, Clause};
-use crate::error::Error;
 use crate::eval::Failure;
 use crate::model::Level;
 use crate::problem::Counterexample;

@@ -5,7 +5,7 @@ use num_traits::ToPrimitive;
 use super::space::{Interruption, Space};
 use super::too_slow;
 use crate::check::Stop;
-use crate::error::Error;
+use crate::diagnostics::Error;
 use crate::eval::{Flow, State};
 use crate::reach::{Bits, Set};
 

@@ -17,7 +17,7 @@ pub use explain::{Explanation, explain};
 
 use super::{BddSize, Options, Outcome, Stop, liveness};
 use crate::problem::{Named, Problem};
-use crate::progress::Progress;
+use crate::resources::Progress;
 use search::Search;
 
 /// When the symbolic engine gives up. Work is counted in BDD operations, so the choice is the same on

@@ -7,14 +7,13 @@ use rayon::prelude::*;
 use super::space::{Context, Interruption, Space};
 use super::{Patience, too_slow};
 use crate::check::{Options, Stop, Strategy};
-use crate::error::Error;
+use crate::diagnostics::{Error, limits};
 use crate::eval::{Flow, State};
 use crate::layout::order::{self, Order};
 use crate::layout::{Layout, Sampler, Shape, type_bound};
-use crate::limits;
 use crate::problem::conjuncts::conjuncts;
 use crate::problem::{Named, PrefixSearch, Problem, Stepper};
-use crate::progress::Progress;
+use crate::resources::Progress;
 
 /// Up to this many initial states are listed rather than encoded.
 const LISTED_INITIAL_STATES: usize = 2_000;

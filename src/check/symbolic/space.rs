@@ -15,8 +15,8 @@ use crate::layout::{Layout, Shape};
 use crate::model::VarId;
 use crate::problem::conjuncts::{conjuncts, in_order};
 use crate::problem::{Counterexample, Named, Problem, Stepper};
-use crate::progress::Progress;
 use crate::reach::{Bits, Plan, Set, chain};
+use crate::resources::Progress;
 
 /// The nodes that any formula may cost.
 const LEAST_BUDGET: u64 = 300_000;

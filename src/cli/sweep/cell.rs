@@ -7,7 +7,7 @@ use serde_json::Value as Json;
 
 use super::grid::{Cell, Grid};
 use super::process::{self, Finished};
-use crate::error::Result;
+use crate::diagnostics::Result;
 
 /// The columns after those that say which cell a row is for.
 #[rustfmt::skip]

@@ -5,12 +5,12 @@ use std::path::Path;
 use clap::ValueEnum;
 
 use super::cell::MEASURED;
-use crate::bundled;
 use crate::cli::arguments::{Sweep, natural, positive};
 use crate::cli::supervisor::Run;
-use crate::error::{Error, Result};
+use crate::diagnostics::limits::SEARCH_DEPTH;
+use crate::diagnostics::{Error, Result};
+use crate::input::bundled;
 use crate::input::{Input, Spec, with_extension};
-use crate::limits::SEARCH_DEPTH;
 
 const MOST_CELLS: usize = 10_000;
 const DEFAULT_TIMEOUT: f64 = 60.0;

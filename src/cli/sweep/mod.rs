@@ -12,11 +12,10 @@ use serde_json::{Map, Value as Json, json};
 use super::arguments::Sweep;
 use super::output::{Format, Reply, check_destinations, note, write_whole};
 use super::supervisor::{Run, catch_interrupts, is_interrupted};
-use crate::error::{Diagnostic, Error, Result};
-use crate::machine;
+use crate::diagnostics::{Diagnostic, Error, Result, read_text};
 use crate::report::table::Table;
 use crate::report::{Ending, scaling_plot};
-use crate::syntax::read_text;
+use crate::resources::machine;
 use grid::Grid;
 
 pub fn run(arguments: &Sweep) -> Reply {

@@ -6,8 +6,8 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use crate::cli::supervisor::is_interrupted;
-use crate::error::{Diagnostic, Error, Result};
-use crate::machine;
+use crate::diagnostics::{Diagnostic, Error, Result};
+use crate::resources::machine;
 
 pub struct Finished {
     pub stdout: String,

@@ -8,11 +8,10 @@ use super::cell::Measurement;
 use super::grid::{Cell, Grid, absolute};
 use super::process;
 use crate::check::Verdict;
-use crate::error::{Diagnostic, Error, Result};
+use crate::diagnostics::{Diagnostic, Error, Result, Sources};
 use crate::input::{Input, Spec};
 use crate::model::Model;
 use crate::report::Ending;
-use crate::syntax::Sources;
 
 fn stage(input: &Input, model: &Model, scratch: &Path) -> io::Result<()> {
     for directory in input.directories().iter().rev() {

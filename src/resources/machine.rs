@@ -1,7 +1,6 @@
 //! The memory and threads of this machine and this process.
 
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::diagnostics::{Error, Result, limits};
 
 /// Four fifths of the machine's memory, or of the container's if that is less.
 pub fn default_memory() -> usize {

@@ -21,8 +21,8 @@ impl Bundled {
             ($name:literal) => {
                 (
                     $name,
-                    include_str!(concat!("../models/", $name, ".tla")),
-                    include_str!(concat!("../models/", $name, ".cfg")),
+                    include_str!(concat!("../../models/", $name, ".tla")),
+                    include_str!(concat!("../../models/", $name, ".cfg")),
                 )
             };
         }

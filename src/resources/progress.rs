@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use crate::error::Error;
+use crate::diagnostics::Error;
 
 #[derive(Default)]
 pub struct Progress {

@@ -4,11 +4,10 @@ use std::fmt;
 use std::path::PathBuf;
 
 use crate::check::{self, Engine, Options, Outcome, Verdict};
+use crate::diagnostics::{Sources, limits};
 use crate::input::{Input, Spec};
-use crate::progress::Progress;
 use crate::report::{self, Ending};
-use crate::syntax::Sources;
-use crate::{limits, machine};
+use crate::resources::{Progress, machine};
 
 /// A spec to check, and how. Unlike the command, a check run from here has no time or memory limit.
 #[derive(Clone, Debug)]

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::limits;
+use super::limits;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FileId(u32);
@@ -73,7 +73,7 @@ impl Sources {
 }
 
 /// The line and column of a byte, both from 1.
-pub(super) fn position(text: &str, offset: u32) -> (usize, usize) {
+pub fn position(text: &str, offset: u32) -> (usize, usize) {
     let before = &text[..offset as usize];
     let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
     (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
@@ -116,7 +116,7 @@ fn decode(bytes: &[u8]) -> String {
 }
 
 /// Names a character that word processors and web pages put in place of a plain one.
-pub(super) fn pasted_character(character: char) -> Option<String> {
+pub fn pasted_character(character: char) -> Option<String> {
     let (name, plain) = match character {
         '\u{201c}' | '\u{201d}' | '\u{201e}' => ("a curly quote", "\""),
         '\u{2018}' | '\u{2019}' | '\u{2032}' => ("a curly quote", "'"),

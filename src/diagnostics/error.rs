@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::syntax::Span;
+use super::Span;
 
 /// A message and, where there is one, its place in the source.
 #[derive(Clone, Debug)]

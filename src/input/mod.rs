@@ -1,14 +1,15 @@
-//! Which files to read, and what to change in their cfg, to get a model.
+//! In: which files to read, and what to change in their cfg. Out: a model.
+
+pub mod bundled;
 
 use std::path::{Path, PathBuf};
 
-use crate::bundled::Bundled;
-use crate::error::{Diagnostic, Error, Result};
+use crate::diagnostics::{Diagnostic, Error, FileId, Result, Sources, Span, read_text};
 use crate::model::{Model, first_module};
 use crate::problem::Named;
 use crate::syntax::ast::Name;
 use crate::syntax::cfg::{self, Config, Setting};
-use crate::syntax::{FileId, Sources, Span, read_text};
+use bundled::Bundled;
 
 #[derive(Clone, Debug)]
 pub enum Spec {

@@ -1,0 +1,6 @@
+//! What a run has to work with, and how far it has come.
+
+pub mod machine;
+mod progress;
+
+pub use progress::Progress;
