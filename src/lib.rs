@@ -26,6 +26,10 @@ mod problem;
 
 mod input;
 
+mod engine;
+
+mod evidence;
+
 mod explicit;
 
 mod reach;
@@ -33,6 +37,10 @@ mod reach;
 mod layout;
 
 mod encode;
+
+mod symbolic;
+
+mod induction;
 
 mod check;
 
@@ -43,6 +51,7 @@ mod cli;
 mod api;
 
 pub use api::{CheckError, Checker, Report, Step};
-pub use check::{Engine, Verdict};
 #[doc(hidden)]
 pub use cli::main as run_command_line;
+pub use engine::Engine;
+pub use evidence::Verdict;

@@ -3,8 +3,10 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use crate::check::{self, Engine, Options, Outcome, Verdict};
+use crate::check::{self, Outcome};
 use crate::diagnostics::{Sources, limits};
+use crate::engine::{Engine, Options, Strategy};
+use crate::evidence::{TraceStep, Verdict};
 use crate::input::{Input, Spec};
 use crate::report::{self, Ending};
 use crate::resources::{Progress, machine};
@@ -67,7 +69,7 @@ impl Checker {
     pub fn run(&self) -> Result<Report, CheckError> {
         let options = Options {
             engine: self.engine,
-            strategy: check::Strategy::default(),
+            strategy: Strategy::default(),
             wants_depth: false,
             max_depth: limits::SEARCH_DEPTH,
             memory: machine::default_memory(),
@@ -106,7 +108,7 @@ impl Report {
 
     /// The counterexample; empty if there is none.
     pub fn trace(&self) -> Vec<Step> {
-        let step = |step: &check::TraceStep| Step {
+        let step = |step: &TraceStep| Step {
             action: step.action_label().into(),
             state: step.shown.iter().map(|(name, value)| (name.clone(), value.to_string())).collect(),
         };

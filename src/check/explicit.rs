@@ -1,8 +1,8 @@
 //! A whole check on the explicit engine.
 
-use super::liveness::{self, Behaviours};
-use super::{Options, Outcome, Stop};
+use super::{Outcome, liveness};
 use crate::diagnostics::Error;
+use crate::engine::{Behaviours, Options, Stop};
 use crate::explicit::{Graph, Search};
 use crate::problem::Problem;
 use crate::problem::tableau::Obligation;

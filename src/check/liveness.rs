@@ -1,22 +1,12 @@
 //! Decides temporal properties with either engine, and says when a pass means little.
 
-use super::{Outcome, Stop, replay};
+use super::Outcome;
 use crate::diagnostics::{Error, Span, limits};
+use crate::engine::{Behaviours, Stop};
+use crate::evidence::replay;
 use crate::problem::Problem;
 use crate::problem::tableau::{Obligation, obligations};
-use crate::problem::temporal::{AtomId, Formula, Lasso, Temporal, Trigger};
-
-/// The behaviours of a finished search.
-pub(super) trait Behaviours {
-    fn find(&mut self, obligation: &Obligation) -> Result<Option<Lasso>, Stop>;
-
-    fn exists(&mut self, obligation: &Obligation) -> Result<bool, Stop> {
-        Ok(self.find(obligation)?.is_some())
-    }
-
-    /// Whether some reachable step satisfies a formula about one step.
-    fn ever(&mut self, formula: &Formula) -> Result<bool, Stop>;
-}
+use crate::problem::temporal::{AtomId, Formula, Temporal, Trigger};
 
 fn automata(
     temporal: &Temporal,

@@ -1,75 +1,23 @@
 //! In: a model and options. Out: verdicts with replayed evidence, as data. Nothing here prints.
 
 mod explicit;
-pub mod induction;
 mod liveness;
 mod outcome;
-mod replay;
-mod setup;
 mod symbolic;
 
-pub use outcome::{BddSize, Outcome, Trace, TraceStep, Verdict, Violation};
-pub use setup::Setup;
-pub use symbolic::{Explanation, explain};
+pub use outcome::{BddSize, Outcome};
 
 use crate::diagnostics::{Diagnostic, Error, Result};
+use crate::engine::{Engine, Options, Stop};
 use crate::eval::Evaluator;
+use crate::evidence::{Trace, Verdict, Violation, replay};
 use crate::model::{Expr, Model, Value};
-use crate::problem::{Counterexample, Named, PrefixSearch, Problem};
+use crate::problem::{Named, PrefixSearch, Problem};
 use crate::resources::Progress;
-use symbolic::Patience;
+use crate::symbolic::Patience;
 
 /// States in which a search that cannot end still looks for a finite behaviour that breaks a property.
 const LAST_LOOK: usize = 20_000;
-
-/// How the state space is searched.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Engine {
-    /// Symbolic, unless the model has no good encoding
-    #[default]
-    Auto,
-    /// All states at once, as BDDs
-    Symbolic,
-    /// One state at a time, as TLC does
-    Explicit,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub enum Strategy {
-    /// Close each part of the diagram before the parts above it
-    #[default]
-    Saturation,
-    /// Apply each relation in turn to the growing set, on plain biodivine
-    Chaining,
-    /// One breadth-first layer at a time
-    Bfs,
-}
-
-#[derive(Clone)]
-pub struct Options {
-    pub engine: Engine,
-    pub strategy: Strategy,
-    pub wants_depth: bool,
-    pub max_depth: u64,
-    pub memory: usize,
-    /// Predicates whose reachable states are to be counted.
-    pub count_where: Vec<Named>,
-}
-
-/// Why an engine stopped before the end.
-enum Stop {
-    Found(Counterexample),
-    /// The symbolic engine is the wrong tool here, for this reason.
-    GiveUp(String),
-    Error(Error),
-}
-
-impl<T: Into<Error>> From<T> for Stop {
-    fn from(error: T) -> Self {
-        Self::Error(error.into())
-    }
-}
 
 /// Checks the assumptions, then safety, then liveness.
 pub fn check(model: &Model, options: &Options, progress: &Progress) -> Result<Outcome> {

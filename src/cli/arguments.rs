@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand};
 
 use super::output::Format;
-use crate::check::{Engine, Strategy};
 use crate::diagnostics::limits;
+use crate::engine::{Engine, Strategy};
 use crate::input::bundled::{self, Bundled};
 use crate::input::{Input, Spec};
 

@@ -3,13 +3,16 @@
 use super::arguments::{Candidate, Check, Common, Induct, Strength};
 use super::output::{Format, Reply, check_destinations};
 use super::supervisor::Run;
-use crate::check::induction::{self, Question};
-use crate::check::{self, Options, Verdict};
+use crate::check;
 use crate::diagnostics::{Diagnostic, Error, Result};
+use crate::engine::Options;
+use crate::evidence::Verdict;
+use crate::induction::{self, Question};
 use crate::input::bundled;
 use crate::input::{Input, named};
 use crate::model::{Level, Model};
 use crate::report::{self, Ending, itf, json};
+use crate::symbolic;
 
 pub fn check(arguments: &Check, run: &mut Run) -> Result<Reply> {
     check_destinations(&arguments.trace_out)?;
@@ -101,7 +104,7 @@ pub fn strength(arguments: &Strength, run: &mut Run) -> Result<Reply> {
 
 pub fn explain(arguments: &Common, run: &mut Run) -> Result<Reply> {
     let model = arguments.input().load(&mut run.sources)?;
-    let explanation = check::explain(&model, &run.options, &run.progress)?;
+    let explanation = symbolic::explain(&model, &run.options, &run.progress)?;
     let text = || report::explain::render(&explanation, &run.sources, run.style);
     Ok(run.reply(Ending::OK, text, || json::explanation(&explanation)))
 }

@@ -13,8 +13,8 @@ use serde_json::{Map, Value as Json, json};
 
 use super::arguments::Resources;
 use super::output::{Format, Reply};
-use crate::check::{Engine, Options, Strategy};
 use crate::diagnostics::{Diagnostic, Error, Result, Sources};
+use crate::engine::{Engine, Options, Strategy};
 use crate::report::{self, Ending, Style, json, tool};
 use crate::resources::{Progress, machine};
 

@@ -3,8 +3,10 @@
 use super::diagnostic::describe;
 use super::text::{counted, grouped};
 use super::{Style, trace};
-use crate::check::{Engine, Outcome, Strategy, Verdict, Violation};
+use crate::check::Outcome;
 use crate::diagnostics::Sources;
+use crate::engine::{Engine, Strategy};
+use crate::evidence::{Verdict, Violation};
 
 pub fn engine_name(engine: Engine) -> &'static str {
     if engine == Engine::Explicit { "explicit" } else { "symbolic" }

@@ -1,7 +1,7 @@
 //! Exit codes, and the word for each in JSON and CSV.
 
-use crate::check::Verdict;
 use crate::diagnostics::Error;
+use crate::evidence::Verdict;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Ending {

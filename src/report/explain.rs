@@ -2,8 +2,8 @@
 
 use super::Style;
 use super::text::{columns, grouped};
-use crate::check::Explanation;
 use crate::diagnostics::Sources;
+use crate::symbolic::Explanation;
 
 pub fn render(explanation: &Explanation, sources: &Sources, style: Style) -> String {
     let Explanation { setup, variables, order, actions, states, is_complete } = explanation;

@@ -3,8 +3,8 @@
 use super::diagnostic::describe;
 use super::text::{counted, grouped, with_constants};
 use super::{Style, trace};
-use crate::check::induction::{Failure, FailureKind, Induction};
 use crate::diagnostics::Sources;
+use crate::induction::{Failure, FailureKind, Induction};
 
 /// Failures shown in full; the rest get a line each.
 const SHOWN: usize = 3;

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value as Json, json};
 
 use super::json::joined;
-use crate::check::TraceStep;
+use crate::evidence::TraceStep;
 use crate::model::Value;
 
 fn value(value: &Value) -> Json {

@@ -6,12 +6,12 @@ use super::check::engine_name;
 use super::diagnostic::with_place;
 use super::induction::UNSATISFIABLE;
 use super::strength::ratio;
-use crate::check::induction::{
-    Failure, FailureKind, Induction, Preservation, Row, Strength, Subject, Subset,
-};
-use crate::check::{Explanation, Outcome, Setup, TraceStep};
+use crate::check::Outcome;
 use crate::diagnostics::{Diagnostic, Sources};
+use crate::evidence::{Setup, TraceStep};
+use crate::induction::{Failure, FailureKind, Induction, Preservation, Row, Strength, Subject, Subset};
 use crate::model::Value;
+use crate::symbolic::Explanation;
 
 fn as_text(pairs: &[(String, Value)]) -> Json {
     pairs

@@ -6,8 +6,8 @@ use num_traits::ToPrimitive;
 use super::Style;
 use super::table::Table;
 use super::text::{columns, grouped};
-use crate::check::induction::{EXHAUSTIVE_CONJUNCTS, Preservation, Row, Strength, Subset};
 use crate::diagnostics::Sources;
+use crate::induction::{EXHAUSTIVE_CONJUNCTS, Preservation, Row, Strength, Subset};
 
 pub const OVER_BUDGET: &str = "over budget";
 

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io::IsTerminal;
 
-use crate::check::Setup;
+use crate::evidence::Setup;
 use crate::model::Value;
 
 #[derive(Clone, Copy)]

@@ -1,8 +1,9 @@
 //! TLC's `-tool` output: numbered messages between marker lines, which the VS Code extension reads.
 
 use super::diagnostic::with_place;
-use crate::check::{Outcome, Verdict, Violation};
+use crate::check::Outcome;
 use crate::diagnostics::{Diagnostic, Sources, Span};
+use crate::evidence::{Verdict, Violation};
 
 const INFORMATION: u8 = 0;
 const ERROR: u8 = 1;

@@ -1,7 +1,7 @@
 //! Traces for a terminal: the first state whole, and then what each step changes.
 
 use super::Style;
-use crate::check::{Trace, TraceStep};
+use crate::evidence::{Trace, TraceStep};
 use crate::model::Value;
 
 /// Adds a line for each part of a value that differs, as deep as the two have the same keys.

@@ -18,10 +18,7 @@ pub struct Setup {
 
 impl Setup {
     /// With the warnings about the model and its cfg. `also_checked` are formulas that the cfg does not name.
-    pub(super) fn new<'a>(
-        model: &Model,
-        also_checked: impl IntoIterator<Item = &'a Named>,
-    ) -> (Self, Vec<String>) {
+    pub fn new<'a>(model: &Model, also_checked: impl IntoIterator<Item = &'a Named>) -> (Self, Vec<String>) {
         let mut setup =
             Self { model: model.name.clone(), constants: model.constants.clone(), replaced: Vec::new() };
         let (mut warnings, mut evaluator) = (model.warnings.clone(), Evaluator::new(model));

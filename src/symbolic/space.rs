@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::Patience;
 use super::system::System;
-use crate::check::{Options, Stop, Strategy};
 use crate::encode::{Bit, Clause, Encoder, Initial};
+use crate::engine::{Options, Stop, Strategy};
 use crate::eval::{Flow, State};
 use crate::layout::order::Usage;
 use crate::layout::{Layout, Shape};
@@ -78,16 +78,16 @@ pub(super) struct Checks {
 
 pub struct Space<'p> {
     pub(super) context: Context<'p>,
-    pub(super) system: System,
+    pub system: System,
     pub(super) stepper: Stepper<'p>,
     plan: Plan,
     checks: Option<Checks>,
     pub(super) initial: Set,
     /// Initial states outside the constraints.
     pub(super) rejected_initial: Set,
-    pub(super) reached: Set,
+    pub reached: Set,
     /// Doubtful states that have been expanded concretely, with their allowed successors.
-    pub(super) expanded: FxHashMap<Bits, Vec<Bits>>,
+    pub expanded: FxHashMap<Bits, Vec<Bits>>,
     pub(super) expanded_set: Set,
     /// Too many states have had to be expanded one by one for the search to go on.
     pub(super) is_abandoned: bool,
@@ -95,7 +95,7 @@ pub struct Space<'p> {
     pub(super) judged: Set,
     pub(super) judged_violating: Set,
     pub(super) concretely_enabled: Vec<bool>,
-    pub(super) was_constrained: bool,
+    pub was_constrained: bool,
     pub(super) depth: Option<u64>,
 }
 
@@ -310,7 +310,7 @@ impl<'p> Space<'p> {
     }
 
     /// For each action, whether it has a step from some reachable state.
-    pub(super) fn enabled_actions(&mut self) -> Vec<bool> {
+    pub fn enabled_actions(&mut self) -> Vec<bool> {
         let mut enabled = self.concretely_enabled.clone();
         for index in 0..self.system.moves.len() {
             let action = self.system.moves[index].action;

@@ -4,9 +4,9 @@ use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
 use super::space::Space;
-use crate::check::Stop;
 use crate::diagnostics::Error;
 use crate::encode::{Bit, Clause};
+use crate::engine::Stop;
 use crate::eval::Failure;
 use crate::model::Level;
 use crate::problem::Counterexample;
@@ -27,8 +27,8 @@ pub(super) struct Steps {
     pub plans: [Plan; 2],
 }
 
-pub(super) struct LabelledSteps<'p> {
-    pub space: Space<'p>,
+pub struct LabelledSteps<'p> {
+    pub(super) space: Space<'p>,
     /// For each atom that is a state predicate, the reachable states that satisfy it.
     state_atoms: Vec<Option<Set>>,
     /// Each relation, stuttering included, with its written bits and the atoms that are actions.
@@ -135,7 +135,7 @@ impl<'p> LabelledSteps<'p> {
 
     /// The steps that satisfy a formula about one step. State predicates stay out of the relations, which
     /// would otherwise stop being local.
-    pub fn steps_where(&mut self, formula: &Formula) -> Vec<Steps> {
+    pub(super) fn steps_where(&mut self, formula: &Formula) -> Vec<Steps> {
         let cases = self.separate(formula).into_iter().map(|(state, action)| Steps {
             sources: self.states_where(&Formula::all(state)),
             ..self.action_steps(Formula::all(action))

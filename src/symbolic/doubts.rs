@@ -2,8 +2,8 @@
 
 use super::Patience;
 use super::space::{Checks, Interruption, Space};
-use crate::check::Stop;
 use crate::encode::Encoder;
+use crate::engine::Stop;
 use crate::eval::{Failure, FailureKind, State};
 use crate::model::Expr;
 use crate::problem::Fault;
@@ -194,10 +194,7 @@ impl Space<'_> {
     }
 
     /// The reachable states that satisfy a state predicate, or else one in which it has no value.
-    pub(super) fn states_where(
-        &mut self,
-        predicate: &Expr,
-    ) -> Result<Result<Set, (Bits, Box<Failure>)>, Stop> {
+    pub fn states_where(&mut self, predicate: &Expr) -> Result<Result<Set, (Bits, Box<Failure>)>, Stop> {
         let clause =
             Encoder::new(self.context.problem.model, &self.system.frame, self.system.budget).whole(predicate);
         let [holds, doubtful] = [clause.holds(), clause.doubt].map(|bit| {

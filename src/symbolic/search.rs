@@ -6,8 +6,8 @@ use rayon::prelude::*;
 
 use super::space::{Context, Interruption, Space};
 use super::{Patience, too_slow};
-use crate::check::{Options, Stop, Strategy};
 use crate::diagnostics::{Error, limits};
+use crate::engine::{Options, Stop, Strategy};
 use crate::eval::{Flow, State};
 use crate::layout::order::{self, Order};
 use crate::layout::{Layout, Sampler, Shape, type_bound};
@@ -41,7 +41,7 @@ pub struct Search<'p> {
 
 impl<'p> Search<'p> {
     /// `hints` are predicates whose type conjuncts, such as `x \in 0..9`, suggest shapes.
-    pub(super) fn new(
+    pub fn new(
         problem: &'p Problem<'p>,
         options: &'p Options,
         patience: Patience,
@@ -120,7 +120,7 @@ impl<'p> Search<'p> {
     }
 
     /// The space of all reachable states, if none has a fault.
-    pub(super) fn run(self) -> Result<Space<'p>, Stop> {
+    pub fn run(self) -> Result<Space<'p>, Stop> {
         self.run_as_far_as_possible()
             .and_then(|(space, is_complete)| if is_complete { Ok(space) } else { Err(too_slow()) })
     }

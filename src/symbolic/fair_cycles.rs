@@ -5,9 +5,8 @@
 
 use super::labels::{Direction, LabelledSteps, Steps};
 use super::too_slow;
-use crate::check::Stop;
-use crate::check::liveness::Behaviours;
 use crate::diagnostics::Error;
+use crate::engine::{Behaviours, Stop};
 use crate::problem::tableau::{Edge, Obligation};
 use crate::problem::temporal::{Formula, Lasso};
 use crate::reach::{Kernel, Set};

@@ -4,11 +4,11 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::prover::{Prover, Threat};
-use crate::check::TraceStep;
-use crate::check::replay::{describe_bound, trace_steps};
 use crate::diagnostics::{Diagnostic, Error, Result};
 use crate::encode::{Bit, Encoder, Initial};
 use crate::eval::{self, Evaluator, Flow, State};
+use crate::evidence::TraceStep;
+use crate::evidence::replay::{describe_bound, trace_steps};
 use crate::problem::Stepper;
 use crate::problem::conjuncts::{Conjunct, inner_witnesses};
 use crate::reach::Bits;

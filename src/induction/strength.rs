@@ -4,11 +4,12 @@ use num_bigint::BigUint;
 
 use super::prover::{Prover, Selection};
 use super::{Assuming, Question, Subject};
-use crate::check::{Options, symbolic};
 use crate::diagnostics::{Error, Result};
+use crate::engine::Options;
 use crate::model::Model;
 use crate::problem::Problem;
 use crate::resources::Progress;
+use crate::symbolic;
 
 pub struct Strength {
     pub subject: Subject,

@@ -7,10 +7,9 @@ use bitvec::vec::BitVec;
 use rayon::prelude::*;
 
 use super::Question;
-use crate::check::Options;
-use crate::check::symbolic::system::{System, touches};
 use crate::diagnostics::{Diagnostic, Error, Result, limits};
 use crate::encode::{Bit, Clause};
+use crate::engine::Options;
 use crate::eval::{Evaluator, Flow, State};
 use crate::layout::{Layout, Shape, order, type_bound};
 use crate::model::{Expr, Op};
@@ -18,6 +17,7 @@ use crate::problem::conjuncts::{Conjunct, conjuncts, in_order};
 use crate::problem::{Named, Problem};
 use crate::reach::Bits;
 use crate::resources::Progress;
+use crate::symbolic::system::{System, touches};
 use crate::syntax::ast::Name;
 
 /// Nodes that encoding one formula may cost. There is no other engine to fall back on.

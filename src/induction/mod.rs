@@ -12,9 +12,10 @@ pub use evidence::{Failure, FailureKind};
 pub use strength::{Preservation, Row, Strength, Subset, strength};
 pub use subsets::EXHAUSTIVE_CONJUNCTS;
 
-use super::{Options, Setup};
 use crate::diagnostics::{Diagnostic, Result, Span};
+use crate::engine::Options;
 use crate::eval::{Evaluator, Flow};
+use crate::evidence::Setup;
 use crate::model::Model;
 use crate::problem::{Named, Problem};
 use crate::resources::Progress;

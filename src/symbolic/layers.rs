@@ -4,8 +4,8 @@ use num_traits::ToPrimitive;
 
 use super::space::{Interruption, Space};
 use super::too_slow;
-use crate::check::Stop;
 use crate::diagnostics::Error;
+use crate::engine::Stop;
 use crate::eval::{Flow, State};
 use crate::reach::{Bits, Set};
 
@@ -122,7 +122,7 @@ impl Space<'_> {
         layers
     }
 
-    pub(super) fn depth(&mut self) -> u64 {
+    pub fn depth(&mut self) -> u64 {
         self.depth.unwrap_or_else(|| self.layers_until(&Set::empty()).len() as u64)
     }
 

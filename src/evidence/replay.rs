@@ -52,11 +52,7 @@ fn action_between(stepper: &mut Stepper, from: &State, to: &State) -> Result<(St
 }
 
 /// Pairs states with the actions that led to them, and with what the ALIAS shows of them.
-pub(super) fn trace_steps(
-    problem: &Problem,
-    states: &[State],
-    actions: Vec<(String, Span)>,
-) -> Vec<TraceStep> {
+pub fn trace_steps(problem: &Problem, states: &[State], actions: Vec<(String, Span)>) -> Vec<TraceStep> {
     let mut evaluator = Evaluator::new(problem.model);
     let actions = std::iter::once(None).chain(actions.into_iter().map(Some));
     let step = |((at, state), action): ((usize, &State), _)| {
@@ -78,7 +74,7 @@ pub(super) fn trace_steps(
     states.iter().enumerate().zip(actions).map(step).collect()
 }
 
-pub(super) fn counterexample(
+pub fn counterexample(
     problem: &Problem,
     Counterexample { fault, states }: Counterexample,
 ) -> Result<Violation> {
@@ -131,7 +127,7 @@ pub(super) fn counterexample(
     })
 }
 
-pub(super) fn describe_bound(bound: &[(String, Value)]) -> String {
+pub fn describe_bound(bound: &[(String, Value)]) -> String {
     let pairs: Vec<String> =
         bound.iter().map(|(name, value)| format!("{name} = {}", value.brief())).collect();
     if pairs.is_empty() { String::new() } else { format!(" for {}", pairs.join(", ")) }
@@ -162,7 +158,7 @@ fn blame(
 }
 
 /// Checks that a lasso is a behaviour, that it is fair, and that it breaks the property.
-pub(super) fn lasso(
+pub fn lasso(
     problem: &Problem,
     property: &Liveness,
     Lasso { steps, loop_start }: &Lasso,
@@ -239,7 +235,7 @@ fn truths_along(problem: &Problem, steps: &[(State, State)]) -> Vec<Vec<bool>> {
 }
 
 /// The failure that reading `formula` along a lasso meets, and the states up to it.
-pub(super) fn needed_failure(problem: &Problem, formula: &Formula, lasso: &Lasso) -> Result<Counterexample> {
+pub fn needed_failure(problem: &Problem, formula: &Formula, lasso: &Lasso) -> Result<Counterexample> {
     let mismatch = || Error::internal("on replay no atom of the temporal formula fails");
     let truths = truths_along(problem, &lasso.steps);
     let Needed { atom, step } =

@@ -4,8 +4,9 @@ use num_bigint::BigUint;
 
 use super::Patience;
 use super::search::Search;
-use crate::check::{Options, Setup, Stop, replay};
 use crate::diagnostics::{Error, Result, Span};
+use crate::engine::{Options, Stop};
+use crate::evidence::{Setup, replay};
 use crate::layout::{Layout, Role, SlotId};
 use crate::model::Model;
 use crate::problem::Problem;

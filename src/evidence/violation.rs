@@ -1,0 +1,59 @@
+//! A verdict, and the trace that bears it out.
+
+use crate::diagnostics::{Diagnostic, Span};
+use crate::eval::State;
+use crate::model::Value;
+
+/// The answer to a check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Everything that was asked holds.
+    Ok,
+    /// An ASSUME or POSTCONDITION is false, or a `_POSSIBLE` predicate is never true.
+    Assumption,
+    /// A reachable state has no successor.
+    Deadlock,
+    /// A reachable state breaks an invariant.
+    Invariant,
+    /// A behaviour breaks a PROPERTY.
+    Property,
+    /// An Assert fails in a reachable state.
+    Assertion,
+    /// An expression has no value in a reachable state.
+    EvaluationError,
+}
+
+#[derive(Clone)]
+pub struct Violation {
+    pub verdict: Verdict,
+    /// The invariant or property.
+    pub name: Option<String>,
+    /// The part of the spec that is false or has no value.
+    pub cause: Option<Diagnostic>,
+    pub trace: Trace,
+}
+
+#[derive(Clone, Default)]
+pub struct Trace {
+    pub steps: Vec<TraceStep>,
+    /// For a lasso, the step that the last one leads back to; the last itself means stuttering.
+    pub loop_start: Option<usize>,
+    /// The action that leads back.
+    pub loop_action: Option<(String, Span)>,
+}
+
+#[derive(Clone)]
+pub struct TraceStep {
+    /// None for the first state.
+    pub action: Option<(String, Span)>,
+    pub state: State,
+    /// The variables by name, or the fields of the ALIAS.
+    pub shown: Vec<(String, Value)>,
+}
+
+impl TraceStep {
+    pub fn action_label(&self) -> &str {
+        self.action.as_ref().map_or("Init", |(label, _)| label)
+    }
+}
