@@ -3,16 +3,8 @@
 
 use super::Encoded;
 use super::bit::Bit;
-use super::encoder::Encoder;
+use super::encoder::{Condition, Encoder};
 use super::symbolic::Sym;
-
-/// One of the conditions on the path to the operand being encoded.
-pub(super) struct Condition {
-    pub bit: Bit,
-    pub number: u64,
-    /// The conjunction of the path down to here, once it has been needed.
-    pub so_far: Option<Bit>,
-}
 
 impl Encoder<'_> {
     pub(super) fn fail(&mut self, when: &Bit) {

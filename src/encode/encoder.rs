@@ -3,8 +3,6 @@
 use std::sync::Arc;
 
 use super::bit::{Bit, spend};
-use super::conditions::Condition;
-use super::lazy::Memo;
 use super::symbolic::{Entry, Sym, combinations};
 use super::{Abort, Encoded, Frame};
 use crate::diagnostics::Span;
@@ -14,6 +12,25 @@ use crate::model::env::{self, Binding};
 use crate::model::{Expr, MappedId, Model, Op, Strict, Value};
 
 pub(super) type Env<'a> = env::Env<'a, Sym, Memo>;
+
+/// A lazy binding's value, and the circumstances in which it holds.
+pub(super) struct Memo {
+    pub value: Sym,
+    pub fault: Bit,
+    pub primed: bool,
+    /// Set if the value depends on the branch of an action being encoded.
+    pub epoch: Option<u64>,
+    /// Set if recursion was cut short using the path: the depth and number of its innermost condition.
+    pub condition: Option<(usize, u64)>,
+}
+
+/// One of the conditions on the path to the operand being encoded.
+pub(super) struct Condition {
+    pub bit: Bit,
+    pub number: u64,
+    /// The conjunction of the path down to here, once it has been needed.
+    pub so_far: Option<Bit>,
+}
 
 pub struct Encoder<'a> {
     pub(super) model: &'a Model,

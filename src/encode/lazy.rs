@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::bit::{Bit, spend};
-use super::encoder::{Encoder, Env};
+use super::encoder::{Encoder, Env, Memo};
 use super::symbolic::Sym;
 use super::{Abort, Encoded};
 use crate::model::{Expr, Op, env};
@@ -12,17 +12,6 @@ use crate::model::{Expr, Op, env};
 /// How often one definition is unfolded within itself before the states that need more are left in doubt.
 const UNFOLDINGS: usize = 100;
 const NESTED_CALLS: usize = 10_000;
-
-/// A lazy binding's value, and the circumstances in which it holds.
-pub(super) struct Memo {
-    value: Sym,
-    fault: Bit,
-    primed: bool,
-    /// Set if the value depends on the branch of an action being encoded.
-    epoch: Option<u64>,
-    /// Set if recursion was cut short using the path: the depth and number of its innermost condition.
-    condition: Option<(usize, u64)>,
-}
 
 impl Encoder<'_> {
     /// Continues with what `expr` names. None if no state gets this far into a recursion.

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use super::evaluator::{Env, Evaluator};
-use super::lazy::Remembered;
+use super::evaluator::{Env, Evaluator, Remembered};
 use super::points::unbuilt;
 use super::sets::{check_size, set_from};
 use super::{Evaluated, expected, undefined};

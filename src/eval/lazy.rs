@@ -2,25 +2,10 @@
 
 use std::cell::{Ref, RefCell};
 
-use rustc_hash::FxHashMap;
-
-use super::evaluator::{Context, Env, Evaluator};
+use super::evaluator::{Env, Evaluator, Memo, Remembered};
 use super::{Evaluated, Failure, refused};
 use crate::diagnostics::{Span, limits};
 use crate::model::{Expr, Op, Value, env};
-
-/// What is known of a lazy binding, and the circumstances in which it was worked out.
-pub(super) struct Memo {
-    remembered: Remembered,
-    context: Context,
-    /// Set if the value read a variable being assigned, and so lasts only until the next assignment.
-    epoch: Option<u64>,
-}
-
-pub(super) enum Remembered {
-    Whole(Value),
-    Points(Box<FxHashMap<Value, Value>>),
-}
 
 impl Evaluator<'_> {
     #[inline]

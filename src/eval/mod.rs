@@ -5,6 +5,7 @@ mod descriptions;
 mod elements;
 mod enabled;
 mod evaluator;
+mod expression;
 mod functions;
 mod generate;
 mod lazy;

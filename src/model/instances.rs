@@ -5,7 +5,6 @@
 //! So what stands for such a variable is wrapped as [`Op::Mapped`], which they assign as their own.
 
 use std::ops::Range;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -13,23 +12,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::definitions::{Definition, Owner};
 use super::namespace::{Meaning, Namespace, Parameter};
 use super::resolve::Resolver;
-use super::units::Exports;
+use super::scope::Instantiation;
 use super::{DefId, Expr, LocalId, MappedId, Op};
-use crate::diagnostics::{Error, Result, Span, limits};
+use crate::diagnostics::{Error, Result, limits};
 use crate::syntax::ast::{self, Instance, Name, Signature, Unit};
-
-/// One use of a module: the root, or an INSTANCE.
-#[derive(Default)]
-pub struct Instantiation {
-    /// What constants and variables stand for. The root has none, and declares them instead.
-    pub substitutions: Option<FxHashMap<String, Meaning>>,
-    /// The locals in scope at the INSTANCE, which every definition takes as leading parameters.
-    pub captured: Vec<LocalId>,
-    /// Its own mapped variables, and those of the instances around it.
-    pub mapped: Vec<MappedId>,
-    /// A module extended twice is resolved once.
-    pub extended: FxHashMap<Span, Rc<Exports>>,
-}
 
 /// A constant or variable of a module.
 pub struct Declared {

@@ -15,6 +15,7 @@ mod load;
 mod namespace;
 mod resolve;
 mod run;
+mod scope;
 mod settings;
 mod spelling;
 mod subexpression;

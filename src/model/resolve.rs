@@ -4,10 +4,9 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::instances::Instantiation;
 use super::load::Modules;
 use super::namespace::Meaning;
-use super::units::{Exports, Scope};
+use super::scope::{Exports, Instantiation, Scope};
 use super::{Definitions, Expr, LocalId, Op, Strict, Symbols, Value, builtin, library};
 use crate::diagnostics::{Error, Result, Span, did_you_mean};
 use crate::syntax::ast::{self, Binder, Bound, Junction, Kind, Name, Signature, Unit};

@@ -8,30 +8,10 @@ use super::definitions::{Definition, Origin, Owner};
 use super::library::{self, Primitive};
 use super::namespace::{Entry, Meaning, Namespace, Visibility};
 use super::resolve::Resolver;
+use super::scope::{Exports, Scope};
 use super::{DefId, Expr, Level, LocalId, Op, VarId};
 use crate::diagnostics::{Error, Result};
 use crate::syntax::ast::{self, Module, Name, Signature, Unit};
-
-/// A resolved module.
-#[derive(Default)]
-pub struct Exports {
-    pub names: Namespace,
-    pub assumptions: Vec<Expr>,
-}
-
-/// The names in scope at one place.
-#[derive(Default)]
-pub struct Scope {
-    pub names: Namespace,
-    /// Innermost last.
-    pub locals: Vec<(String, Meaning)>,
-    /// In a built-in module, its name.
-    built_in: Option<String>,
-    /// In a user's copy of a built-in module, the built-in operators that take the place of its own.
-    overrides: FxHashMap<String, DefId>,
-    /// Submodules, with the names that were in scope where each was written.
-    submodules: FxHashMap<String, (Rc<Module>, Namespace)>,
-}
 
 impl Resolver<'_> {
     pub fn root(&mut self) -> Result<Rc<Exports>> {

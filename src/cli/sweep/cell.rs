@@ -5,17 +5,9 @@ use std::process::Command;
 use rustc_hash::FxHashMap;
 use serde_json::Value as Json;
 
-use super::grid::{Cell, Grid};
+use super::grid::{Cell, Grid, MEASURED};
 use super::process::{self, Finished};
 use crate::diagnostics::Result;
-
-/// The columns after those that say which cell a row is for.
-#[rustfmt::skip]
-pub const MEASURED: [&str; 17] = [
-    "result", "states", "counted", "depth", "seconds", "peak_bytes", "state_bits", "bdd_nodes", "peak_nodes",
-    "reading_seconds", "sampling_seconds", "encoding_seconds", "search_seconds", "checking_seconds", "liveness_seconds",
-    "limit", "message",
-];
 
 /// A cell ends itself at its time limit; after this much longer it is killed.
 const GRACE_SECONDS: f64 = 5.0;

@@ -4,13 +4,20 @@ use std::path::Path;
 
 use clap::ValueEnum;
 
-use super::cell::MEASURED;
 use crate::cli::arguments::{Sweep, natural, positive};
 use crate::cli::supervisor::Run;
 use crate::diagnostics::limits::SEARCH_DEPTH;
 use crate::diagnostics::{Error, Result};
 use crate::input::bundled;
 use crate::input::{Input, Spec, with_extension};
+
+/// The columns after those that say which cell a row is for.
+#[rustfmt::skip]
+pub const MEASURED: [&str; 17] = [
+    "result", "states", "counted", "depth", "seconds", "peak_bytes", "state_bits", "bdd_nodes", "peak_nodes",
+    "reading_seconds", "sampling_seconds", "encoding_seconds", "search_seconds", "checking_seconds", "liveness_seconds",
+    "limit", "message",
+];
 
 const MOST_CELLS: usize = 10_000;
 const DEFAULT_TIMEOUT: f64 = 60.0;
