@@ -27,6 +27,20 @@ pub type Known = (&'static str, fn(&Difference) -> bool);
 pub const KNOWN: &[Known] = &[
     ("Errors in an invariant", |it| matches!(it.exits(), (76 | 77 | 255, 75))),
     ("`Assert` of what is not a Boolean", |it| it.exits() == (14, 75) && it.own.output.contains("expected TRUE or FALSE")),
+    ("An `Assert` that fails in an initial state", |it| {
+        it.exits() == (75, 14) && it.only_tlc_says("Computing initial states...\nError: The first argument of Assert")
+    }),
+    ("A trace through a state in which a later action fails", |it| {
+        let whole = it.own.answer.trace_length.filter(|whole| it.tlc.answer.trace_length < Some(*whole));
+        it.exits() == (12, 12) && whole.is_some_and(|whole| it.only_tlc_says(&format!("graph search is {whole}.")))
+    }),
+    ("A quantifier over a variable set around a temporal formula", |it| {
+        it.exits() == (255, 152) && it.own.output.contains("needs a constant set")
+    }),
+    ("A fold over a `UNION` of sets that overlap", |it| {
+        let has = |words: [&str; 2]| it.draft.definitions.iter().any(|(_, body)| words.iter().any(|word| body.contains(word)));
+        it.draft.is_value && it.exits() == (12, 0) && has(["FoldSet", "ReduceSet"]) && has(["UNION", "FlattenSet"])
+    }),
     ("A part of a set that cannot change the result", |it| it.draft.has_risky_set && matches!(it.exits(), (14 | 75..=77, 0 | 11..=14 | 75))),
     ("Endless recursion", |it| it.tlc.output.contains("StackOverflowError") && it.own.output.contains("recursion goes deeper")),
     ("The transitive closure of a relation", |it| {
