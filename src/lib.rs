@@ -22,9 +22,13 @@ mod model;
 
 mod eval;
 
+mod table;
+
 mod problem;
 
 mod input;
+
+mod learn;
 
 mod engine;
 

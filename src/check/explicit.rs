@@ -8,6 +8,7 @@ use crate::problem::Problem;
 use crate::problem::tableau::Obligation;
 use crate::problem::temporal::{Formula, Lasso};
 use crate::resources::Progress;
+use crate::table::Table;
 
 pub(super) fn check(
     problem: &Problem,
@@ -15,8 +16,9 @@ pub(super) fn check(
     progress: &Progress,
     outcome: &mut Outcome,
 ) -> Result<(), Stop> {
+    let table = Table::default();
     let finished = |use_symmetry| {
-        let mut search = Search::new(problem, use_symmetry);
+        let mut search = Search::new(problem, &table, use_symmetry);
         search.run(options.max_depth, progress)?.map_or(Ok(search), |found| Err(Stop::Found(found)))
     };
     // Liveness needs a search without SYMMETRY, and a spec that keeps registers can be searched only once.
@@ -51,7 +53,7 @@ pub(super) fn check(
     progress.enter("liveness");
     let was_constrained = search.was_constrained;
     run.without_effect(|| {
-        let mut graph = Graph::new(search)?.map_err(Stop::Found)?;
+        let mut graph = Graph::new(search)?;
         liveness::check(problem, &mut graph, was_constrained, outcome)
     })
 }

@@ -19,8 +19,8 @@ pub const INSTANCES: usize = 100_000;
 pub const STATE_BITS: usize = 32_000;
 /// Times that one variable's shape may have to grow.
 pub const WIDENINGS: usize = 40;
-/// Bytes of a packed state.
-pub const STATE_BYTES: usize = 32 << 10;
+/// Values in a state, counting those within others.
+pub const STATE_PARTS: usize = 32 << 10;
 /// Levels of values within values in a state.
 pub const VALUE_NESTING: usize = 1_000;
 /// The default for `--max-depth`.

@@ -16,6 +16,9 @@ struct Present {
 
 impl<'m> Evaluator<'m> {
     pub(super) fn enabled(&mut self, own: &Arc<[MappedId]>, action: &Expr, env: &Env) -> Evaluated<bool> {
+        if self.context.primed {
+            self.require_whole_state(action.span)?;
+        }
         let mut after_step = self.context.primed.then(|| self.moved_on(self.next.clone()));
         if let Some(present) = &mut after_step {
             self.exchange(present);
@@ -35,6 +38,7 @@ impl<'m> Evaluator<'m> {
         env: &Env,
         then: Then<'_, 'm>,
     ) -> Evaluated<Flow> {
+        self.require_whole_state(first.span)?;
         let mut between = Vec::new();
         let own = own.iter().chain(self.own.iter()).copied().collect();
         self.towards_fresh_state(own, first, env, &mut |this| {
@@ -68,12 +72,19 @@ impl<'m> Evaluator<'m> {
     ) -> Evaluated<Flow> {
         let blank = vec![None; self.next.len()];
         let next = std::mem::replace(&mut self.next, blank);
+        let no_roots = vec![None; self.next_roots.len()];
+        let next_roots = std::mem::replace(&mut self.next_roots, no_roots);
+        let is_next_given = std::mem::take(&mut self.is_next_given);
+        let may_fork = std::mem::take(&mut self.may_fork);
         let assigned = std::mem::take(&mut self.assigned);
         let own = std::mem::replace(&mut self.own, own);
         self.epoch += 1;
         let flow = self.generate(action, env, then);
         self.epoch += 1;
         self.next = next;
+        self.next_roots = next_roots;
+        self.is_next_given = is_next_given;
+        self.may_fork = may_fork;
         self.assigned = assigned;
         self.own = own;
         flow

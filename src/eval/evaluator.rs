@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::kept::Kept;
+use super::source::{Question, Root, Source};
 use super::{Evaluated, undefined};
 use crate::diagnostics::Span;
 use crate::model::env::{self, Binding};
@@ -51,10 +53,7 @@ pub struct Evaluator<'m> {
     /// Changes with every assignment. A value that counted a volatile read is remembered for one epoch only.
     pub(super) epoch: u64,
     pub(super) volatile_reads: u64,
-    pub(super) depth: u32,
-    pub(super) stack_start: usize,
-    pub(super) constants: Vec<Option<Value>>,
-    pub(super) constant_points: FxHashMap<(u32, Value), Value>,
+    pub(super) kept: Kept,
     pub(super) prints: bool,
     /// The breadth-first level of the present state, or 0 if there is none. Only the explicit search knows one.
     pub level: Option<u64>,
@@ -64,6 +63,19 @@ pub struct Evaluator<'m> {
     pub(super) is_fixing_constant: bool,
     /// Whether a state is generated once for each way to it, as TLC counts them.
     pub counts_repeats: bool,
+    /// If there is one, `current` holds only the variables that have been read whole.
+    pub(super) source: Option<&'m mut dyn Source>,
+    /// With a source, the next values that are not known but can be asked for.
+    pub(super) next_roots: Vec<Option<Root>>,
+    /// Whether those are a state of the source's, rather than one that is being made.
+    pub(super) is_next_given: bool,
+    /// Whether the source is asked for the results of parts of the expression at the address `whole_task`.
+    pub(super) splits: bool,
+    pub(super) whole_task: usize,
+    /// Whether each alternative of an action leads to its successors whatever the others do.
+    pub(super) may_fork: bool,
+    /// Successors given to the source.
+    pub(super) emitted: usize,
 }
 
 impl<'m> Evaluator<'m> {
@@ -78,15 +90,19 @@ impl<'m> Evaluator<'m> {
             context: Context::PLAIN,
             epoch: 0,
             volatile_reads: 0,
-            depth: 0,
-            stack_start: 0,
-            constants: Vec::new(),
-            constant_points: FxHashMap::default(),
+            kept: Kept::default(),
             prints: false,
             level: None,
             dice: None,
             is_fixing_constant: false,
             counts_repeats: false,
+            source: None,
+            next_roots: Vec::new(),
+            is_next_given: false,
+            splits: false,
+            whole_task: 0,
+            may_fork: false,
+            emitted: 0,
         }
     }
 
@@ -135,7 +151,7 @@ impl<'m> Evaluator<'m> {
 
     #[inline]
     pub(super) fn cached(&self, expr: &Expr) -> Option<&Value> {
-        self.constants.get(expr.cache_slot? as usize)?.as_ref()
+        self.kept.constants.get(expr.cache_slot? as usize)?.as_ref()
     }
 
     /// The value of `expr` if it is already in memory, as that of `pc[p]` is. Most operands are, and
@@ -168,6 +184,9 @@ impl<'m> Evaluator<'m> {
 
     #[inline]
     pub(super) fn variable(&mut self, variable: VarId, span: Span) -> Evaluated<&Value> {
+        if self.source.is_some() {
+            self.read_whole(variable, span)?;
+        }
         let state = if self.context.primed { &self.next } else { &self.current };
         self.volatile_reads += u64::from(self.context != Context::PLAIN);
         state[variable.0].as_ref().ok_or_else(|| {
@@ -179,6 +198,16 @@ impl<'m> Evaluator<'m> {
                 ),
             )
         })
+    }
+
+    #[cold]
+    fn read_whole(&mut self, variable: VarId, span: Span) -> Evaluated<()> {
+        if let Some(root) = self.unread(variable) {
+            let value = self.ask(Question::Value(root.into()), span)?;
+            let state = if self.context.primed { &mut self.next } else { &mut self.current };
+            state[variable.0] = Some(value);
+        }
+        Ok(())
     }
 
     pub(super) fn primed<T>(

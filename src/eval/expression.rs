@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::evaluator::{Env, Evaluator};
 use super::sets::cardinality;
+use super::source::Question;
 use super::{Evaluated, Failure, FailureKind, Flow, library, refused, strict, undefined};
 use crate::model::env::Binding;
 use crate::model::{Expr, Op, Strict, Value};
@@ -26,14 +27,19 @@ impl Evaluator<'_> {
             (_, Op::Const(value)) => value.rename(&Value::clone),
             _ => self.compute(expr, &Env::Empty).inspect(|value| shared.offer(slot, value))?,
         };
-        if self.constants.len() <= slot as usize {
-            self.constants.resize(slot as usize + 1, None);
+        if self.kept.constants.len() <= slot as usize {
+            self.kept.constants.resize(slot as usize + 1, None);
         }
-        Ok(self.constants[slot as usize].insert(value).clone())
+        Ok(self.kept.constants[slot as usize].insert(value).clone())
     }
 
     fn compute(&mut self, expr: &Expr, env: &Env) -> Evaluated<Value> {
         let (args, span) = (&expr.args, expr.span);
+        if self.splits
+            && let Some(value) = self.value_apart(expr, env)?
+        {
+            return Ok(value);
+        }
         match &expr.op {
             Op::Const(value) => Ok(value.clone()),
             Op::Var(variable) => self.variable(*variable, span).cloned(),
@@ -42,6 +48,11 @@ impl Evaluator<'_> {
                 Binding::Lazy { expr, env, memo } => self.force(expr, env, memo),
             },
             Op::Apply => {
+                if self.source.is_some()
+                    && let Some(part) = self.locate(expr, env)?
+                {
+                    return self.ask(Question::Value(part), span);
+                }
                 let key = self.eval(&args[1], env)?;
                 self.apply(&args[0], env, &key, span)
                     .or_else(|failure| self.retry(failure, |this| this.point(&args[0], env, &[key], span)))
@@ -138,6 +149,7 @@ impl Evaluator<'_> {
                 Err(Failure::new(FailureKind::Assertion, message, span))
             }
             (Op::Print, [shown, result]) => {
+                self.require_whole_state(span)?;
                 let shown = self.eval(shown, env)?;
                 if self.prints {
                     use std::io::Write;

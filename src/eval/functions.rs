@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::evaluator::{Env, Evaluator, Remembered};
 use super::points::unbuilt;
 use super::sets::{check_size, set_from};
+use super::source::Question;
 use super::{Evaluated, expected, undefined};
 use crate::diagnostics::Span;
 use crate::model::env::Binding;
@@ -75,12 +76,12 @@ impl Evaluator<'_> {
             Op::Var(variable) => value_at(self.variable(*variable, function.span)?, key, span),
             Op::Function(local) => {
                 let point = function.cache_slot.map(|slot| (slot, key.clone()));
-                if let Some(known) = point.as_ref().and_then(|point| self.constant_points.get(point)) {
+                if let Some(known) = point.as_ref().and_then(|point| self.kept.constant_points.get(point)) {
                     return Ok(known.clone());
                 }
                 self.require_in_domain(key, function, env, span)?;
                 let value = self.eval(&function.args[1], &env.bind(*local, key))?;
-                self.constant_points.extend(point.map(|point| (point, value.clone())));
+                self.kept.constant_points.extend(point.map(|point| (point, value.clone())));
                 Ok(value)
             }
             Op::Local(local) => match env.lookup(*local) {
@@ -127,6 +128,11 @@ impl Evaluator<'_> {
 
     /// `DOMAIN function`, without evaluating a function that is written out.
     pub(super) fn domain(&mut self, function: &Expr, env: &Env) -> Evaluated<Value> {
+        if self.source.is_some()
+            && let Some(part) = self.locate(function, env)?
+        {
+            return self.ask(Question::Domain(part), function.span);
+        }
         match &function.op {
             Op::Function(_) => {
                 let keys = self.describe(&function.args[0], env)?;

@@ -3,8 +3,10 @@
 use super::elements::Elements;
 use super::evaluator::{Env, Evaluator};
 use super::functions::value_at;
+use super::source::{Question, Root};
 use super::{Evaluated, State, expected, refused, undefined};
-use crate::model::{Description, Expr, Former, Level, LocalId, Op, Value};
+use crate::diagnostics::Span;
+use crate::model::{Description, Expr, Former, Level, LocalId, Op, Value, VarId};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Flow {
@@ -48,6 +50,12 @@ impl<'m> Evaluator<'m> {
     pub(super) fn generate(&mut self, expr: &Expr, env: &Env, then: Then<'_, 'm>) -> Evaluated<Flow> {
         let args = &expr.args;
         let all_assigned = self.assigned == self.current.len() && self.own.is_empty();
+        if self.splits
+            && !all_assigned
+            && let Some(flow) = self.generate_apart(expr, env, then)?
+        {
+            return Ok(flow);
+        }
         match &expr.op {
             _ if all_assigned => {}
             // TLC branches on a constant too, unless it is a definition that it has evaluated beforehand.
@@ -65,7 +73,11 @@ impl<'m> Evaluator<'m> {
             }
             Op::Forall(local) => {
                 let elements = self.set(&args[0], env)?;
-                return self.for_all(*local, &elements, &args[1], env, then);
+                // What one instance does decides whether the next is looked at.
+                let may_fork = std::mem::take(&mut self.may_fork);
+                let flow = self.for_all(*local, &elements, &args[1], env, then);
+                self.may_fork = may_fork;
+                return flow;
             }
             Op::If | Op::Case => {
                 let chosen = self.branch(expr, env)?;
@@ -84,9 +96,7 @@ impl<'m> Evaluator<'m> {
             Op::Equal | Op::In | Op::Subseteq => {
                 if let Some(slot) = self.unassigned(&args[0], env, self.context.primed)? {
                     return match expr.op {
-                        Op::Equal => {
-                            self.eval(&args[1], env).and_then(|value| self.assign(slot, value, then))
-                        }
+                        Op::Equal => self.assign_equal(slot, &args[1], env, then),
                         Op::In => self.assign_each(slot, &args[1], env, then),
                         _ => {
                             let base = self.describe(&args[1], env)?;
@@ -234,14 +244,53 @@ impl<'m> Evaluator<'m> {
             }
             _ => return Ok(None),
         };
-        Ok(self.next[slot].is_none().then_some(slot))
+        Ok(self.is_unassigned(slot).then_some(slot))
+    }
+
+    #[inline(always)]
+    fn is_unassigned(&self, slot: usize) -> bool {
+        self.next[slot].is_none() && !matches!(self.next_roots.get(slot), Some(Some(_)))
     }
 
     #[inline(always)]
     fn assign(&mut self, slot: usize, value: Value, then: Then<'_, 'm>) -> Evaluated<Flow> {
-        (self.next[slot], self.assigned, self.epoch) = (Some(value), self.assigned + 1, self.epoch + 1);
+        self.next[slot] = Some(value);
+        self.while_assigned(slot, then)
+    }
+
+    #[inline(always)]
+    fn while_assigned(&mut self, slot: usize, then: Then<'_, 'm>) -> Evaluated<Flow> {
+        self.assigned += 1;
+        self.epoch += 1;
         let flow = then(self);
-        (self.next[slot], self.assigned, self.epoch) = (None, self.assigned - 1, self.epoch + 1);
+        self.next[slot] = None;
+        self.assigned -= 1;
+        self.epoch += 1;
+        flow
+    }
+
+    #[inline]
+    fn assign_equal(&mut self, slot: usize, value: &Expr, env: &Env, then: Then<'_, 'm>) -> Evaluated<Flow> {
+        if slot < self.next_roots.len()
+            && let Some(root) = self.as_changed(VarId(slot), value, env)?
+        {
+            return self.assign_root(slot, root, value.span, then);
+        }
+        let value = self.eval(value, env)?;
+        self.assign(slot, value, then)
+    }
+
+    fn assign_root(&mut self, slot: usize, root: Root, span: Span, then: Then<'_, 'm>) -> Evaluated<Flow> {
+        let emitted = self.emitted;
+        self.next_roots[slot] = Some(root);
+        let flow = self.while_assigned(slot, then);
+        // A change that does not fit is an error even on a branch that leads to no successor.
+        if let Some(changed @ Root::Changed(..)) = self.next_roots[slot].take()
+            && self.emitted == emitted
+            && flow.is_ok()
+        {
+            self.ask(Question::Fits(changed), span)?;
+        }
         flow
     }
 
@@ -270,13 +319,17 @@ impl<'m> Evaluator<'m> {
     /// UNCHANGED, for each of `parts`.
     fn keep(&mut self, parts: &[Expr], env: &Env, then: Then<'_, 'm>) -> Evaluated<Flow> {
         let [first, rest @ ..] = parts else { return then(self) };
-        if let Op::Var(variable) = first.op
-            && self.next[variable.0].is_none()
-            && let Some(value) = self.peek(first, env).cloned()
-        {
-            return self.assign(variable.0, value, &mut |this| this.keep(rest, env, then));
-        }
         let then: Then<'_, 'm> = &mut |this| this.keep(rest, env, then);
+        if let Op::Var(variable) = first.op
+            && self.is_unassigned(variable.0)
+        {
+            if self.source.is_some() {
+                return self.assign_root(variable.0, Root::Now(variable), first.span, then);
+            }
+            if let Some(value) = self.peek(first, env).cloned() {
+                return self.assign(variable.0, value, then);
+            }
+        }
         let is_own =
             matches!(&first.op, Op::Mapped(id) if self.own.contains(id) || self.moved_value(*id).is_some());
         match &first.op {

@@ -15,20 +15,20 @@ impl Evaluator<'_> {
         evaluate: impl FnOnce(&mut Self) -> Evaluated<T>,
     ) -> Evaluated<T> {
         let stack_position = std::ptr::from_ref(&span).addr();
-        if self.depth == 0 {
-            self.stack_start = stack_position;
+        if self.kept.depth == 0 {
+            self.kept.stack_start = stack_position;
         }
-        if self.depth >= limits::RECURSION
-            || self.stack_start.abs_diff(stack_position) > limits::STACK_BYTES / 2
+        if self.kept.depth >= limits::RECURSION
+            || self.kept.stack_start.abs_diff(stack_position) > limits::STACK_BYTES / 2
         {
             return Err(refused(
                 span,
                 format!("recursion goes deeper than the limit of {}", limits::RECURSION),
             ));
         }
-        self.depth += 1;
+        self.kept.depth += 1;
         let result = evaluate(self);
-        self.depth -= 1;
+        self.kept.depth -= 1;
         result
     }
 

@@ -10,6 +10,11 @@ use crate::model::{Expr, Op, Strict, Value};
 impl Evaluator<'_> {
     #[inline]
     pub(super) fn test(&mut self, expr: &Expr, env: &Env) -> Evaluated<bool> {
+        if self.splits
+            && let Some(truth) = self.truth_apart(expr, env)?
+        {
+            return Ok(truth);
+        }
         if expr.cache_slot.is_none() { self.logic(expr, env) } else { self.truth(expr, env) }
     }
 
@@ -68,6 +73,11 @@ impl Evaluator<'_> {
 
     #[inline(always)]
     fn equality(&mut self, expr: &Expr, env: &Env) -> Evaluated<bool> {
+        if self.is_next_given
+            && let Some(are_equal) = self.ask_equal(expr, env)?
+        {
+            return Ok(are_equal);
+        }
         let may_be_large = |side: &Expr| side.op.is_set_former() && !matches!(side.op, Op::Range);
         if expr.args.iter().any(may_be_large)
             && let Some(known) = self.equality_by_form(expr, env)?
@@ -105,6 +115,11 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn is_unchanged(&mut self, expr: &Expr, env: &Env) -> Evaluated<bool> {
+        if self.source.is_some()
+            && let Some(is_unchanged) = self.ask_unchanged(expr, env)?
+        {
+            return Ok(is_unchanged);
+        }
         let (before, after) = (self.eval(expr, env)?, self.primed(expr.span, |this| this.eval(expr, env))?);
         if self.model.run.has_loose_sets.is_raised() && !(before.is_canonical() && after.is_canonical()) {
             return equal(&before, &after, expr.span);

@@ -8,6 +8,7 @@ use super::elements::Elements;
 use super::evaluator::{Env, Evaluator};
 use super::functions::domain;
 use super::sets::elements_of;
+use super::source::Question;
 use super::{Evaluated, FailureKind, incomparable, undefined};
 use crate::diagnostics::Span;
 use crate::model::{Expr, Infinite, Op, Size, Strict, Value};
@@ -67,6 +68,11 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn member(&mut self, value: &Value, set: &Expr, env: &Env) -> Evaluated<bool> {
+        if self.source.is_some()
+            && let Some(located) = self.locate_set(set, env)?
+        {
+            return self.ask_whether(Question::Has(located, value.clone()), set.span);
+        }
         let args = &set.args;
         let wrong_kind = |kind: &str| match value.is_untyped_model() {
             true => Ok(false),

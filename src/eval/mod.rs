@@ -1,6 +1,10 @@
 //! In: expressions and concrete states. Out: values and successor states, by TLC's rules.
+//!
+//! In place of a state it can be given a [`Source`], which it asks for the parts that it needs.
 
 mod arithmetic;
+mod changes;
+mod closure;
 mod descriptions;
 mod elements;
 mod enabled;
@@ -8,20 +12,28 @@ mod evaluator;
 mod expression;
 mod functions;
 mod generate;
+mod kept;
 mod lazy;
 mod library;
 mod logic;
 mod membership;
 mod natives;
+mod parts;
 mod points;
 mod random;
 mod registers;
 mod sequences;
 mod sets;
+mod source;
+mod splitting;
 mod text;
 
+pub use closure::Closure;
 pub use evaluator::Evaluator;
 pub use generate::Flow;
+pub use kept::Kept;
+pub use source::{Change, Collection, Combine, Goal, How, Part, Question, Root, Source, Task, Turn};
+pub use splitting::Performance;
 
 use crate::diagnostics::{Diagnostic, Error, Span};
 use crate::model::{Strict, Symbols, Value};

@@ -38,6 +38,7 @@ impl Evaluator<'_> {
         if self.is_fixing_constant {
             return self.random(operator, expr, env);
         }
+        self.require_whole_state(span)?;
         let Some(level) = self.level else {
             run.needs_search.raise();
             return Err(refused(

@@ -170,8 +170,10 @@ pub fn lasso(
     for (at, (from, to)) in steps.iter().enumerate() {
         stepper.set_level(states.len() as u64 + 1);
         let following = &steps.get(at + 1).unwrap_or(&steps[*loop_start]).0;
-        let same_view =
-            problem.view.is_some() && stepper.identity(to, false)? == stepper.identity(following, false)?;
+        let same_view = match &problem.view {
+            Some(view) => stepper.value_in(to, view)? == stepper.value_in(following, view)?,
+            None => false,
+        };
         ensure(problem, to == following || same_view, "the steps of the lasso join up")?;
         if at == *loop_start {
             shown_loop_start = states.len();

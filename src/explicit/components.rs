@@ -32,8 +32,8 @@ enum Need<'a> {
 }
 
 /// Formulas appear as the sets of labels on which they hold.
-struct Product<'a> {
-    graph: &'a Graph<'a>,
+struct Product<'a, 'p> {
+    graph: &'a Graph<'p>,
     obligation: &'a Obligation,
     /// For each automaton state, its edges with their guards.
     outgoing: Vec<Vec<(usize, BitVec)>>,
@@ -53,8 +53,8 @@ impl Graph<'_> {
     }
 }
 
-impl<'a> Product<'a> {
-    fn new(graph: &'a Graph<'a>, obligation: &'a Obligation) -> Self {
+impl<'a, 'p> Product<'a, 'p> {
+    fn new(graph: &'a Graph<'p>, obligation: &'a Obligation) -> Self {
         let mut outgoing = vec![Vec::new(); obligation.state_count];
         for (index, edge) in obligation.edges.iter().enumerate() {
             outgoing[edge.from].push((index, graph.labels_where(&edge.guard)));

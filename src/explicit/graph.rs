@@ -4,15 +4,23 @@
 use std::ops::Range;
 
 use bitvec::vec::BitVec;
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+use smallvec::{SmallVec, smallvec};
 
-use super::search::{Search, Worker, in_chunks, level_of};
+use super::search::{BATCH, Search, level_of};
 use super::store::{StateId, Store};
+use super::worker::{Worker, in_chunks};
 use crate::diagnostics::{Error, Result};
-use crate::eval::{Failure, State};
-use crate::model::Level;
+use crate::engine::Stop;
+use crate::eval::{Evaluated, Failure, State};
+use crate::learn::Predicate;
+use crate::model::{Expr, Level};
 use crate::problem::Counterexample;
 use crate::problem::temporal::Formula;
+use crate::table::ValueId;
+
+const WORD: usize = u64::BITS as usize;
 
 /// Few edges differ in their atoms, so each distinct row of truths is kept once.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,11 +31,38 @@ pub struct Graph<'p> {
     /// Where each state's edges start.
     starts: Vec<usize>,
     pub(super) edges: Vec<(StateId, LabelId)>,
-    labels: Vec<BitVec>,
+    labels: IndexSet<Label, FxBuildHasher>,
+    atoms: Vec<Atom>,
 }
 
-/// A step's end, that end's number, and the truth of each atom.
-type Step = (State, StateId, BitVec);
+/// The truth of each atom, a bit each.
+type Label = Box<[u64]>;
+
+#[derive(Clone, Copy)]
+struct Atom {
+    predicate: Predicate,
+    is_action: bool,
+}
+
+/// The edges of some consecutive states, with labels that are numbered among themselves.
+#[derive(Default)]
+struct Piece {
+    edges: Vec<(StateId, LabelId)>,
+    ends: Vec<usize>,
+    labels: IndexSet<Label, FxBuildHasher>,
+}
+
+/// Why a state has no edges.
+enum Flaw {
+    Failure(Box<Failure>),
+    MissingSuccessor,
+}
+
+impl From<Box<Failure>> for Flaw {
+    fn from(failure: Box<Failure>) -> Self {
+        Self::Failure(failure)
+    }
+}
 
 /// The parts of a finished search that its workers read.
 #[derive(Clone, Copy)]
@@ -44,82 +79,128 @@ impl<'p> Search<'p> {
     }
 }
 
-/// Every step from a state, stuttering first. The error is empty if a successor is not in the store.
-fn steps(
+/// Visits every step from a state, stuttering first, with its end, that end's number and its label.
+fn visit_steps(
     worker: &mut Worker,
     found: Found,
+    atoms: &[Atom],
     id: StateId,
-) -> std::result::Result<Vec<Step>, Option<Box<Failure>>> {
-    let state = worker.unpacker.unpack(found.store.state(id));
-    worker.stepper.set_level(level_of(id, found.level_starts));
-    let mut ends = vec![(state.clone(), id)];
-    match found.recorded_successors.get(id.0 as usize) {
-        Some(recorded) => ends.extend_from_slice(recorded),
-        None => {
-            for next in worker.stepper.allowed_successors(&state)? {
-                let mut key = Vec::new();
-                let target =
-                    worker.pack_key(&next, &mut key).ok().and_then(|_| found.store.find(&key)).ok_or(None)?;
-                ends.push((next, target));
-            }
+    mut visit: impl FnMut(&[ValueId], StateId, &[u64]),
+) -> std::result::Result<(), Flaw> {
+    worker.stepper.plain.set_level(level_of(id, found.level_starts));
+    worker.enter(id, found.store);
+    let mut label: SmallVec<[u64; 2]> = smallvec![0; atoms.len().div_ceil(WORD)];
+    let row: SmallVec<[ValueId; 32]> = SmallVec::from_slice(&worker.row);
+    worker.stepper.enter_next(&row);
+    relabel(worker, atoms.iter().enumerate(), &mut label)?;
+    visit(&row, id, &label);
+    let mut visit_step = |worker: &mut Worker, next: &[ValueId], target| {
+        if *next != *row {
+            worker.stepper.enter_next(next);
+            relabel(worker, atoms.iter().enumerate().filter(|(_, atom)| atom.is_action), &mut label)?;
+            visit(next, target, &label);
+        }
+        Ok::<_, Flaw>(())
+    };
+    if let Some(recorded) = found.recorded_successors.get(id.index()) {
+        for (next, target) in recorded {
+            let next = worker.stepper.row_of(next);
+            visit_step(worker, &next, *target)?;
+        }
+        return Ok(());
+    }
+    let mut steps = std::mem::take(&mut worker.steps);
+    worker.stepper.successors(&mut steps)?;
+    worker.generated += steps.len() as u64;
+    for (_, next) in steps.iter() {
+        worker.stepper.enter_next(next);
+        if worker.stepper.allows()? {
+            let target = worker.key(next).ok().and_then(|key| found.store.find(key));
+            visit_step(worker, next, target.ok_or(Flaw::MissingSuccessor)?)?;
         }
     }
-    let atoms = &worker.stepper.problem.temporal.atoms;
-    let mut steps: Vec<Step> = Vec::new();
-    for (next, target) in ends {
-        worker.stepper.evaluator.enter(&state, Some(&next));
-        let mut label = BitVec::with_capacity(atoms.len());
-        for (index, atom) in atoms.iter().enumerate() {
-            label.push(match steps.first() {
-                Some((_, _, stuttering)) if atom.level <= Level::State => stuttering[index],
-                _ => worker.stepper.evaluator.holds(atom)?,
-            });
-        }
-        steps.push((next, target, label));
+    worker.steps = steps;
+    Ok(())
+}
+
+fn relabel<'a>(
+    worker: &mut Worker,
+    atoms: impl Iterator<Item = (usize, &'a Atom)>,
+    label: &mut [u64],
+) -> Evaluated<()> {
+    for (index, atom) in atoms {
+        let holds = worker.stepper.holds_of_step(atom.predicate)?;
+        let (word, bit) = (&mut label[index / WORD], index % WORD);
+        *word = *word & !(1 << bit) | u64::from(holds) << bit;
     }
-    Ok(steps)
+    Ok(())
+}
+
+fn number(labels: &mut IndexSet<Label, FxBuildHasher>, label: &[u64]) -> LabelId {
+    LabelId(labels.get_index_of(label).unwrap_or_else(|| labels.insert_full(label.into()).0) as u32)
 }
 
 impl<'p> Graph<'p> {
     /// Builds the graph of a finished search, unless an atom has no value on some step.
-    pub fn new(mut search: Search<'p>) -> Result<std::result::Result<Self, Counterexample>> {
-        let (mut starts, mut edges, mut labels) = (vec![0], Vec::new(), Vec::new());
-        let mut label_ids: FxHashMap<BitVec, LabelId> = FxHashMap::default();
-        let state_count = search.store.len();
-        for start in (0..state_count).step_by(1 << 13) {
-            let batch = start..state_count.min(start + (1 << 13));
-            let (workers, found) = search.workers_and_found();
-            let expanded = in_chunks(workers, batch, |worker, ids| {
-                let ends = |steps: Vec<_>| {
-                    steps.into_iter().map(|(_, target, label)| (target, label)).collect::<Vec<_>>()
+    pub fn new(mut search: Search<'p>) -> std::result::Result<Self, Stop> {
+        let formulas = &search.problem.temporal.atoms;
+        let atom = |atom: &Expr| Atom {
+            predicate: search.add_predicate(atom),
+            is_action: atom.level > Level::State,
+        };
+        let atoms: Vec<Atom> = formulas.iter().map(atom).collect();
+        let mut graph =
+            Self { search, starts: vec![0], edges: Vec::new(), labels: IndexSet::default(), atoms };
+        let state_count = graph.search.store.len();
+        for start in (0..state_count).step_by(BATCH) {
+            graph.add_edges(start..state_count.min(start + BATCH))?;
+        }
+        Ok(graph)
+    }
+
+    fn add_edges(&mut self, batch: Range<usize>) -> std::result::Result<(), Stop> {
+        let ((workers, found), atoms) = (self.search.workers_and_found(), &self.atoms);
+        let pieces = in_chunks(workers, batch, |worker, ids| {
+            let mut piece = Piece::default();
+            for id in ids {
+                let add = |_: &[ValueId], target, label: &[u64]| {
+                    piece.edges.push((target, number(&mut piece.labels, label)));
                 };
-                ids.map(|id| (id, steps(worker, found, id).map(ends))).collect::<Vec<_>>()
-            });
-            for (id, steps) in expanded.into_iter().flatten() {
-                let steps = match steps {
-                    Ok(steps) => steps,
-                    Err(Some(failure)) => {
-                        return Ok(Err(Counterexample { fault: failure.into(), states: search.path_to(id) }));
-                    }
-                    Err(None) => {
-                        return Err(Error::internal("a successor is missing from the finished search"));
-                    }
-                };
-                let mut number = |label| {
-                    *label_ids.entry(label).or_insert_with_key(|label: &BitVec| {
-                        labels.push(label.clone());
-                        LabelId(labels.len() as u32 - 1)
-                    })
-                };
-                let mut numbered: Vec<_> =
-                    steps.into_iter().map(|(target, label)| (target, number(label))).collect();
-                numbered.sort_unstable();
-                numbered.dedup();
-                edges.extend(numbered);
-                starts.push(edges.len());
+                visit_steps(worker, found, atoms, id, add).map_err(|flaw| (id, flaw))?;
+                piece.ends.push(piece.edges.len());
+            }
+            Ok(piece)
+        });
+        for piece in pieces {
+            match piece {
+                Ok(piece) => self.add_piece(piece),
+                Err((id, Flaw::Failure(failure))) => {
+                    return Err(Stop::Found(Counterexample {
+                        fault: failure.into(),
+                        states: self.search.path_to(id),
+                    }));
+                }
+                Err((_, Flaw::MissingSuccessor)) => {
+                    return Err(Error::internal("a successor is missing from the finished search").into());
+                }
             }
         }
-        Ok(Ok(Self { search, starts, edges, labels }))
+        Ok(())
+    }
+
+    fn add_piece(&mut self, Piece { mut edges, ends, labels }: Piece) {
+        let renumbered: Vec<LabelId> = labels.iter().map(|label| number(&mut self.labels, label)).collect();
+        for (_, label) in &mut edges {
+            *label = renumbered[label.0 as usize];
+        }
+        let mut start = 0;
+        for end in ends {
+            let own = &mut edges[start..end];
+            own.sort_unstable();
+            self.edges.extend(own.chunk_by(|a, b| a == b).map(|alike| alike[0]));
+            self.starts.push(self.edges.len());
+            start = end;
+        }
     }
 
     pub(super) fn edges_from(&self, state: usize) -> Range<usize> {
@@ -128,7 +209,10 @@ impl<'p> Graph<'p> {
 
     /// For each label, whether a formula about one step holds on edges that have it.
     pub(super) fn labels_where(&self, formula: &Formula) -> BitVec {
-        self.labels.iter().map(|label| formula.holds(&|atom| label[atom.0])).collect()
+        self.labels
+            .iter()
+            .map(|label| formula.holds(&|atom| label[atom.0 / WORD] >> (atom.0 % WORD) & 1 == 1))
+            .collect()
     }
 
     /// Whether some reachable step satisfies a formula about one step.
@@ -140,8 +224,15 @@ impl<'p> Graph<'p> {
     pub(super) fn step(&mut self, from: StateId, edge: usize) -> Result<(State, State)> {
         let (target, label) = self.edges[edge];
         let (workers, found) = self.search.workers_and_found();
-        let all = steps(&mut workers[0], found, from).unwrap_or_default();
-        let step = all.into_iter().find(|step| step.1 == target && step.2 == self.labels[label.0 as usize]);
-        Ok((self.search.state(from), step.ok_or_else(|| Error::internal("an edge has no step"))?.0))
+        let (mut end, wanted) = (None, &*self.labels[label.0 as usize]);
+        let seek = |next: &[ValueId], to, label: &[u64]| {
+            if end.is_none() && to == target && label == wanted {
+                end = Some(next.to_vec());
+            }
+        };
+        let visited = visit_steps(&mut workers[0], found, &self.atoms, from, seek);
+        let end = end.filter(|_| visited.is_ok()).ok_or_else(|| Error::internal("an edge has no step"))?;
+        let end = workers[0].stepper.values().state(&end);
+        Ok((self.search.state(from), end))
     }
 }

@@ -1,9 +1,9 @@
 //! The search for a spec that can tell the order of evaluation, through TLCSet's registers or TLCGet's
 //! statistics: one state and one successor at a time, exactly as TLC goes with one worker.
 
-use super::packing::pack;
-use super::search::{Halt, Search};
+use super::search::Search;
 use super::store::StateId;
+use super::worker::Halt;
 use crate::diagnostics::Result;
 use crate::eval::{Evaluated, Flow, State};
 use crate::problem::{Counterexample, Fault, Stepper};
@@ -80,23 +80,19 @@ impl Search<'_> {
     }
 
     fn consider(&mut self, source: Option<&Source>, next: &State) -> std::result::Result<(), Halt> {
-        let (run, worker) = (&self.problem.model.run, &mut self.workers[0]);
+        let (run, stepper) = (&self.problem.model.run, &mut self.workers[0].stepper.plain);
         run.search().generated += 1;
         let is_allowed = match source {
-            Some(source) => worker.stepper.allows(source.state, next)?,
-            None => worker.stepper.is_within_constraints(next)?,
+            Some(source) => stepper.allows(source.state, next)?,
+            None => stepper.is_within_constraints(next)?,
         };
         self.was_constrained |= !is_allowed;
         let mut is_known = false;
         if is_allowed {
-            let (mut key, mut whole) = (Vec::new(), Vec::new());
-            if worker.pack_key(next, &mut key)? {
-                pack(next, &mut whole).map_err(Halt::Oversized)?;
-            }
             let known = self.store.len();
-            self.store.insert(&key, &whole, source.map(|source| source.id));
+            let target = self.add_state(next, source.map(|source| source.id))?;
             is_known = self.store.len() == known;
-            if let Some((recorded, target)) = self.recorded_successors.last_mut().zip(self.store.find(&key)) {
+            if let Some(recorded) = self.recorded_successors.last_mut() {
                 recorded.push((next.clone(), target));
             }
             if !is_known {
@@ -106,15 +102,16 @@ impl Search<'_> {
                 search.diameter = self.depth + 1;
             }
         }
+        let stepper = &mut self.workers[0].stepper.plain;
         if !is_known {
-            worker.stepper.check_state(next)?;
+            stepper.check_state(next)?;
         }
         match source {
             Some(source) => {
-                worker.stepper.check_step(source.state, next)?;
+                stepper.check_step(source.state, next)?;
                 run.search().queued += u64::from(is_allowed && !is_known);
             }
-            None if !is_known => worker.stepper.check_initial_properties(next)?,
+            None if !is_known => stepper.check_initial_properties(next)?,
             None => {}
         }
         Ok(())

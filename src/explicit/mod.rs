@@ -9,6 +9,7 @@ mod in_order;
 mod packing;
 mod search;
 mod store;
+mod worker;
 
 pub use graph::Graph;
 pub use search::Search;

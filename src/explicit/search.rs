@@ -2,20 +2,21 @@
 //! then what is new is added in order, then threads check the invariants on it.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon::prelude::*;
-
-use super::packing::{Oversized, Unpacker, pack};
+use super::packing::Oversized;
 use super::store::{StateId, Store};
+use super::worker::{Halt, Worker, in_chunks};
 use crate::diagnostics::{Error, Result, limits};
 use crate::eval::{Evaluated, Flow, State};
+use crate::learn::Predicate;
 use crate::model::{Expr, Value};
-use crate::problem::{Counterexample, Fault, PrefixSearch, Problem, Stepper};
+use crate::problem::{Counterexample, PrefixSearch, Problem, Stepper};
 use crate::resources::Progress;
+use crate::table::Table;
 
-const BATCH: usize = 1 << 13;
-const CHUNK: usize = 64;
+pub(super) const BATCH: usize = 1 << 13;
+/// Bytes of learned steps that may be kept for each state.
+const ROOM_PER_STATE: usize = 12;
 /// Past either of these the model may be endless, and one state in so many is also watched for a finite
 /// behaviour that breaks a temporal property.
 const MANY_STATES: usize = 1 << 18;
@@ -24,6 +25,7 @@ const PREFIX_SHARE: usize = 8;
 
 pub struct Search<'p> {
     pub(super) problem: &'p Problem<'p>,
+    table: &'p Table,
     pub(super) store: Store,
     pub(super) workers: Vec<Worker<'p>>,
     pub(super) initial_count: usize,
@@ -39,109 +41,6 @@ pub struct Search<'p> {
     pub enabled: Vec<bool>,
 }
 
-pub(super) struct Worker<'p> {
-    pub stepper: Stepper<'p>,
-    pub unpacker: Unpacker<'p>,
-    use_symmetry: bool,
-    successors: Vec<(usize, State)>,
-    enabled: Vec<bool>,
-    was_constrained: bool,
-}
-
-/// States that were not in the store, packed one after another.
-#[derive(Default)]
-struct Candidates {
-    bytes: Vec<u8>,
-    /// The parent, and where the key and then the state end.
-    entries: Vec<(Option<StateId>, usize, usize)>,
-}
-
-/// Why a state could not be expanded.
-pub(super) enum Halt {
-    Fault(Fault),
-    Oversized(Oversized),
-}
-
-impl<T: Into<Fault>> From<T> for Halt {
-    fn from(fault: T) -> Self {
-        Self::Fault(fault.into())
-    }
-}
-
-impl Worker<'_> {
-    /// Appends the key of a state, and says whether it differs from the state.
-    pub fn pack_key(&mut self, state: &[Value], out: &mut Vec<u8>) -> std::result::Result<bool, Halt> {
-        let identity = self.stepper.identity(state, self.use_symmetry)?;
-        pack(identity.as_deref().unwrap_or(state), out).map_err(Halt::Oversized)?;
-        Ok(identity.is_some())
-    }
-
-    fn offer(
-        &mut self,
-        state: &[Value],
-        parent: Option<StateId>,
-        store: &Store,
-        new: &mut Candidates,
-    ) -> std::result::Result<(), Halt> {
-        let start = new.bytes.len();
-        let key_differs = self.pack_key(state, &mut new.bytes)?;
-        let key_end = new.bytes.len();
-        if store.find(&new.bytes[start..]).is_some() {
-            new.bytes.truncate(start);
-            return Ok(());
-        }
-        if key_differs {
-            pack(state, &mut new.bytes).map_err(Halt::Oversized)?;
-        }
-        new.entries.push((parent, key_end, new.bytes.len()));
-        Ok(())
-    }
-
-    fn expand(&mut self, id: StateId, store: &Store, new: &mut Candidates) -> std::result::Result<(), Halt> {
-        let state = self.unpacker.unpack(store.state(id));
-        let mut successors = std::mem::take(&mut self.successors);
-        self.stepper.successors(&state, &mut successors)?;
-        if successors.is_empty() && self.stepper.problem.check_deadlock {
-            return Err(Fault::Deadlock.into());
-        }
-        for (action, next) in successors.drain(..) {
-            self.enabled[action] = true;
-            if self.stepper.allows(&state, &next)? {
-                self.offer(&next, Some(id), store, new)?;
-            } else {
-                self.was_constrained = true;
-                self.stepper.check_state(&next)?;
-            }
-            self.stepper.check_step(&state, &next)?;
-        }
-        self.successors = successors;
-        Ok(())
-    }
-}
-
-/// Runs `job` on consecutive pieces of `ids`, on all workers, and returns the results in order.
-pub(super) fn in_chunks<'p, T: Send>(
-    workers: &mut [Worker<'p>],
-    ids: Range<usize>,
-    job: impl Fn(&mut Worker<'p>, &mut dyn Iterator<Item = StateId>) -> T + Sync,
-) -> Vec<T> {
-    let size = (ids.len() / (4 * workers.len())).clamp(4, CHUNK);
-    let taken = AtomicUsize::new(ids.start);
-    let work = |worker: &mut Worker<'p>| {
-        let starts = std::iter::repeat_with(|| taken.fetch_add(size, Ordering::Relaxed))
-            .take_while(|start| *start < ids.end);
-        let chunk = |start: usize| (start..ids.end.min(start + size)).map(|index| StateId(index as u32));
-        starts.map(|start| (start, job(worker, &mut chunk(start)))).collect::<Vec<_>>()
-    };
-    let mut results = if ids.len() < 16 {
-        work(&mut workers[0])
-    } else {
-        workers.par_iter_mut().flat_map_iter(work).collect()
-    };
-    results.sort_by_key(|(start, _)| *start);
-    results.into_iter().map(|(_, result)| result).collect()
-}
-
 pub(super) fn level_of(id: StateId, level_starts: &[usize]) -> u64 {
     level_starts.partition_point(|start| *start <= id.0 as usize) as u64
 }
@@ -154,27 +53,20 @@ fn first_error<E>(
 }
 
 impl<'p> Search<'p> {
-    pub fn new(problem: &'p Problem<'p>, use_symmetry: bool) -> Self {
-        let enabled = vec![false; problem.actions.len()];
-        let worker = |_| Worker {
-            stepper: Stepper::new(problem).searching(),
-            unpacker: Unpacker::new(&problem.model.symbols),
-            use_symmetry,
-            successors: Vec::new(),
-            enabled: enabled.clone(),
-            was_constrained: false,
-        };
-        let workers = (0..rayon::current_num_threads()).map(worker).collect();
+    pub fn new(problem: &'p Problem<'p>, table: &'p Table, use_symmetry: bool) -> Self {
+        let workers: Vec<Worker> =
+            (0..rayon::current_num_threads()).map(|_| Worker::new(problem, table, use_symmetry)).collect();
         Self {
             problem,
-            store: Store::default(),
+            table,
+            store: if workers[0].keys_differ() { Store::of_keyed_states() } else { Store::of_states() },
             workers,
             initial_count: 0,
             depth: 0,
             level_starts: Vec::new(),
             recorded_successors: Vec::new(),
             was_constrained: false,
-            enabled,
+            enabled: vec![false; problem.actions.len()],
         }
     }
 
@@ -216,7 +108,9 @@ impl<'p> Search<'p> {
                 return Ok(Some(found));
             }
             self.level_starts.push(level.start);
-            for stepper in self.workers.iter_mut().map(|worker| &mut worker.stepper).chain([&mut generator]) {
+            for stepper in
+                self.workers.iter_mut().map(|worker| &mut worker.stepper.plain).chain([&mut generator])
+            {
                 stepper.set_level(self.depth);
             }
             for start in level.clone().step_by(batch) {
@@ -242,13 +136,11 @@ impl<'p> Search<'p> {
     fn add_initial_states(&mut self, progress: &Progress) -> Result<Option<Counterexample>> {
         let mut halted = None;
         let generated = Stepper::new(self.problem).searching().initial_states(&mut |state, inside| {
-            let mut new = Candidates::default();
             self.was_constrained |= !inside;
-            if inside && let Err(halt) = self.workers[0].offer(&state, None, &self.store, &mut new) {
+            if inside && let Err(halt) = self.add_state(&state, None) {
                 halted = Some((halt, state));
                 return Flow::Stop;
             }
-            self.add(&new);
             progress.set_states(self.store.len() as f64);
             Flow::Continue
         });
@@ -260,27 +152,37 @@ impl<'p> Search<'p> {
         }
     }
 
-    fn add(&mut self, new: &Candidates) {
-        let mut start = 0;
-        for &(parent, key_end, end) in &new.entries {
-            self.store.insert(&new.bytes[start..key_end], &new.bytes[key_end..end], parent);
-            start = end;
-        }
+    /// Returns its number, or that of the known state with the same key.
+    pub(super) fn add_state(
+        &mut self,
+        state: &State,
+        parent: Option<StateId>,
+    ) -> std::result::Result<StateId, Halt> {
+        let worker = &mut self.workers[0];
+        let row = worker.stepper.row_of(state);
+        let key = worker.key(&row)?;
+        Ok(self.store.insert(worker.candidate(&row, key, parent)?))
     }
 
     fn expand_batch(&mut self, batch: Range<usize>) -> Result<Option<Counterexample>> {
         let (store, known) = (&self.store, self.store.len());
+        let room = ROOM_PER_STATE * known / self.workers.len();
         let expanded = in_chunks(&mut self.workers, batch, |worker, ids| {
-            let mut new = Candidates::default();
+            worker.stepper.set_room(room);
+            let mut new = Vec::new();
             let halted = first_error(ids, |id| worker.expand(id, store, &mut new));
             (new, halted)
         });
         let mut first_halt = None;
         for (new, halted) in expanded {
-            if self.store.len() + new.entries.len() > Store::CAPACITY {
-                return Err(Error::undecided("the explicit engine holds at most 2^32 states"));
+            if self.store.len() + new.len() > Store::CAPACITY || self.table.is_nearly_full() {
+                return Err(Error::undecided(
+                    "the explicit engine holds at most 2^32 states and 12 GB of values",
+                ));
             }
-            self.add(&new);
+            for candidate in new {
+                self.store.insert(candidate);
+            }
             if halted.is_some() {
                 first_halt = halted;
                 break;
@@ -289,7 +191,10 @@ impl<'p> Search<'p> {
         let store = &self.store;
         let to_check = if self.problem.invariants.is_empty() { 0..0 } else { known..store.len() };
         let checked = in_chunks(&mut self.workers, to_check, |worker, ids| {
-            let check = |id| worker.stepper.check_state(&worker.unpacker.unpack(store.state(id)));
+            let check = |id| {
+                worker.enter(id, store);
+                worker.stepper.check_state()
+            };
             first_error(ids, check).and_then(|(id, fault)| Some((store.parent(id)?, Halt::Fault(fault))))
         });
         match checked.into_iter().flatten().chain(first_halt).min_by_key(|(parent, _)| *parent) {
@@ -307,7 +212,7 @@ impl<'p> Search<'p> {
     }
 
     pub(super) fn state(&mut self, id: StateId) -> State {
-        self.workers[0].unpacker.unpack(self.store.state(id))
+        self.workers[0].state(id, &self.store)
     }
 
     fn ancestry(&self, id: StateId) -> Vec<StateId> {
@@ -339,22 +244,31 @@ impl<'p> Search<'p> {
 
     pub(super) fn oversized(&self, Oversized(variable): Oversized) -> Error {
         let name = &self.problem.model.variables[variable];
-        let (size, nesting) = (limits::STATE_BYTES >> 10, limits::VALUE_NESTING);
+        let (size, nesting) = (limits::STATE_PARTS, limits::VALUE_NESTING);
         let message = format!(
-            "`{}` grows past the limits on one state ({size} KB, {nesting} levels); bound it with a CONSTRAINT",
+            "`{}` grows past the limits on one state ({size} values, {nesting} levels); bound it with a CONSTRAINT",
             name.text
         );
         Error::refused(name.span, message)
     }
 
+    /// Every worker is told of the same formulas in the same order, and so knows each by the same number.
+    pub(super) fn add_predicate(&mut self, formula: &Expr) -> Predicate {
+        for worker in &mut self.workers[1..] {
+            worker.stepper.add(formula);
+        }
+        self.workers[0].stepper.add(formula)
+    }
+
     /// How many of the states found satisfy a predicate.
     pub fn count_where(&mut self, predicate: &Expr) -> Result<usize> {
+        let predicate = self.add_predicate(predicate);
         let (store, level_starts) = (&self.store, &self.level_starts);
         let counts = in_chunks(&mut self.workers, 0..store.len(), |worker, ids| {
             let holds = |id| {
-                worker.stepper.set_level(level_of(id, level_starts));
-                worker.stepper.evaluator.enter(&worker.unpacker.unpack(store.state(id)), None);
-                worker.stepper.evaluator.holds(predicate).map(usize::from)
+                worker.stepper.plain.set_level(level_of(id, level_starts));
+                worker.enter(id, store);
+                worker.stepper.holds_in_state(predicate).map(usize::from)
             };
             ids.map(holds).sum::<Evaluated<usize>>()
         });

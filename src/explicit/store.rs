@@ -1,10 +1,12 @@
-//! The packed states met so far, numbered in the order they came.
+//! The states met so far, numbered in the order they came.
 
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 use rustc_hash::FxBuildHasher;
+
+use super::packing::Packed;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct StateId(pub u32);
@@ -15,85 +17,109 @@ impl StateId {
     }
 }
 
-/// Byte strings kept end to end, in blocks so that growing never copies them.
-#[derive(Default)]
-struct Strings {
-    blocks: Vec<Block>,
+/// An item for each state, in blocks so that growing never copies them.
+struct Column<T> {
+    blocks: Vec<Vec<T>>,
 }
 
-#[derive(Default)]
-struct Block {
-    bytes: Vec<u8>,
-    ends: Vec<u32>,
-}
+impl<T: Copy> Column<T> {
+    const PER_BLOCK: usize = 1 << 15;
 
-impl Strings {
-    const PER_BLOCK: usize = 1 << 14;
-
-    fn push(&mut self, string: &[u8]) {
-        if self.blocks.last().is_none_or(|block| block.ends.len() == Self::PER_BLOCK) {
-            if let Some(full) = self.blocks.last_mut() {
-                full.bytes = full.bytes.as_slice().into();
+    fn push(&mut self, item: T) {
+        match self.blocks.last_mut().filter(|block| block.len() < Self::PER_BLOCK) {
+            Some(block) => block.push(item),
+            None => {
+                self.blocks.push(Vec::with_capacity(Self::PER_BLOCK));
+                self.push(item);
             }
-            self.blocks.push(Block::default());
         }
-        let last = self.blocks.len() - 1;
-        let block = &mut self.blocks[last];
-        block.bytes.extend_from_slice(string);
-        block.ends.push(block.bytes.len() as u32);
     }
 
-    fn get(&self, id: StateId) -> &[u8] {
-        let (block, at) = (&self.blocks[id.index() / Self::PER_BLOCK], id.index() % Self::PER_BLOCK);
-        let start = if at == 0 { 0 } else { block.ends[at - 1] };
-        &block.bytes[start as usize..block.ends[at] as usize]
+    #[inline]
+    fn get(&self, id: StateId) -> T {
+        self.blocks[id.index() / Self::PER_BLOCK][id.index() % Self::PER_BLOCK]
     }
 }
 
-#[derive(Default)]
-pub struct Store {
-    table: HashTable<StateId>,
+/// A state that is to be added.
+#[derive(Clone, Copy)]
+pub struct Candidate {
     /// What tells states apart: the state itself, or its view or least image.
-    keys: Strings,
-    /// The states, when they differ from their keys.
-    states: Strings,
+    pub key: Packed,
+    pub state: Packed,
+    pub parent: Option<StateId>,
+}
+
+pub struct Store {
+    /// In parts, so that growing takes little memory beside the rest.
+    tables: Vec<HashTable<StateId>>,
+    keys: Column<Packed>,
+    /// The states, if they may differ from their keys.
+    states: Option<Column<Packed>>,
     /// An initial state is its own parent.
-    parents: Vec<StateId>,
+    parents: Column<StateId>,
+    len: usize,
+}
+
+const TABLES: usize = 64;
+
+fn place(key: Packed) -> (usize, u64) {
+    // A table uses the lowest and the highest bits of a hash.
+    let hashed = FxBuildHasher.hash_one(key);
+    ((hashed >> 40) as usize % TABLES, hashed)
 }
 
 impl Store {
     pub const CAPACITY: usize = u32::MAX as usize;
 
+    pub fn of_states() -> Self {
+        Self {
+            tables: (0..TABLES).map(|_| HashTable::new()).collect(),
+            keys: Column { blocks: Vec::new() },
+            states: None,
+            parents: Column { blocks: Vec::new() },
+            len: 0,
+        }
+    }
+
+    pub fn of_keyed_states() -> Self {
+        Self { states: Some(Column { blocks: Vec::new() }), ..Self::of_states() }
+    }
+
     pub fn len(&self) -> usize {
-        self.parents.len()
+        self.len
     }
 
-    pub fn find(&self, key: &[u8]) -> Option<StateId> {
-        self.table.find(FxBuildHasher.hash_one(key), |id| self.keys.get(*id) == key).copied()
+    #[inline]
+    pub fn find(&self, key: Packed) -> Option<StateId> {
+        let (table, hashed) = place(key);
+        self.tables[table].find(hashed, |id| self.keys.get(*id) == key).copied()
     }
 
-    /// Adds a state unless its key is known. `state` is empty if the key is the state.
-    pub fn insert(&mut self, key: &[u8], state: &[u8], parent: Option<StateId>) {
-        let Self { table, keys, states, parents } = self;
-        let rehash = |id: &StateId| FxBuildHasher.hash_one(keys.get(*id));
-        if let Entry::Vacant(entry) =
-            table.entry(FxBuildHasher.hash_one(key), |id| keys.get(*id) == key, rehash)
-        {
-            let id = StateId(parents.len() as u32);
-            entry.insert(id);
-            parents.push(parent.unwrap_or(id));
-            keys.push(key);
-            if !state.is_empty() {
-                states.push(state);
+    /// Adds a state unless its key is known, and returns the number of the state with that key.
+    pub fn insert(&mut self, Candidate { key, state, parent }: Candidate) -> StateId {
+        let (Self { tables, keys, states, parents, len }, (table, hashed)) = (self, place(key));
+        match tables[table].entry(hashed, |id| keys.get(*id) == key, |id| place(keys.get(*id)).1) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(entry) => {
+                let id = StateId(*len as u32);
+                entry.insert(id);
+                *len += 1;
+                parents.push(parent.unwrap_or(id));
+                keys.push(key);
+                if let Some(states) = states {
+                    states.push(state);
+                }
+                id
             }
         }
     }
 
-    pub fn state(&self, id: StateId) -> &[u8] {
-        if self.states.blocks.is_empty() { self.keys.get(id) } else { self.states.get(id) }
+    pub fn state(&self, id: StateId) -> Packed {
+        self.states.as_ref().unwrap_or(&self.keys).get(id)
     }
 
     pub fn parent(&self, id: StateId) -> Option<StateId> {
-        Some(self.parents[id.index()]).filter(|parent| *parent != id)
+        Some(self.parents.get(id)).filter(|parent| *parent != id)
     }
 }

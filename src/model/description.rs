@@ -33,14 +33,6 @@ pub enum Former {
     Filter,
 }
 
-impl Former {
-    #[rustfmt::skip]
-    pub const ALL: [Self; 12] = [
-        Self::Integers, Self::Strings, Self::Everything, Self::Sequences, Self::Subsets, Self::SubsetsOfSize,
-        Self::Product, Self::Functions, Self::Union, Self::Difference, Self::Intersection, Self::Filter,
-    ];
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Size {
     /// Saturating.

@@ -60,8 +60,8 @@ pub struct Problem<'m> {
     pub alias: Option<Expr>,
     pub warnings: Vec<String>,
     /// The actions and the invariants again, rewritten for the concrete evaluator.
-    fast_actions: Vec<Expr>,
-    fast_invariants: Vec<Expr>,
+    pub fast_actions: Vec<Expr>,
+    pub fast_invariants: Vec<Expr>,
 }
 
 impl<'m> Problem<'m> {

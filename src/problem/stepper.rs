@@ -105,14 +105,17 @@ impl<'p> Stepper<'p> {
     /// Adds the successors to `out`, each with its action's index. Those before a failure are kept.
     pub fn successors(&mut self, state: &[Value], out: &mut Vec<(usize, State)>) -> Evaluated<()> {
         self.evaluator.enter(state, None);
-        for (index, action) in self.problem.fast_actions.iter().enumerate() {
-            if self.some_successors(index, limits::SUCCESSORS, out)? == Flow::Stop {
-                let message =
-                    format!("one state has more successors than the limit of {}", limits::SUCCESSORS);
-                return Err(Failure::new(FailureKind::Refused, message, action.span));
+        for action in 0..self.problem.actions.len() {
+            if self.some_successors(action, limits::SUCCESSORS, out)? == Flow::Stop {
+                return Err(self.too_many_successors(action));
             }
         }
         Ok(())
+    }
+
+    pub fn too_many_successors(&self, action: usize) -> Box<Failure> {
+        let message = format!("one state has more successors than the limit of {}", limits::SUCCESSORS);
+        Failure::new(FailureKind::Refused, message, self.problem.fast_actions[action].span)
     }
 
     /// Adds one action's successors of the state last entered, and stops if `out` grows past `limit`.
@@ -190,13 +193,9 @@ impl<'p> Stepper<'p> {
         Some(Counterexample { fault, states: path.to_vec() })
     }
 
-    /// The state that stands for this one when states are counted: its view, of its least image.
-    pub fn identity(&mut self, state: &[Value], use_symmetry: bool) -> Evaluated<Option<State>> {
-        let least =
-            self.problem.symmetry.as_ref().filter(|_| use_symmetry).map(|symmetry| symmetry.least(state));
-        let Some(view) = &self.problem.view else { return Ok(least) };
-        self.judge.enter(least.as_deref().unwrap_or(state), None);
-        Ok(Some(vec![self.judge.value(view)?]))
+    pub fn value_in(&mut self, state: &[Value], expr: &Expr) -> Evaluated<Value> {
+        self.judge.enter(state, None);
+        self.judge.value(expr)
     }
 }
 

@@ -3,12 +3,12 @@
 use rustc_hash::FxHashSet;
 
 use crate::diagnostics::{Error, Result, limits};
-use crate::eval::{Evaluator, State};
+use crate::eval::Evaluator;
 use crate::model::{Expr, Value};
 
 pub struct Symmetry {
     /// Functions on the model values that move, closed under composition.
-    permutations: Vec<Value>,
+    pub permutations: Vec<Value>,
 }
 
 impl Symmetry {
@@ -58,24 +58,6 @@ impl Symmetry {
 
     pub fn is_trivial(&self) -> bool {
         self.permutations.len() == 1
-    }
-
-    /// The least image of a state, which is the same for its whole orbit.
-    pub fn least(&self, state: &[Value]) -> State {
-        let mut least = state.to_vec();
-        for permutation in &self.permutations[1..] {
-            let image =
-                |value: &Value| value.rename(&|model| permutation.get(model).unwrap_or(model).clone());
-            let mut images = state.iter().map(image).enumerate();
-            if let Some((at, first)) =
-                images.find(|(at, value)| *value != least[*at]).filter(|(at, value)| *value < least[*at])
-            {
-                least.truncate(at);
-                least.push(first);
-                least.extend(images.map(|(_, value)| value));
-            }
-        }
-        least
     }
 }
 

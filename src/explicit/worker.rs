@@ -1,0 +1,177 @@
+//! What one thread does with one state, and how states are shared out among threads.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+
+use super::packing::{Oversized, Packed, check_size};
+use super::store::{Candidate, StateId, Store};
+use crate::eval::{Evaluated, State};
+use crate::learn::{RowStepper, Steps};
+use crate::problem::{Fault, Problem, Stepper};
+use crate::table::{Table, ValueId};
+
+/// States that a thread takes at a time. Neighbours have much in common, which the learned answers profit from.
+const CHUNK: usize = 256;
+
+#[repr(align(128))]
+pub(super) struct Worker<'p> {
+    pub stepper: RowStepper<'p>,
+    table: &'p Table,
+    use_symmetry: bool,
+    use_view: bool,
+    /// The state that was last entered.
+    pub row: Vec<ValueId>,
+    packed: Packed,
+    key: Vec<ValueId>,
+    /// The key that was last packed, which the next is likely to resemble.
+    last_key: (Vec<ValueId>, Packed),
+    pub steps: Steps,
+    pub enabled: Vec<bool>,
+    pub was_constrained: bool,
+    /// Successors so far, repeats included.
+    pub generated: u64,
+}
+
+/// Why a state could not be expanded.
+pub(super) enum Halt {
+    Fault(Fault),
+    Oversized(Oversized),
+}
+
+impl<T: Into<Fault>> From<T> for Halt {
+    fn from(fault: T) -> Self {
+        Self::Fault(fault.into())
+    }
+}
+
+impl<'p> Worker<'p> {
+    pub fn new(problem: &'p Problem<'p>, table: &'p Table, use_symmetry: bool) -> Self {
+        Self {
+            stepper: RowStepper::new(Stepper::new(problem).searching(), table),
+            table,
+            use_symmetry: use_symmetry && problem.symmetry.is_some(),
+            use_view: problem.view.is_some(),
+            row: vec![ValueId::NONE; problem.model.variables.len()],
+            packed: Packed::default(),
+            key: Vec::new(),
+            last_key: Default::default(),
+            steps: Steps::default(),
+            enabled: vec![false; problem.actions.len()],
+            was_constrained: false,
+            generated: 0,
+        }
+    }
+
+    pub fn keys_differ(&self) -> bool {
+        self.use_symmetry || self.use_view
+    }
+
+    #[inline]
+    pub fn enter(&mut self, id: StateId, store: &Store) {
+        self.packed = store.state(id);
+        self.packed.unpack(&mut self.row, self.table);
+        self.stepper.enter(&self.row);
+    }
+
+    pub fn state(&mut self, id: StateId, store: &Store) -> State {
+        self.enter(id, store);
+        self.stepper.values().state(&self.row)
+    }
+
+    #[inline]
+    fn pack(&mut self, row: &[ValueId]) -> Packed {
+        self.packed.updated(&self.row, row, self.stepper.values())
+    }
+
+    /// What stands for a state when states are counted: its view, of its least image.
+    #[inline]
+    pub fn key(&mut self, row: &[ValueId]) -> Evaluated<Packed> {
+        if !self.keys_differ() {
+            return Ok(self.pack(row));
+        }
+        self.key.clear();
+        self.key.extend_from_slice(row);
+        if self.use_symmetry {
+            self.stepper.minimize(&mut self.key);
+        }
+        if self.use_view {
+            self.stepper.view(&mut self.key)?;
+        }
+        let (last, packed) = &mut self.last_key;
+        *packed = packed.updated(last, &self.key, self.stepper.values());
+        std::mem::swap(last, &mut self.key);
+        Ok(*packed)
+    }
+
+    pub fn candidate(
+        &mut self,
+        row: &[ValueId],
+        key: Packed,
+        parent: Option<StateId>,
+    ) -> Result<Candidate, Halt> {
+        check_size(row, self.table).map_err(Halt::Oversized)?;
+        Ok(Candidate { key, state: if self.keys_differ() { self.pack(row) } else { key }, parent })
+    }
+
+    /// Checks the steps of a state, and appends the successors that the store does not have.
+    pub fn expand(&mut self, id: StateId, store: &Store, new: &mut Vec<Candidate>) -> Result<(), Halt> {
+        self.enter(id, store);
+        let mut steps = std::mem::take(&mut self.steps);
+        self.stepper.successors(&mut steps)?;
+        if steps.is_empty() && self.stepper.plain.problem.check_deadlock {
+            return Err(Fault::Deadlock.into());
+        }
+        self.generated += steps.len() as u64;
+        let judges_steps = self.stepper.judges_steps();
+        for (action, next) in steps.iter() {
+            self.enabled[action] = true;
+            if judges_steps && !self.judge_step(next)? {
+                continue;
+            }
+            let key = self.key(next)?;
+            if (self.keys_differ() || key != self.packed) && store.find(key).is_none() {
+                new.push(self.candidate(next, key, Some(id))?);
+            }
+        }
+        self.steps = steps;
+        Ok(())
+    }
+
+    /// Whether the constraints allow a step, unless it has a fault.
+    fn judge_step(&mut self, next: &[ValueId]) -> Result<bool, Fault> {
+        self.stepper.enter_next(next);
+        let is_allowed = self.stepper.allows()?;
+        if !is_allowed {
+            self.was_constrained = true;
+            self.stepper.check_next_state()?;
+        }
+        self.stepper.check_step()?;
+        Ok(is_allowed)
+    }
+}
+
+/// Runs `job` on consecutive pieces of `ids`, on all workers, and returns the results in order.
+pub(super) fn in_chunks<'p, T: Send>(
+    workers: &mut [Worker<'p>],
+    ids: Range<usize>,
+    job: impl Fn(&mut Worker<'p>, &mut dyn Iterator<Item = StateId>) -> T + Sync,
+) -> Vec<T> {
+    const WORTH_SHARING: usize = 16;
+    let size = (ids.len() / (8 * workers.len())).clamp(4, CHUNK);
+    let taken = AtomicUsize::new(ids.start);
+    let work = |worker: &mut Worker<'p>| {
+        let starts = std::iter::repeat_with(|| taken.fetch_add(size, Ordering::Relaxed))
+            .take_while(|start| *start < ids.end);
+        let chunk = |start: usize| (start..ids.end.min(start + size)).map(|index| StateId(index as u32));
+        starts.map(|start| (start, job(worker, &mut chunk(start)))).collect::<Vec<_>>()
+    };
+    let mut results = if ids.len() < WORTH_SHARING {
+        work(&mut workers[0])
+    } else {
+        workers.par_iter_mut().flat_map_iter(work).collect()
+    };
+    results.sort_by_key(|(start, _)| *start);
+    results.into_iter().map(|(_, result)| result).collect()
+}

@@ -1,0 +1,94 @@
+//! One thread's knowledge, and the rows that it is being asked about.
+
+use rustc_hash::FxHashSet;
+
+use super::knowledge::{Knowledge, Time};
+use crate::diagnostics::Span;
+use crate::eval::Kept;
+use crate::model::{Expr, Model, VarId};
+use crate::table::{Table, ValueId, Values};
+
+/// Variables are told apart up to this many; beyond that, some share a bit.
+const TRACKED: usize = u64::BITS as usize / 2;
+/// Bytes of knowledge that a thread may always keep.
+pub(super) const LEAST_ROOM: usize = 12 << 20;
+
+/// When a job stops being learned in one piece: after this many lessons, unless it has had so many uses for each.
+#[derive(Clone, Copy)]
+pub(super) struct Patience {
+    pub lessons: u32,
+    pub uses_per_lesson: u32,
+}
+
+pub(super) struct Learner<'m> {
+    pub model: &'m Model,
+    pub actions: &'m [Expr],
+    pub values: Values<'m>,
+    pub knowledge: Knowledge,
+    /// Bytes past which all knowledge is dropped, and learned again as it is needed.
+    pub room: usize,
+    pub patience: Patience,
+    /// The expressions whose jobs are split.
+    pub split: FxHashSet<Span>,
+    pub kept: Kept,
+    /// By [`Time`].
+    pub rows: [Vec<ValueId>; 2],
+    /// Advances whenever a row changes.
+    pub moment: u64,
+    /// For each bit of a set of variables, the moment of its last change.
+    changed_at: [u64; u64::BITS as usize],
+    /// The variables that the answer under way has come from.
+    pub touched: u64,
+    /// Jobs under way.
+    pub nesting: u32,
+    /// Evaluations so far.
+    pub lessons: u64,
+}
+
+#[inline(always)]
+pub(super) fn bit(variable: VarId, time: Time) -> usize {
+    variable.0 % TRACKED + time as usize * TRACKED
+}
+
+impl<'m> Learner<'m> {
+    pub fn new(model: &'m Model, actions: &'m [Expr], table: &'m Table) -> Self {
+        Self {
+            model,
+            actions,
+            values: Values::new(table, &model.symbols),
+            knowledge: Knowledge::new(actions.len()),
+            room: LEAST_ROOM,
+            patience: Patience { lessons: 48, uses_per_lesson: 32 },
+            split: FxHashSet::default(),
+            kept: Kept::default(),
+            rows: [(); 2].map(|()| vec![ValueId::NONE; model.variables.len()]),
+            moment: 1,
+            changed_at: [0; u64::BITS as usize],
+            touched: 0,
+            nesting: 0,
+            lessons: 0,
+        }
+    }
+
+    #[inline]
+    pub fn enter(&mut self, row: &[ValueId], time: Time) {
+        self.moment += 1;
+        for (index, (old, new)) in self.rows[time as usize].iter_mut().zip(row).enumerate() {
+            if old != new {
+                *old = *new;
+                self.changed_at[bit(VarId(index), time)] = self.moment;
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn are_unchanged_since(&self, mut variables: u64, moment: u64) -> bool {
+        while variables != 0 {
+            if self.changed_at[variables.trailing_zeros() as usize] > moment {
+                return false;
+            }
+            variables &= variables - 1;
+        }
+        true
+    }
+}

@@ -1,0 +1,87 @@
+//! Words that any thread can add to and read without a lock, and that never move or change.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicPtr, Ordering};
+use std::sync::{Mutex, PoisonError};
+
+use super::id::NODES_END;
+
+/// A block takes memory only as it is written.
+const BLOCK_BITS: u32 = 21;
+const BLOCK: usize = 1 << BLOCK_BITS;
+/// Words that a thread takes at a time.
+const LEASE: usize = 1 << 12;
+
+pub(super) struct Arena {
+    blocks: Box<[AtomicPtr<u32>; 1 << (u32::BITS - BLOCK_BITS)]>,
+    /// The first word that nobody has leased.
+    end: Mutex<usize>,
+}
+
+/// Words that only their holder may write.
+#[derive(Default)]
+pub(super) struct Lease(Range<usize>);
+
+impl Default for Arena {
+    fn default() -> Self {
+        // Word 0 stays unused, so that it can stand for no value.
+        Self { blocks: Box::new(std::array::from_fn(|_| AtomicPtr::default())), end: Mutex::new(1) }
+    }
+}
+
+impl Arena {
+    pub fn used_words(&self) -> usize {
+        *self.end.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    #[cold]
+    fn lease(&self, words: usize) -> Lease {
+        let (words, mut end) = (words.max(LEASE), self.end.lock().unwrap_or_else(PoisonError::into_inner));
+        let start = if *end % BLOCK + words > BLOCK { end.next_multiple_of(BLOCK) } else { *end };
+        assert!(words <= BLOCK && start + words <= NODES_END as usize, "the table of values is full");
+        *end = start + words;
+        let block = &self.blocks[start / BLOCK];
+        if block.load(Ordering::Acquire).is_null() {
+            block.store(Box::into_raw(vec![0u32; BLOCK].into_boxed_slice()).cast(), Ordering::Release);
+        }
+        Lease(start..*end)
+    }
+
+    #[inline(always)]
+    fn address(&self, at: u32) -> *mut u32 {
+        let block = self.blocks[(at >> BLOCK_BITS) as usize].load(Ordering::Acquire);
+        block.wrapping_add(at as usize % BLOCK)
+    }
+
+    /// Writes `head` and `body` end to end, and returns where. The lease must be one of this arena's.
+    pub fn push(&self, lease: &mut Lease, head: [u32; 2], body: &[u32]) -> u32 {
+        let words = head.len() + body.len();
+        if lease.0.len() < words {
+            *lease = self.lease(words);
+        }
+        let at = lease.0.start as u32;
+        lease.0.start += words;
+        // SAFETY: these words lie in one live block, were leased to the caller alone, and are now given up.
+        let target = unsafe { std::slice::from_raw_parts_mut(self.address(at), words) };
+        target[..head.len()].copy_from_slice(&head);
+        target[head.len()..].copy_from_slice(body);
+        at
+    }
+
+    /// # Safety
+    /// The words must have been written by one call of [`Self::push`] that happened before this one.
+    #[inline(always)]
+    pub unsafe fn read(&self, at: u32, words: usize) -> &[u32] {
+        // SAFETY: pushed words lie in one block, which lives as long as the arena, and are never written again.
+        unsafe { std::slice::from_raw_parts(self.address(at), words) }
+    }
+}
+
+impl Drop for Arena {
+    fn drop(&mut self) {
+        for block in self.blocks.iter_mut().map(|block| *block.get_mut()).filter(|block| !block.is_null()) {
+            // SAFETY: `lease` made this pointer from a box of this length.
+            drop(unsafe { Box::from_raw(std::ptr::slice_from_raw_parts_mut(block, BLOCK)) });
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! A cache of fixed size, in which a new entry takes the place of an old one.
+
+/// From a pair of numbers to a result. The pair of zeros is never a key.
+pub(super) struct Recent<T> {
+    entries: Vec<(u64, T)>,
+    /// Entries made since it last grew. It starts small, so that a small model touches little memory.
+    misses: usize,
+}
+
+const FIRST_SIZE: usize = 1 << 8;
+/// Beyond this it would fall out of the processor's caches, and cost what it saves.
+const FULL_SIZE: usize = 1 << 17;
+
+impl<T: Copy + Default> Default for Recent<T> {
+    fn default() -> Self {
+        Self { entries: vec![(0, T::default()); FIRST_SIZE], misses: 0 }
+    }
+}
+
+pub(super) fn pair(first: u32, second: u32) -> u64 {
+    u64::from(first) << 32 | u64::from(second)
+}
+
+impl<T: Copy + Default> Recent<T> {
+    #[inline(always)]
+    fn place(&self, key: u64) -> usize {
+        const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
+        (key.wrapping_mul(GOLDEN_RATIO) >> (self.entries.len().leading_zeros() + 1)) as usize
+    }
+
+    #[inline(always)]
+    pub fn get(&self, key: u64) -> Option<T> {
+        let (known, result) = self.entries[self.place(key)];
+        (known == key).then_some(result)
+    }
+
+    pub fn put(&mut self, key: u64, result: T) -> T {
+        self.misses += 1;
+        if self.misses > self.entries.len() && self.entries.len() < FULL_SIZE {
+            let larger = vec![(0, T::default()); 2 * self.entries.len()];
+            for (key, result) in std::mem::replace(&mut self.entries, larger) {
+                let place = self.place(key);
+                self.entries[place] = (key, result);
+            }
+            self.misses = 0;
+        }
+        let place = self.place(key);
+        self.entries[place] = (key, result);
+        result
+    }
+}
