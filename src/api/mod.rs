@@ -76,7 +76,7 @@ impl Checker {
             count_where: Vec::new(),
         };
         let mut sources = Sources::default();
-        let check = || check::check(&self.input.load(&mut sources)?, &options, &Progress::default());
+        let check = || check::check(&self.input.load(&mut sources)?, &options, &Progress::default(), &drop);
         machine::thread_pool(0).and_then(|pool| pool.install(check)).map(Report).map_err(|error| CheckError {
             text: report::describe_error(&error, &sources, report::Style::PLAIN),
             exit_code: Ending::of_error(&error).exit_code,

@@ -3,7 +3,7 @@
 use super::{Outcome, liveness};
 use crate::diagnostics::Error;
 use crate::engine::{Behaviours, Options, Stop};
-use crate::explicit::{Graph, Search};
+use crate::explicit::{Graph, Referee, Search};
 use crate::problem::Problem;
 use crate::problem::tableau::Obligation;
 use crate::problem::temporal::{Formula, Lasso};
@@ -14,19 +14,21 @@ pub(super) fn check(
     problem: &Problem,
     options: &Options,
     progress: &Progress,
+    referee: &mut dyn Referee,
     outcome: &mut Outcome,
 ) -> Result<(), Stop> {
     let table = Table::default();
-    let finished = |use_symmetry| {
+    let mut finished = |use_symmetry| {
         let mut search = Search::new(problem, &table, use_symmetry);
-        search.run(options.max_depth, progress)?.map_or(Ok(search), |found| Err(Stop::Found(found)))
+        search.run(options.max_depth, progress, referee).map(|()| search)
     };
     // Liveness needs a search without SYMMETRY, and a spec that keeps registers can be searched only once.
     let use_symmetry = problem.temporal.properties.is_empty() || !problem.dependence.on_order;
     let mut search = finished(use_symmetry)?;
     outcome.establish_safety(problem, search.state_count().into(), &search.enabled, progress);
-    (outcome.depth, outcome.counts_orbits) =
-        (Some(search.depth()), use_symmetry && problem.symmetry.is_some());
+    outcome.depth = Some(search.depth());
+    outcome.counts_orbits = use_symmetry && problem.symmetry.is_some();
+    outcome.counts_views = problem.view.is_some();
     for predicate in &options.count_where {
         outcome.counts.push((predicate.name.clone(), search.count_where(&predicate.expr)?.into()));
     }
@@ -53,7 +55,7 @@ pub(super) fn check(
     progress.enter("liveness");
     let was_constrained = search.was_constrained;
     run.without_effect(|| {
-        let mut graph = Graph::new(search)?;
+        let mut graph = Graph::new(search, referee)?;
         liveness::check(problem, &mut graph, was_constrained, outcome)
     })
 }

@@ -1,33 +1,42 @@
 //! In: a model and options. Out: verdicts with replayed evidence, as data. Nothing here prints.
 
+mod explain;
 mod explicit;
 mod liveness;
 mod outcome;
+mod race;
 mod symbolic;
 
+pub use explain::{ActionRow, Explanation, explain};
 pub use outcome::{BddSize, Outcome};
 
 use crate::diagnostics::{Diagnostic, Error, Result};
 use crate::engine::{Engine, Options, Stop};
 use crate::eval::Evaluator;
 use crate::evidence::{Trace, Verdict, Violation, replay};
+use crate::explicit::Unopposed;
 use crate::model::{Expr, Model, Value};
 use crate::problem::{Named, PrefixSearch, Problem};
 use crate::resources::Progress;
-use crate::symbolic::Patience;
+use race::Finish;
 
 /// States in which a search that cannot end still looks for a finite behaviour that breaks a property.
 const LAST_LOOK: usize = 20_000;
 
-/// Checks the assumptions, then safety, then liveness.
-pub fn check(model: &Model, options: &Options, progress: &Progress) -> Result<Outcome> {
-    let mut outcome = decide(model, options, progress)?;
-    outcome.warnings.extend(model.run.warnings());
-    outcome.seed = model.run.used_chance.is_raised().then_some(model.run.seed);
-    Ok(outcome)
+type Hold<'h> = &'h (dyn Fn(Outcome) + Sync);
+
+/// Checks the assumptions, then safety, then liveness. `hold` is given what to report if the run is cut short
+/// while a trace is being shortened.
+pub fn check(model: &Model, options: &Options, progress: &Progress, hold: Hold) -> Result<Outcome> {
+    let complete = |mut outcome: Outcome| {
+        outcome.warnings.extend(model.run.warnings());
+        outcome.seed = model.run.used_chance.is_raised().then_some(model.run.seed);
+        outcome
+    };
+    decide(model, options, progress, &|outcome| hold(complete(outcome))).map(complete)
 }
 
-fn decide(model: &Model, options: &Options, progress: &Progress) -> Result<Outcome> {
+fn decide(model: &Model, options: &Options, progress: &Progress, hold: Hold) -> Result<Outcome> {
     progress.enter("assumptions");
     let first_engine = if options.engine == Engine::Explicit { Engine::Explicit } else { Engine::Symbolic };
     let mut outcome = Outcome::new(model, first_engine, &options.count_where);
@@ -41,14 +50,14 @@ fn decide(model: &Model, options: &Options, progress: &Progress) -> Result<Outco
     let before_search = model.run.search().clone();
     if problem.init.is_some() {
         let blank = outcome.clone();
-        outcome = search(&problem, options, progress, outcome)?;
+        outcome = search(&problem, options, progress, hold, outcome)?;
         // Once safety holds, only an atom of a temporal formula can fail, and a guard may excuse that.
         if outcome.states.is_some()
             && matches!(outcome.verdict(), Verdict::EvaluationError | Verdict::Assertion)
         {
             problem.temporal.make_total(&model.definitions);
             *model.run.search() = before_search.clone();
-            outcome = search(&problem, options, progress, blank)?;
+            outcome = search(&problem, options, progress, hold, blank)?;
         }
     } else {
         (outcome.states, outcome.depth) = (Some(0u8.into()), Some(0));
@@ -80,7 +89,8 @@ fn impossibility(
 ) -> Result<Option<Violation>> {
     let problem = Problem::new(model)?.seeking(predicate);
     let options = Options { wants_depth: false, count_where: Vec::new(), ..options.clone() };
-    let witness = search(&problem, &options, progress, Outcome::new(model, options.engine, &[]))?.violation;
+    let witness =
+        search(&problem, &options, progress, &drop, Outcome::new(model, options.engine, &[]))?.violation;
     Ok(match witness {
         Some(found) if found.name.is_some() => None,
         Some(failure) => Some(failure),
@@ -107,22 +117,15 @@ fn search(
     problem: &Problem,
     options: &Options,
     progress: &Progress,
-    mut outcome: Outcome,
+    hold: Hold,
+    mut blank: Outcome,
 ) -> Result<Outcome> {
-    let blank = outcome.clone();
-    let mut ended = match options.engine {
-        Engine::Explicit => explicit::check(problem, options, progress, &mut outcome),
-        Engine::Symbolic => symbolic::check(problem, options, Patience::Unlimited, progress, &mut outcome),
-        Engine::Auto => symbolic::check(problem, options, Patience::WhileAhead, progress, &mut outcome),
+    let Finish { mut outcome, mut ended } = if options.engine == Engine::Explicit {
+        let ended = explicit::check(problem, options, progress, &mut Unopposed, &mut blank);
+        Finish { outcome: blank, ended }
+    } else {
+        race::run(problem, options, progress, &blank, hold)?
     };
-    if options.engine == Engine::Auto && ended.is_err() && problem.model.run.needs_search.is_raised() {
-        ended = Err(Stop::GiveUp("the spec uses TLCGet, TLCSet or random choices".into()));
-    }
-    if let (Err(Stop::GiveUp(reason)), Engine::Auto) = (&ended, options.engine) {
-        outcome = Outcome { engine: Engine::Explicit, ..blank };
-        outcome.warnings.push(format!("switched to the explicit engine: {reason}"));
-        ended = explicit::check(problem, options, progress, &mut outcome);
-    }
     let is_abandoned =
         matches!(ended, Err(Stop::GiveUp(_) | Stop::Error(Error::Undecided(_)))) && outcome.states.is_none();
     if let Some(found) = is_abandoned.then(|| PrefixSearch::new(problem).advance(LAST_LOOK)).flatten() {

@@ -17,6 +17,8 @@ pub struct Outcome {
     pub states: Option<BigUint>,
     /// Whether `states` counts the orbits of a SYMMETRY.
     pub counts_orbits: bool,
+    /// Whether it counts the values of a VIEW.
+    pub counts_views: bool,
     pub depth: Option<u64>,
     pub bdd: Option<BddSize>,
     pub invariants: Vec<String>,
@@ -56,6 +58,7 @@ impl Outcome {
             engine,
             states: None,
             counts_orbits: false,
+            counts_views: false,
             depth: None,
             bdd: None,
             invariants: Vec::new(),
@@ -68,6 +71,15 @@ impl Outcome {
             never_enabled: Vec::new(),
             counts: Vec::new(),
             warnings,
+        }
+    }
+
+    /// What `states` is the number of.
+    pub fn counted(&self) -> &'static str {
+        match (self.counts_views, self.counts_orbits) {
+            (true, _) => "views",
+            (_, true) => "orbits",
+            _ => "states",
         }
     }
 

@@ -1,18 +1,19 @@
 //! The commands that run in this process.
 
+use std::path::PathBuf;
+
 use super::arguments::{Candidate, Check, Common, Induct, Strength};
 use super::output::{Format, Reply, check_destinations};
 use super::supervisor::Run;
-use crate::check;
+use crate::check::{self, Outcome};
 use crate::diagnostics::{Diagnostic, Error, Result};
-use crate::engine::Options;
+use crate::engine::{Options, Strategy};
 use crate::evidence::Verdict;
 use crate::induction::{self, Question};
 use crate::input::bundled;
 use crate::input::{Input, named};
 use crate::model::{Level, Model};
 use crate::report::{self, Ending, itf, json};
-use crate::symbolic;
 
 pub fn check(arguments: &Check, run: &mut Run) -> Result<Reply> {
     check_destinations(&arguments.trace_out)?;
@@ -24,21 +25,31 @@ pub fn check(arguments: &Check, run: &mut Run) -> Result<Reply> {
         count_where: named(&model, &mut run.sources, &arguments.count_where)?,
         ..run.options
     };
-    let outcome = check::check(&model, &options, &run.progress)?;
+    let (strategy, trace_out) = (arguments.strategy, &arguments.trace_out);
+    let hold = |outcome: Outcome| {
+        let trace_out = trace_out.clone();
+        run.hold(move |run| check_reply(&outcome, strategy, trace_out, run));
+    };
+    let outcome = check::check(&model, &options, &run.progress, &hold)?;
+    Ok(check_reply(&outcome, strategy, trace_out.clone(), run))
+}
+
+fn check_reply(outcome: &Outcome, strategy: Strategy, trace_out: Option<PathBuf>, run: &Run) -> Reply {
     let text = || match run.format {
-        Format::Tool => report::tool::outcome(&outcome, &run.sources),
-        _ => report::check::render(&outcome, arguments.strategy, run.seconds(), &run.sources, run.style),
+        Format::Tool => report::tool::outcome(outcome, &run.sources),
+        _ => report::check::render(outcome, strategy, run.seconds(), &run.sources, run.style),
     };
     let mut reply =
-        run.reply(Ending::of_verdict(outcome.verdict()), text, || json::check(&outcome, &run.sources));
+        run.reply(Ending::of_verdict(outcome.verdict()), text, || json::check(outcome, &run.sources));
     let trace =
         outcome.violation.as_ref().map(|violation| &violation.trace).filter(|trace| !trace.steps.is_empty());
-    if let Some((path, trace)) = arguments.trace_out.clone().zip(trace) {
-        reply
-            .files
-            .push((path, itf::render(&model.name, &outcome.variables, &trace.steps, trace.loop_start)));
+    if let Some((path, trace)) = trace_out.zip(trace) {
+        reply.files.push((
+            path,
+            itf::render(&outcome.setup.model, &outcome.variables, &trace.steps, trace.loop_start),
+        ));
     }
-    Ok(reply)
+    reply
 }
 
 fn ask(common: &Common, candidate: &Candidate, run: &mut Run) -> Result<(Model, Question)> {
@@ -104,7 +115,7 @@ pub fn strength(arguments: &Strength, run: &mut Run) -> Result<Reply> {
 
 pub fn explain(arguments: &Common, run: &mut Run) -> Result<Reply> {
     let model = arguments.input().load(&mut run.sources)?;
-    let explanation = symbolic::explain(&model, &run.options, &run.progress)?;
+    let explanation = check::explain(&model, &run.options, &run.progress)?;
     let text = || report::explain::render(&explanation, &run.sources, run.style);
-    Ok(run.reply(Ending::OK, text, || json::explanation(&explanation)))
+    Ok(run.reply(Ending::OK, text, || json::explanation(&explanation, &run.sources)))
 }

@@ -5,7 +5,7 @@ use std::io::IsTerminal;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::ProgressBar;
@@ -39,6 +39,13 @@ pub struct Run {
     pub format: Format,
     pub style: Style,
     started: Instant,
+    held: Arc<Mutex<Option<Held>>>,
+}
+
+/// A result that stands even if the run is cut short.
+struct Held {
+    sources: Sources,
+    reply: Box<dyn FnOnce(&Run) -> Reply + Send>,
 }
 
 impl Run {
@@ -58,6 +65,7 @@ impl Run {
             format,
             style: Style::of(&std::io::stdout()),
             started: Instant::now(),
+            held: Arc::default(),
         }
     }
 
@@ -66,8 +74,15 @@ impl Run {
             sources: Sources::default(),
             progress: self.progress.clone(),
             options: self.options.clone(),
+            held: self.held.clone(),
             ..*self
         }
+    }
+
+    /// Sets what to reply if a limit or Ctrl-C ends the run.
+    pub fn hold(&self, reply: impl FnOnce(&Self) -> Reply + Send + 'static) {
+        let held = Held { sources: self.sources.clone(), reply: Box::new(reply) };
+        *self.held.lock().unwrap_or_else(PoisonError::into_inner) = Some(held);
     }
 
     pub fn seconds(&self) -> f64 {
@@ -135,6 +150,12 @@ impl Run {
     }
 
     fn cut_short(&self, limit: &str, reason: &str, ending: Ending) -> Reply {
+        if let Some(Held { sources, reply }) = self.held.lock().unwrap_or_else(PoisonError::into_inner).take()
+        {
+            let mut reply = reply(&Self { sources, ..self.sibling() });
+            reply.stderr += &format!("note: {reason} while a shorter trace was being sought\n");
+            return reply;
+        }
         let states = self.states_so_far();
         let found = states.as_ref().map_or_else(String::new, |states| {
             format!("; at least {} states are reachable", report::grouped(states))

@@ -37,7 +37,7 @@ pub enum Error {
     Internal(Diagnostic),
 }
 
-pub type Result<T> = std::result::Result<T, Error>;
+pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
     pub fn spec(span: Span, message: impl Into<String>) -> Self {

@@ -25,13 +25,14 @@ impl Span {
     }
 }
 
+#[derive(Clone)]
 struct Source {
     name: String,
     text: String,
 }
 
 /// Every file of a run, kept so that messages can quote it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Sources {
     files: Vec<Source>,
 }

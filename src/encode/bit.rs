@@ -6,6 +6,7 @@ use std::sync::Arc;
 use biodivine_lib_bdd::{Bdd, BddNode, BddPointer, BddVariable, op_function};
 
 use crate::reach;
+use crate::resources::pace;
 
 /// A BDD. Constants need no allocation, and fold away.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -29,8 +30,17 @@ pub fn metered<T>(budget: u64, work: impl FnOnce() -> T) -> Option<T> {
 
 /// Spends fuel, and says whether any is left.
 pub fn spend(amount: usize) -> bool {
-    FUEL.set(FUEL.get().saturating_sub(amount as i64));
-    FUEL.get() > 0
+    const REPORTED_TOGETHER: i64 = 1 << 10;
+    /// Nanoseconds.
+    const NODE_WORK: u64 = 40;
+    let before = FUEL.get();
+    let left = before.saturating_sub(amount as i64);
+    FUEL.set(left);
+    let reports = before.max(0) / REPORTED_TOGETHER - left.max(0) / REPORTED_TOGETHER;
+    if reports > 0 {
+        pace::spend((reports * REPORTED_TOGETHER) as u64 * NODE_WORK);
+    }
+    left > 0
 }
 
 impl From<bool> for Bit {

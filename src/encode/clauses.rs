@@ -152,6 +152,15 @@ impl Encoder<'_> {
                     )
                 })
             }
+            (Op::Subseteq, [part, whole])
+                if !part.is_constant() && matches!(part.op, Op::Var(_) | Op::Apply) =>
+            {
+                let (members, premise) = self.operand(premise, clauses, |this| this.members(part, env))?;
+                members.iter().try_for_each(|(element, is_in)| {
+                    let is_member = |this: &mut Self| this.member(&Sym::Const(element.clone()), whole, env);
+                    self.leaf(&premise.and(is_in), clauses, is_member).map(drop)
+                })
+            }
             (Op::In, [value, set]) if matches!(set.op, Op::FunctionSet) => {
                 let (value, premise) = self.operand(premise, clauses, |this| this.eval(value, env))?;
                 let Some(entries) = value.as_entries() else {

@@ -21,7 +21,7 @@ mod symbolic;
 mod transitions;
 mod word;
 
-pub use bit::Bit;
+pub use bit::{Bit, metered};
 pub use clauses::Clause;
 pub use encoder::Encoder;
 pub use slots::Frame;

@@ -1,5 +1,7 @@
 //! Turns the branches of an action into relations, and those of Init into a set.
 
+use std::time::{Duration, Instant};
+
 use rustc_hash::FxHashMap;
 
 use super::action::{Branch, Run};
@@ -21,6 +23,7 @@ pub struct EncodedAction {
     pub escapes: Vec<(VarId, Bit)>,
     /// Set if the action has no encoding at all: where that was found.
     pub gave_up: Option<Span>,
+    pub time: Duration,
 }
 
 /// A branch that has given every variable a value.
@@ -55,6 +58,7 @@ impl Encoder<'_> {
 
     /// Escapes count only if the step also satisfies each of `escape_filters`, which are actions.
     pub fn action(&mut self, action: &Expr, escape_filters: &[Expr]) -> EncodedAction {
+        let started = Instant::now();
         let encoded = self.attempt(action.span, false, |this| {
             let (mut encoded, mut run) =
                 (EncodedAction::default(), Run { faults: Vec::new(), may_choose: true });
@@ -94,10 +98,11 @@ impl Encoder<'_> {
             encoded.faults = run.faults.iter().map(Bit::sources).collect();
             Ok(encoded)
         });
-        encoded.unwrap_or_else(|abort| {
+        let encoded = encoded.unwrap_or_else(|abort| {
             let place = if let Abort::GiveUp(span) = abort { span } else { action.span };
             EncodedAction { faults: vec![Bit::True], gave_up: Some(place), ..EncodedAction::default() }
-        })
+        });
+        EncodedAction { time: started.elapsed(), ..encoded }
     }
 
     fn footprint<'b>(&self, bits: impl Iterator<Item = &'b usize>) -> Vec<SlotId> {

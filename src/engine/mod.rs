@@ -9,7 +9,7 @@ use crate::problem::{Counterexample, Named};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Engine {
-    /// Symbolic, unless the model has no good encoding
+    /// Both engines in turns, until one has the answer
     #[default]
     Auto,
     /// All states at once, as BDDs

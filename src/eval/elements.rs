@@ -71,6 +71,10 @@ impl Elements {
         Ok(Self { source, size })
     }
 
+    pub fn are_made(&self) -> bool {
+        matches!(self.source, Source::Functions { .. } | Source::Subsets { .. })
+    }
+
     /// These, unless they are too many to walk through to the end.
     pub fn exhaustible(self, span: Span) -> Evaluated<Self> {
         if self.size > u128::from(limits::ENUMERATION) {

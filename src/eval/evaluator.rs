@@ -63,6 +63,8 @@ pub struct Evaluator<'m> {
     pub(super) is_fixing_constant: bool,
     /// Whether a state is generated once for each way to it, as TLC counts them.
     pub counts_repeats: bool,
+    /// Expressions evaluated so far.
+    pub effort: u64,
     /// If there is one, `current` holds only the variables that have been read whole.
     pub(super) source: Option<&'m mut dyn Source>,
     /// With a source, the next values that are not known but can be asked for.
@@ -72,6 +74,7 @@ pub struct Evaluator<'m> {
     /// Whether the source is asked for the results of parts of the expression at the address `whole_task`.
     pub(super) splits: bool,
     pub(super) whole_task: usize,
+    pub(super) reads_whole: bool,
     /// Whether each alternative of an action leads to its successors whatever the others do.
     pub(super) may_fork: bool,
     /// Successors given to the source.
@@ -96,11 +99,13 @@ impl<'m> Evaluator<'m> {
             dice: None,
             is_fixing_constant: false,
             counts_repeats: false,
+            effort: 0,
             source: None,
             next_roots: Vec::new(),
             is_next_given: false,
             splits: false,
             whole_task: 0,
+            reads_whole: false,
             may_fork: false,
             emitted: 0,
         }

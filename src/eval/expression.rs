@@ -35,6 +35,7 @@ impl Evaluator<'_> {
 
     fn compute(&mut self, expr: &Expr, env: &Env) -> Evaluated<Value> {
         let (args, span) = (&expr.args, expr.span);
+        self.effort += 1;
         if self.splits
             && let Some(value) = self.value_apart(expr, env)?
         {

@@ -62,11 +62,13 @@ pub fn value_at(function: &Value, key: &Value, span: Span) -> Evaluated<Value> {
 impl Evaluator<'_> {
     pub(super) fn function(&mut self, local: LocalId, expr: &Expr, env: &Env) -> Evaluated<Value> {
         let keys = self.set(&expr.args[0], env).map_err(unbuilt)?;
-        let mut entries = Vec::with_capacity(keys.len());
-        for key in keys.iter() {
-            entries.push((key.clone(), self.eval(&expr.args[1], &env.bind(local, key))?));
-        }
-        Ok(Value::function(entries))
+        self.in_loop_of(keys.len(), |this| {
+            let mut entries = Vec::with_capacity(keys.len());
+            for key in keys.iter() {
+                entries.push((key.clone(), this.eval(&expr.args[1], &env.bind(local, key))?));
+            }
+            Ok(Value::function(entries))
+        })
     }
 
     /// `function[key]`. A function written out is evaluated at that point only, which is what lets it be

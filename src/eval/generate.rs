@@ -49,6 +49,7 @@ impl<'m> Evaluator<'m> {
 
     pub(super) fn generate(&mut self, expr: &Expr, env: &Env, then: Then<'_, 'm>) -> Evaluated<Flow> {
         let args = &expr.args;
+        self.effort += 1;
         let all_assigned = self.assigned == self.current.len() && self.own.is_empty();
         if self.splits
             && !all_assigned

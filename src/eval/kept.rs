@@ -6,6 +6,8 @@ use crate::model::Value;
 
 #[derive(Default)]
 pub struct Kept {
+    /// Expressions evaluated with a source so far.
+    pub effort: u64,
     /// By cache slot.
     pub(super) constants: Vec<Option<Value>>,
     pub(super) constant_points: FxHashMap<(u32, Value), Value>,

@@ -37,6 +37,18 @@ impl Evaluator<'_> {
         if self.source.is_some() { Err(self.needs_whole_state(span)) } else { Ok(()) }
     }
 
+    /// A long loop would ask about each entry of a variable, which costs more than reading it whole.
+    #[inline]
+    pub(super) fn in_loop_of<T>(&mut self, length: usize, evaluate: impl FnOnce(&mut Self) -> T) -> T {
+        const SHORT: usize = 6;
+        let outer = (self.splits, self.reads_whole);
+        self.splits &= length <= SHORT;
+        self.reads_whole |= length > SHORT;
+        let result = evaluate(self);
+        (self.splits, self.reads_whole) = outer;
+        result
+    }
+
     /// Where to ask for a variable that has not been read whole.
     pub(super) fn unread(&mut self, variable: VarId) -> Option<Root> {
         if !self.context.primed {
@@ -65,6 +77,7 @@ impl Evaluator<'_> {
     /// The unread part of the state that `expr` is, if it is one.
     pub(super) fn locate(&mut self, expr: &Expr, env: &Env) -> Evaluated<Option<Part>> {
         match (&expr.op, &expr.args[..]) {
+            _ if self.reads_whole => Ok(None),
             (Op::Var(variable), _) => Ok(self.unread(*variable).map(Part::from)),
             (Op::Apply, [function, key]) => {
                 let Some(mut part) = self.locate(function, env)? else { return Ok(None) };

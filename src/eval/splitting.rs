@@ -34,6 +34,7 @@ impl<'a> Performance<'a> {
         std::mem::swap(&mut evaluator.kept, kept);
         let result = evaluate(&mut evaluator);
         std::mem::swap(&mut evaluator.kept, kept);
+        kept.effort += evaluator.effort;
         result.ok()
     }
 

@@ -194,6 +194,7 @@ pub fn lasso(
         steps: trace_steps(problem, &states, actions),
         loop_start: Some(shown_loop_start),
         loop_action,
+        may_be_long: false,
     };
     let cause = Diagnostic::at(property.span, format!("{} is false of this behaviour", property.name));
     Ok(Violation { verdict: Verdict::Property, name: Some(property.name.clone()), cause: Some(cause), trace })
@@ -220,7 +221,7 @@ fn prefix(
         verdict: Verdict::Property,
         name: Some(property.name.clone()),
         cause: Some(Diagnostic::at(property.span, message)),
-        trace: Trace { steps: trace_steps(problem, states, actions), loop_start, loop_action: None },
+        trace: Trace { steps: trace_steps(problem, states, actions), loop_start, ..Trace::default() },
     })
 }
 

@@ -41,6 +41,14 @@ pub struct Trace {
     pub loop_start: Option<usize>,
     /// The action that leads back.
     pub loop_action: Option<(String, Span)>,
+    /// The search for a shorter one was not finished.
+    pub may_be_long: bool,
+}
+
+impl Trace {
+    pub fn is_shortest(&self) -> bool {
+        !self.may_be_long && self.loop_start.is_none()
+    }
 }
 
 #[derive(Clone)]

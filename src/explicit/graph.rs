@@ -8,7 +8,8 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
-use super::search::{BATCH, Search, level_of};
+use super::gauge::{Batch, Gauge, Referee};
+use super::search::{Search, batches, level_of};
 use super::store::{StateId, Store};
 use super::worker::{Worker, in_chunks};
 use crate::diagnostics::{Error, Result};
@@ -86,7 +87,7 @@ fn visit_steps(
     atoms: &[Atom],
     id: StateId,
     mut visit: impl FnMut(&[ValueId], StateId, &[u64]),
-) -> std::result::Result<(), Flaw> {
+) -> Result<(), Flaw> {
     worker.stepper.plain.set_level(level_of(id, found.level_starts));
     worker.enter(id, found.store);
     let mut label: SmallVec<[u64; 2]> = smallvec![0; atoms.len().div_ceil(WORD)];
@@ -111,11 +112,10 @@ fn visit_steps(
     }
     let mut steps = std::mem::take(&mut worker.steps);
     worker.stepper.successors(&mut steps)?;
-    worker.generated += steps.len() as u64;
     for (_, next) in steps.iter() {
         worker.stepper.enter_next(next);
         if worker.stepper.allows()? {
-            let target = worker.key(next).ok().and_then(|key| found.store.find(key));
+            let target = worker.key(next, found.store).ok().and_then(|key| found.store.find(key));
             visit_step(worker, next, target.ok_or(Flaw::MissingSuccessor)?)?;
         }
     }
@@ -142,7 +142,7 @@ fn number(labels: &mut IndexSet<Label, FxBuildHasher>, label: &[u64]) -> LabelId
 
 impl<'p> Graph<'p> {
     /// Builds the graph of a finished search, unless an atom has no value on some step.
-    pub fn new(mut search: Search<'p>) -> std::result::Result<Self, Stop> {
+    pub fn new(mut search: Search<'p>, referee: &mut dyn Referee) -> Result<Self, Stop> {
         let formulas = &search.problem.temporal.atoms;
         let atom = |atom: &Expr| Atom {
             predicate: search.add_predicate(atom),
@@ -152,13 +152,22 @@ impl<'p> Graph<'p> {
         let mut graph =
             Self { search, starts: vec![0], edges: Vec::new(), labels: IndexSet::default(), atoms };
         let state_count = graph.search.store.len();
-        for start in (0..state_count).step_by(BATCH) {
-            graph.add_edges(start..state_count.min(start + BATCH))?;
+        let mut gauge = Gauge::of_graph(graph.search.problem);
+        for batch in batches(0..state_count) {
+            graph.add_edges(batch.clone())?;
+            gauge.read(batch.end, || graph.search.state(StateId(batch.start as u32)));
+            referee.after(Batch {
+                size: batch.len(),
+                done: state_count,
+                queued: 0,
+                work_per_state: gauge.work_per_state,
+                passes: 1,
+            })?;
         }
         Ok(graph)
     }
 
-    fn add_edges(&mut self, batch: Range<usize>) -> std::result::Result<(), Stop> {
+    fn add_edges(&mut self, batch: Range<usize>) -> Result<(), Stop> {
         let ((workers, found), atoms) = (self.search.workers_and_found(), &self.atoms);
         let pieces = in_chunks(workers, batch, |worker, ids| {
             let mut piece = Piece::default();

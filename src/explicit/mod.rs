@@ -4,12 +4,16 @@
 //! TLC with one worker meets them, however many threads there are.
 
 mod components;
+mod gauge;
 mod graph;
 mod in_order;
 mod packing;
+mod profile;
 mod search;
 mod store;
 mod worker;
 
+pub use gauge::{Batch, Referee, Unopposed};
 pub use graph::Graph;
+pub use profile::{CheckCost, Cost, profile};
 pub use search::Search;

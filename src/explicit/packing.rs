@@ -1,14 +1,20 @@
-//! A row of any length as four numbers. Each quarter is a tuple in the table, which many states share.
+//! A row of any length as four numbers. Each stands for a group of variables, whose values are a tuple in the
+//! table that many states share.
 
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use smallvec::SmallVec;
 
 use crate::diagnostics::limits;
 use crate::table::{Table, ValueId, Values};
 
-const QUARTERS: usize = 4;
+const GROUPS: usize = 4;
+/// Beyond this many variables, trying all pairs of them would take longer than it is worth.
+const MOST_FITTED: usize = 64;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Packed([ValueId; QUARTERS]);
+pub struct Packed([ValueId; GROUPS]);
 
 impl Hash for Packed {
     #[inline]
@@ -17,43 +23,103 @@ impl Hash for Packed {
     }
 }
 
+/// Which places of a row go together. It changes what a state costs, and no result.
+#[derive(Clone)]
+pub struct Packing([Vec<usize>; GROUPS]);
+
+/// Some places, and for each row of a sample a hash of what it has there.
+struct Group {
+    places: Vec<usize>,
+    hashes: Vec<u64>,
+}
+
+impl Group {
+    fn joined_hashes(&self, other: &Self) -> impl Iterator<Item = u64> {
+        self.hashes.iter().zip(&other.hashes).map(|pair| FxBuildHasher.hash_one(pair))
+    }
+}
+
+impl Packing {
+    pub fn even(width: usize) -> Self {
+        Self(std::array::from_fn(|group| (width * group / GROUPS..width * (group + 1) / GROUPS).collect()))
+    }
+
+    /// Joins first the variables that have fewest values together. One that is new in nearly every state is so left
+    /// alone, and needs no tuple.
+    pub fn fitted(sample: &[Vec<ValueId>]) -> Self {
+        let width = sample.first().map_or(0, Vec::len);
+        if !(GROUPS + 1..=MOST_FITTED).contains(&width) {
+            return Self::even(width);
+        }
+        let single = |place| Group {
+            places: vec![place],
+            hashes: sample.iter().map(|row| FxBuildHasher.hash_one(row[place])).collect(),
+        };
+        let mut groups: Vec<Option<Group>> = (0..width).map(single).map(Some).collect();
+        let mut pairs = Vec::new();
+        for known in 0..2 * width - GROUPS - 1 {
+            for (earlier, group) in groups[..known].iter().enumerate() {
+                if let Some((group, latest)) = group.as_ref().zip(groups[known].as_ref()) {
+                    pairs.push((FxHashSet::from_iter(group.joined_hashes(latest)).len(), earlier, known));
+                }
+            }
+            if known + 1 == groups.len() {
+                pairs.retain(|(_, a, b)| groups[*a].is_some() && groups[*b].is_some());
+                let best = pairs.iter().min().and_then(|(_, a, b)| groups[*a].take().zip(groups[*b].take()));
+                let (a, b) = best.expect("more than one group is left");
+                let hashes = a.joined_hashes(&b).collect();
+                groups.push(Some(Group { places: [a.places, b.places].concat(), hashes }));
+            }
+        }
+        let mut left = groups.into_iter().flatten();
+        Self(std::array::from_fn(|_| left.next().map_or_else(Vec::new, |group| group.places)))
+    }
+
+    pub fn width(&self) -> usize {
+        self.0.iter().map(Vec::len).sum()
+    }
+
+    pub fn pack(&self, row: &[ValueId], values: &mut Values) -> Packed {
+        self.repack(Packed::default(), &[], row, values)
+    }
+
+    /// Packs `row`, given that `packed` is `old`, unless that is empty.
+    #[inline]
+    pub fn repack(
+        &self,
+        mut packed: Packed,
+        old: &[ValueId],
+        row: &[ValueId],
+        values: &mut Values,
+    ) -> Packed {
+        for (places, packed) in self.0.iter().zip(&mut packed.0) {
+            match places[..] {
+                [] => {}
+                [only] => *packed = row[only],
+                _ if !old.is_empty() && places.iter().all(|place| old[*place] == row[*place]) => {}
+                _ => {
+                    *packed =
+                        values.tuple(&places.iter().map(|place| row[*place]).collect::<SmallVec<[_; 16]>>())
+                }
+            }
+        }
+        packed
+    }
+
+    #[inline]
+    pub fn unpack(&self, packed: Packed, row: &mut [ValueId], table: &Table) {
+        for (places, packed) in self.0.iter().zip(packed.0) {
+            let items = if places.len() > 1 { table.items(packed) } else { std::slice::from_ref(&packed) };
+            for (place, item) in places.iter().zip(items) {
+                row[*place] = *item;
+            }
+        }
+    }
+}
+
 /// The index of the variable that makes a state larger, or more deeply nested, than the limits allow.
 #[derive(Clone, Copy, Debug)]
 pub struct Oversized(pub usize);
-
-#[inline(always)]
-fn quarter(width: usize, index: usize) -> std::ops::Range<usize> {
-    width * index / QUARTERS..width * (index + 1) / QUARTERS
-}
-
-impl Packed {
-    /// Packs `row`, given that this is `old` packed.
-    #[inline]
-    pub fn updated(mut self, old: &[ValueId], row: &[ValueId], values: &mut Values) -> Self {
-        for (index, packed) in self.0.iter_mut().enumerate() {
-            let range = quarter(row.len(), index);
-            match &row[range.clone()] {
-                [] => {}
-                [only] => *packed = *only,
-                items if old.get(range).is_some_and(|old| old.iter().eq(items)) => {}
-                items => *packed = values.tuple(items),
-            }
-        }
-        self
-    }
-
-    #[inline]
-    pub fn unpack(self, row: &mut [ValueId], table: &Table) {
-        for (index, packed) in self.0.into_iter().enumerate() {
-            let range = quarter(row.len(), index);
-            match &mut row[range] {
-                [] => {}
-                [only] => *only = packed,
-                items => items.copy_from_slice(table.items(packed)),
-            }
-        }
-    }
-}
 
 pub fn check_size(row: &[ValueId], table: &Table) -> Result<(), Oversized> {
     let mut parts = 0;

@@ -3,10 +3,12 @@
 
 use std::ops::Range;
 
+use super::gauge::{Batch, Gauge, Referee};
 use super::packing::Oversized;
 use super::store::{StateId, Store};
 use super::worker::{Halt, Worker, in_chunks};
 use crate::diagnostics::{Error, Result, limits};
+use crate::engine::Stop;
 use crate::eval::{Evaluated, Flow, State};
 use crate::learn::Predicate;
 use crate::model::{Expr, Value};
@@ -14,7 +16,11 @@ use crate::problem::{Counterexample, PrefixSearch, Problem, Stepper};
 use crate::resources::Progress;
 use crate::table::Table;
 
-pub(super) const BATCH: usize = 1 << 13;
+/// Batches grow with the search, so that a rival never waits long beside what has been done.
+const LEAST_BATCH: usize = 1 << 5;
+const MOST_BATCH: usize = 1 << 14;
+/// The state after which the search has shown how its variables are best grouped.
+const REFIT_AT: usize = 1 << 17;
 /// Bytes of learned steps that may be kept for each state.
 const ROOM_PER_STATE: usize = 12;
 /// Past either of these the model may be endless, and one state in so many is also watched for a finite
@@ -22,6 +28,8 @@ const ROOM_PER_STATE: usize = 12;
 const MANY_STATES: usize = 1 << 18;
 const MANY_LEVELS: u64 = 1 << 10;
 const PREFIX_SHARE: usize = 8;
+/// The logs and messages of a finite system often grow for a few dozen steps.
+const LEVELS_THAT_SHOW_GROWTH: u64 = 64;
 
 pub struct Search<'p> {
     pub(super) problem: &'p Problem<'p>,
@@ -45,9 +53,20 @@ pub(super) fn level_of(id: StateId, level_starts: &[usize]) -> u64 {
     level_starts.partition_point(|start| *start <= id.0 as usize) as u64
 }
 
+pub(super) fn batches(ids: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    let from = move |start: usize| {
+        (start < ids.end).then(|| start..ids.end.min(start + (start / 8).clamp(LEAST_BATCH, MOST_BATCH)))
+    };
+    std::iter::successors(from(ids.start), move |last| from(last.end))
+}
+
+fn stop_at(found: Option<Counterexample>) -> Result<(), Stop> {
+    found.map_or(Ok(()), |found| Err(Stop::Found(found)))
+}
+
 fn first_error<E>(
     mut ids: impl Iterator<Item = StateId>,
-    mut job: impl FnMut(StateId) -> std::result::Result<(), E>,
+    mut job: impl FnMut(StateId) -> Result<(), E>,
 ) -> Option<(StateId, E)> {
     ids.find_map(|id| Some((id, job(id).err()?)))
 }
@@ -59,7 +78,7 @@ impl<'p> Search<'p> {
         Self {
             problem,
             table,
-            store: if workers[0].keys_differ() { Store::of_keyed_states() } else { Store::of_states() },
+            store: workers[0].empty_store(),
             workers,
             initial_count: 0,
             depth: 0,
@@ -79,33 +98,33 @@ impl<'p> Search<'p> {
         self.depth
     }
 
-    pub fn run(&mut self, max_depth: u64, progress: &Progress) -> Result<Option<Counterexample>> {
+    pub fn run(
+        &mut self,
+        max_depth: u64,
+        progress: &Progress,
+        referee: &mut dyn Referee,
+    ) -> Result<(), Stop> {
         progress.enter("explicit search");
         let is_in_order = self.problem.dependence.on_order;
-        let found = if is_in_order { self.start_in_order()? } else { self.add_initial_states(progress)? };
-        if found.is_some() {
-            return Ok(found);
+        if is_in_order {
+            stop_at(self.start_in_order()?)?;
+        } else {
+            self.add_initial_states(progress, referee)?;
         }
         let mut generator = Stepper::new(self.problem).searching().counting_repeats();
-        let mut prefixes = PrefixSearch::new(self.problem);
-        let batch = if is_in_order { 1 } else { BATCH };
-        let mut level = 0..self.store.len();
+        let (mut prefixes, mut gauge) = (PrefixSearch::new(self.problem), Gauge::of_search(self.problem));
+        let (mut level, passes) = (0..self.store.len(), Batch::passes_for(self.problem));
         while !level.is_empty() {
             self.depth += 1;
-            if self.depth.is_power_of_two() && self.depth >= 32 {
+            if self.depth.is_power_of_two() && self.depth >= LEVELS_THAT_SHOW_GROWTH {
                 progress.set_growing(self.growing_variables(StateId(level.start as u32)));
             }
             if self.depth > max_depth {
-                return prefixes
-                    .advance(self.store.len())
-                    .map(Some)
-                    .ok_or_else(|| progress.too_deep(max_depth));
+                stop_at(prefixes.advance(self.store.len()))?;
+                return Err(progress.too_deep(max_depth).into());
             }
-            let may_be_endless = self.store.len() >= MANY_STATES || self.depth >= MANY_LEVELS;
-            if let Some(found) =
-                may_be_endless.then(|| prefixes.advance(self.store.len() / PREFIX_SHARE)).flatten()
-            {
-                return Ok(Some(found));
+            if self.store.len() >= MANY_STATES || self.depth >= MANY_LEVELS {
+                stop_at(prefixes.advance(self.store.len() / PREFIX_SHARE))?;
             }
             self.level_starts.push(level.start);
             for stepper in
@@ -113,55 +132,77 @@ impl<'p> Search<'p> {
             {
                 stepper.set_level(self.depth);
             }
-            for start in level.clone().step_by(batch) {
-                let found = match is_in_order {
-                    true if self.problem.model.run.search().is_told_to_stop => return Ok(None),
-                    true => self.expand_in_order(StateId(start as u32), &mut generator)?,
-                    false => self.expand_batch(start..level.end.min(start + batch))?,
-                };
-                if found.is_some() {
-                    return Ok(found);
+            for batch in batches(level.clone()) {
+                if !is_in_order {
+                    stop_at(self.expand_batch(batch.clone())?)?;
+                } else if self.expand_each_in_order(batch.clone(), &mut generator)? == Flow::Stop {
+                    return Ok(());
+                }
+                if batch.contains(&REFIT_AT) {
+                    self.store = self.store.refitted(self.workers[0].stepper.values());
+                    self.workers.iter_mut().for_each(Worker::forget_packed);
                 }
                 progress.set_states(self.store.len() as f64);
+                gauge.read(batch.end, || self.state(StateId(batch.start as u32)));
+                let (size, done, queued) = (batch.len(), batch.end, self.store.len() - batch.end);
+                referee.after(Batch { size, done, queued, work_per_state: gauge.work_per_state, passes })?;
             }
             level = level.end..self.store.len();
         }
         for worker in &self.workers {
             self.was_constrained |= worker.was_constrained;
-            self.enabled.iter_mut().zip(&worker.enabled).for_each(|(all, one)| *all |= one);
+            for (by_any, by_this) in self.enabled.iter_mut().zip(&worker.enabled) {
+                *by_any |= by_this;
+            }
         }
-        Ok(None)
+        Ok(())
     }
 
-    fn add_initial_states(&mut self, progress: &Progress) -> Result<Option<Counterexample>> {
-        let mut halted = None;
+    /// Stops if the spec says to.
+    fn expand_each_in_order(&mut self, batch: Range<usize>, generator: &mut Stepper) -> Result<Flow, Stop> {
+        for index in batch {
+            if self.problem.model.run.search().is_told_to_stop {
+                return Ok(Flow::Stop);
+            }
+            stop_at(self.expand_in_order(StateId(index as u32), generator)?)?;
+        }
+        Ok(Flow::Continue)
+    }
+
+    fn add_initial_states(&mut self, progress: &Progress, referee: &mut dyn Referee) -> Result<(), Stop> {
+        let (mut stopped, mut done) = (Ok(()), 0);
         let generated = Stepper::new(self.problem).searching().initial_states(&mut |state, inside| {
             self.was_constrained |= !inside;
+            done += 1;
             if inside && let Err(halt) = self.add_state(&state, None) {
-                halted = Some((halt, state));
-                return Flow::Stop;
+                stopped = Err(match halt {
+                    Halt::Oversized(variable) => self.oversized(variable).into(),
+                    Halt::Fault(fault) => Stop::Found(Counterexample { fault, states: vec![state] }),
+                });
+            } else if done % LEAST_BATCH == 0 {
+                progress.set_states(self.store.len() as f64);
+                let work_per_state = Batch::USUAL_WORK_PER_STATE;
+                stopped = referee.after(Batch {
+                    size: LEAST_BATCH,
+                    done: 0,
+                    queued: done,
+                    work_per_state,
+                    passes: Batch::passes_for(self.problem),
+                });
             }
-            progress.set_states(self.store.len() as f64);
-            Flow::Continue
+            if stopped.is_ok() { Flow::Continue } else { Flow::Stop }
         });
         self.initial_count = self.store.len();
-        match halted {
-            Some((Halt::Oversized(variable), _)) => Err(self.oversized(variable)),
-            Some((Halt::Fault(fault), state)) => Ok(Some(Counterexample { fault, states: vec![state] })),
-            None => Ok(generated.err()),
-        }
+        stopped.and(stop_at(generated.err()))
     }
 
     /// Returns its number, or that of the known state with the same key.
-    pub(super) fn add_state(
-        &mut self,
-        state: &State,
-        parent: Option<StateId>,
-    ) -> std::result::Result<StateId, Halt> {
+    pub(super) fn add_state(&mut self, state: &State, parent: Option<StateId>) -> Result<StateId, Halt> {
         let worker = &mut self.workers[0];
         let row = worker.stepper.row_of(state);
-        let key = worker.key(&row)?;
-        Ok(self.store.insert(worker.candidate(&row, key, parent)?))
+        let key = worker.key(&row, &self.store)?;
+        let candidate = worker.candidate(&row, key, parent, &self.store)?;
+        Ok(self.store.insert(candidate))
     }
 
     fn expand_batch(&mut self, batch: Range<usize>) -> Result<Option<Counterexample>> {
@@ -225,7 +266,7 @@ impl<'p> Search<'p> {
         self.ancestry(id).into_iter().map(|id| self.state(id)).collect()
     }
 
-    /// The variables that are larger at `id` than halfway there, and larger there than at a quarter.
+    /// The variables that are larger at each quarter of the way to `id` than at the one before.
     fn growing_variables(&mut self, id: StateId) -> Vec<String> {
         fn bulk(value: &Value) -> u64 {
             match value {
@@ -236,10 +277,9 @@ impl<'p> Search<'p> {
             }
         }
         let path = self.ancestry(id);
-        let [early, middle, late] = [4, 2, 1].map(|part| self.state(path[(path.len() - 1) / part]));
-        let grows =
-            |at: &usize| bulk(&early[*at]) < bulk(&middle[*at]) && bulk(&middle[*at]) < bulk(&late[*at]);
-        (0..late.len()).filter(grows).map(|at| self.problem.model.variables[at].text.clone()).collect()
+        let states = [1, 2, 3, 4].map(|quarters| self.state(path[(path.len() - 1) * quarters / 4]));
+        let grows = |at: &usize| states.windows(2).all(|two| bulk(&two[0][*at]) < bulk(&two[1][*at]));
+        (0..states[0].len()).filter(grows).map(|at| self.problem.model.variables[at].text.clone()).collect()
     }
 
     pub(super) fn oversized(&self, Oversized(variable): Oversized) -> Error {

@@ -6,7 +6,8 @@ use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 use rustc_hash::FxBuildHasher;
 
-use super::packing::Packed;
+use super::packing::{Packed, Packing};
+use crate::table::{ValueId, Values};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct StateId(pub u32);
@@ -51,6 +52,8 @@ pub struct Candidate {
 }
 
 pub struct Store {
+    pub key_packing: Packing,
+    pub state_packing: Packing,
     /// In parts, so that growing takes little memory beside the rest.
     tables: Vec<HashTable<StateId>>,
     keys: Column<Packed>,
@@ -72,18 +75,41 @@ fn place(key: Packed) -> (usize, u64) {
 impl Store {
     pub const CAPACITY: usize = u32::MAX as usize;
 
-    pub fn of_states() -> Self {
+    /// For states that are their own keys, unless `key_packing` is given.
+    pub fn new(state_packing: Packing, key_packing: Option<Packing>) -> Self {
         Self {
+            states: key_packing.as_ref().map(|_| Column { blocks: Vec::new() }),
+            key_packing: key_packing.unwrap_or_else(|| state_packing.clone()),
+            state_packing,
             tables: (0..TABLES).map(|_| HashTable::new()).collect(),
             keys: Column { blocks: Vec::new() },
-            states: None,
             parents: Column { blocks: Vec::new() },
             len: 0,
         }
     }
 
-    pub fn of_keyed_states() -> Self {
-        Self { states: Some(Column { blocks: Vec::new() }), ..Self::of_states() }
+    /// The same states under the same numbers, packed in the way that suits the latest of them.
+    pub fn refitted(&self, values: &mut Values) -> Self {
+        const SAMPLE: usize = 1 << 11;
+        let (table, ids) = (values.table, || (0..self.len as u32).map(StateId));
+        let row = |packing: &Packing, packed| {
+            let mut row = vec![ValueId::NONE; packing.width()];
+            packing.unpack(packed, &mut row, table);
+            row
+        };
+        let (key, state) =
+            (|id| row(&self.key_packing, self.keys.get(id)), |id| row(&self.state_packing, self.state(id)));
+        let sample = || ids().skip(self.len / 2).step_by(self.len.div_ceil(2 * SAMPLE));
+        let key_packing =
+            self.states.as_ref().map(|_| Packing::fitted(&sample().map(key).collect::<Vec<_>>()));
+        let mut store = Self::new(Packing::fitted(&sample().map(state).collect::<Vec<_>>()), key_packing);
+        for id in ids() {
+            let key = store.key_packing.pack(&key(id), values);
+            let state =
+                if self.states.is_some() { store.state_packing.pack(&state(id), values) } else { key };
+            store.insert(Candidate { key, state, parent: self.parent(id) });
+        }
+        store
     }
 
     pub fn len(&self) -> usize {
@@ -98,7 +124,7 @@ impl Store {
 
     /// Adds a state unless its key is known, and returns the number of the state with that key.
     pub fn insert(&mut self, Candidate { key, state, parent }: Candidate) -> StateId {
-        let (Self { tables, keys, states, parents, len }, (table, hashed)) = (self, place(key));
+        let (Self { tables, keys, states, parents, len, .. }, (table, hashed)) = (self, place(key));
         match tables[table].entry(hashed, |id| keys.get(*id) == key, |id| place(keys.get(*id)).1) {
             Entry::Occupied(known) => *known.get(),
             Entry::Vacant(entry) => {

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use super::packing::{Oversized, Packed, check_size};
+use super::packing::{Oversized, Packed, Packing, check_size};
 use super::store::{Candidate, StateId, Store};
 use crate::eval::{Evaluated, State};
 use crate::learn::{RowStepper, Steps};
@@ -30,8 +30,6 @@ pub(super) struct Worker<'p> {
     pub steps: Steps,
     pub enabled: Vec<bool>,
     pub was_constrained: bool,
-    /// Successors so far, repeats included.
-    pub generated: u64,
 }
 
 /// Why a state could not be expanded.
@@ -60,18 +58,28 @@ impl<'p> Worker<'p> {
             steps: Steps::default(),
             enabled: vec![false; problem.actions.len()],
             was_constrained: false,
-            generated: 0,
         }
     }
 
-    pub fn keys_differ(&self) -> bool {
+    pub fn empty_store(&self) -> Store {
+        let key_width = if self.use_view { self.stepper.view_width() } else { self.row.len() };
+        Store::new(Packing::even(self.row.len()), self.keys_differ().then(|| Packing::even(key_width)))
+    }
+
+    /// For when the store has been packed anew.
+    pub fn forget_packed(&mut self) {
+        self.row.fill(ValueId::NONE);
+        self.last_key.0.clear();
+    }
+
+    fn keys_differ(&self) -> bool {
         self.use_symmetry || self.use_view
     }
 
     #[inline]
     pub fn enter(&mut self, id: StateId, store: &Store) {
         self.packed = store.state(id);
-        self.packed.unpack(&mut self.row, self.table);
+        store.state_packing.unpack(self.packed, &mut self.row, self.table);
         self.stepper.enter(&self.row);
     }
 
@@ -81,15 +89,15 @@ impl<'p> Worker<'p> {
     }
 
     #[inline]
-    fn pack(&mut self, row: &[ValueId]) -> Packed {
-        self.packed.updated(&self.row, row, self.stepper.values())
+    fn pack(&mut self, row: &[ValueId], store: &Store) -> Packed {
+        store.state_packing.repack(self.packed, &self.row, row, self.stepper.values())
     }
 
     /// What stands for a state when states are counted: its view, of its least image.
     #[inline]
-    pub fn key(&mut self, row: &[ValueId]) -> Evaluated<Packed> {
+    pub fn key(&mut self, row: &[ValueId], store: &Store) -> Evaluated<Packed> {
         if !self.keys_differ() {
-            return Ok(self.pack(row));
+            return Ok(self.pack(row, store));
         }
         self.key.clear();
         self.key.extend_from_slice(row);
@@ -100,7 +108,7 @@ impl<'p> Worker<'p> {
             self.stepper.view(&mut self.key)?;
         }
         let (last, packed) = &mut self.last_key;
-        *packed = packed.updated(last, &self.key, self.stepper.values());
+        *packed = store.key_packing.repack(*packed, last, &self.key, self.stepper.values());
         std::mem::swap(last, &mut self.key);
         Ok(*packed)
     }
@@ -110,9 +118,10 @@ impl<'p> Worker<'p> {
         row: &[ValueId],
         key: Packed,
         parent: Option<StateId>,
+        store: &Store,
     ) -> Result<Candidate, Halt> {
         check_size(row, self.table).map_err(Halt::Oversized)?;
-        Ok(Candidate { key, state: if self.keys_differ() { self.pack(row) } else { key }, parent })
+        Ok(Candidate { key, state: if self.keys_differ() { self.pack(row, store) } else { key }, parent })
     }
 
     /// Checks the steps of a state, and appends the successors that the store does not have.
@@ -123,16 +132,15 @@ impl<'p> Worker<'p> {
         if steps.is_empty() && self.stepper.plain.problem.check_deadlock {
             return Err(Fault::Deadlock.into());
         }
-        self.generated += steps.len() as u64;
         let judges_steps = self.stepper.judges_steps();
         for (action, next) in steps.iter() {
             self.enabled[action] = true;
             if judges_steps && !self.judge_step(next)? {
                 continue;
             }
-            let key = self.key(next)?;
+            let key = self.key(next, store)?;
             if (self.keys_differ() || key != self.packed) && store.find(key).is_none() {
-                new.push(self.candidate(next, key, Some(id))?);
+                new.push(self.candidate(next, key, Some(id), store)?);
             }
         }
         self.steps = steps;

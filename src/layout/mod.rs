@@ -4,10 +4,8 @@
 mod bounds;
 pub mod order;
 mod placement;
-mod sample;
 mod shape;
 
 pub use bounds::{hull, type_bound};
 pub use placement::{Layout, Place, Role, Slot, SlotId};
-pub use sample::Sampler;
 pub use shape::Shape;

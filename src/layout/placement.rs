@@ -170,6 +170,12 @@ impl Layout {
         Some(bits)
     }
 
+    /// The bits of one variable, with all others zero.
+    pub fn encode_one(&self, variable: VarId, value: &Value) -> Option<Bits> {
+        let mut bits = Bits::repeat(false, self.bit_count());
+        self.write(&self.places[variable.0], value, &mut bits).map(|()| bits)
+    }
+
     fn write(&self, place: &Place, value: &Value, bits: &mut Bits) -> Option<()> {
         let store = |slot: SlotId, number: usize, bits: &mut Bits| {
             self.bits(slot)

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::knowledge::{Branch, JobId, Memo, Probe, ProbeId, TaskId, Time};
+use super::knowledge::{FanId, Memo, Probe, ProbeId, Time};
 use super::learner::{Learner, bit};
 use crate::eval::Combine;
 use crate::table::{Shown, ValueId};
@@ -10,7 +10,7 @@ use crate::table::{Shown, ValueId};
 impl Learner<'_> {
     #[inline(always)]
     pub fn answer(&mut self, probe: ProbeId, time: Time) -> Option<ValueId> {
-        let memo = self.knowledge.memos[probe.index()][time as usize];
+        let memo = self.knowledge.memos[time as usize][probe.index()];
         if memo.moment == self.moment {
             self.touched |= memo.variables;
             return Some(memo.answer);
@@ -27,7 +27,7 @@ impl Learner<'_> {
         }
         memo.moment = self.moment;
         self.touched |= memo.variables;
-        self.knowledge.memos[probe.index()][time as usize] = memo;
+        self.knowledge.memos[time as usize][probe.index()] = memo;
         Some(memo.answer)
     }
 
@@ -71,31 +71,16 @@ impl Learner<'_> {
                 false => Some(ValueId::FALSE),
             },
             Probe::Fits(value) => self.answer(value, time).map(|_| ValueId::TRUE),
-            Probe::Result(job) => self.value_of(job, time),
-            Probe::Each(collection, task, combine) => {
-                let elements = table.items(self.answer(collection, time)?);
-                self.combined(elements, task, combine, time)
-            }
+            Probe::Result(job) => self.leaf(job, time).value(),
+            Probe::Each(fan, combine) => self.combined(fan, combine, time),
         }
     }
 
-    #[inline(always)]
-    fn value_of(&mut self, job: JobId, time: Time) -> Option<ValueId> {
-        if let Branch::Value(value) = self.leaf(job, time) { Some(value) } else { None }
-    }
-
     #[inline(never)]
-    fn combined(
-        &mut self,
-        elements: &[ValueId],
-        task: TaskId,
-        combine: Combine,
-        time: Time,
-    ) -> Option<ValueId> {
-        let mut kept = SmallVec::new();
-        for element in elements {
-            let job = self.knowledge.job(task, *element);
-            let result = self.value_of(job, time)?;
+    fn combined(&mut self, fan: FanId, combine: Combine, time: Time) -> Option<ValueId> {
+        let ((elements, places), mut kept) = (self.spread(fan, time)?, SmallVec::new());
+        for (element, place) in elements.iter().zip(places.iter()) {
+            let result = self.blade(fan, *place, time).value()?;
             if combine == Combine::Map {
                 kept.push(result);
                 continue;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::eval::{Combine, Task};
@@ -22,10 +22,7 @@ macro_rules! ids {
     )*};
 }
 
-ids!(ProbeId, TaskId, JobId, ForkId, LeafId);
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct NodeId(pub u32);
+ids!(ProbeId, TaskId, JobId, NodeId, FanId, RosterId, LeafId);
 
 /// Which of the two rows an unprimed variable is read from.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,7 +50,7 @@ pub(super) enum Probe {
     Same(ProbeId, ProbeId, ProbeId),
     Fits(ProbeId),
     Result(JobId),
-    Each(ProbeId, TaskId, Combine),
+    Each(FanId, Combine),
 }
 
 /// A probe's last answer. It stands until one of the variables that it came from changes.
@@ -67,7 +64,7 @@ pub(super) struct Memo {
 #[derive(Clone, Copy)]
 pub(super) enum Branch {
     Unknown,
-    Ask(ProbeId, NodeId),
+    Ask(NodeId),
     Value(ValueId),
     Disabled,
     Steps(LeafId),
@@ -75,12 +72,26 @@ pub(super) enum Branch {
     Plain,
 }
 
+impl Branch {
+    #[inline(always)]
+    pub fn value(self) -> Option<ValueId> {
+        if let Self::Value(value) = self { Some(value) } else { None }
+    }
+}
+
+/// Most nodes have one or two edges, which are kept here. The others are in a table.
+#[derive(Clone, Copy)]
+pub(super) struct Node {
+    pub probe: ProbeId,
+    pub edges: [(ValueId, Branch); 2],
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Origin {
     /// With its argument, or [`ValueId::NONE`].
     Task(TaskId, ValueId),
     Action(usize),
-    Alternative(ForkId, ValueId),
+    Alternative(FanId, ValueId),
 }
 
 pub(super) struct Job {
@@ -92,13 +103,39 @@ pub(super) struct Job {
     pub lessons: u32,
 }
 
-/// A place where an action branches, as one leaf of its tree meets it.
-pub(super) struct Fork {
-    pub parent: JobId,
-    /// How many forks come before it in that job.
-    pub ordinal: usize,
-    pub at: Expr,
-    pub alternatives: ProbeId,
+/// A job for each element of a collection.
+pub(super) struct Fan {
+    pub purpose: Purpose,
+    pub roster: RosterId,
+    /// By the place of the element in the roster.
+    pub blades: Vec<Blade>,
+}
+
+pub(super) enum Purpose {
+    Task(TaskId),
+    /// A place where an action branches, as one leaf of its tree meets it: after `ordinal` other forks.
+    Fork {
+        parent: JobId,
+        ordinal: usize,
+        at: Expr,
+    },
+}
+
+/// What is known of one element's job. Most messages are for other actions, whatever the state.
+#[derive(Clone, Copy)]
+pub(super) enum Blade {
+    Unknown,
+    Job(JobId),
+    Value(ValueId),
+    Disabled,
+}
+
+/// Numbers the elements that one collection has had, so that the fans over it need not each look them up.
+#[derive(Default)]
+pub(super) struct Roster {
+    pub elements: IndexSet<ValueId, FxBuildHasher>,
+    /// By [`Time`], the collection as it last was, and the places of its elements.
+    pub latest: [(ValueId, Arc<[u32]>); 2],
 }
 
 #[derive(Clone, Copy)]
@@ -109,21 +146,24 @@ pub(super) enum Write {
 
 pub(super) enum Step {
     Successor(Box<[Write]>),
-    Fork(ForkId),
+    Fork(FanId),
 }
 
 #[derive(Default)]
 pub(super) struct Knowledge {
     pub probes: IndexSet<Probe, FxBuildHasher>,
-    /// For each probe, by [`Time`].
-    pub memos: Vec<[Memo; 2]>,
+    /// By [`Time`], and then for each probe.
+    pub memos: [Vec<Memo>; 2],
     pub tasks: IndexSet<Arc<Task>, FxBuildHasher>,
     pub jobs: Vec<Job>,
     by_task: FxHashMap<(TaskId, ValueId), JobId>,
-    by_fork: FxHashMap<(ForkId, ValueId), JobId>,
-    pub forks: Vec<Fork>,
-    pub edges: FxHashMap<(NodeId, ValueId), Branch>,
-    pub node_count: u32,
+    pub fans: Vec<Fan>,
+    task_fans: FxHashMap<(ProbeId, TaskId), FanId>,
+    pub blade_count: usize,
+    /// By the probe for the collection.
+    pub rosters: IndexMap<ProbeId, Roster, FxBuildHasher>,
+    pub nodes: Vec<Node>,
+    more_edges: FxHashMap<(NodeId, ValueId), Branch>,
     pub leaves: Vec<Arc<[Step]>>,
     pub step_count: usize,
     pub edits: Edits,
@@ -147,7 +187,7 @@ impl Knowledge {
     pub fn probe(&mut self, probe: Probe) -> ProbeId {
         let (index, is_new) = self.probes.insert_full(probe);
         if is_new {
-            self.memos.push(Default::default());
+            self.memos.iter_mut().for_each(|memos| memos.push(Memo::default()));
         }
         ProbeId(index as u32)
     }
@@ -158,31 +198,59 @@ impl Knowledge {
         )
     }
 
-    #[inline]
-    pub fn job(&mut self, task: TaskId, argument: ValueId) -> JobId {
-        if let Some(job) = self.by_task.get(&(task, argument)) {
-            return *job;
+    pub fn job(&mut self, origin: Origin) -> JobId {
+        match origin {
+            Origin::Task(task, argument) => {
+                *self.by_task.entry((task, argument)).or_insert_with(|| add_job(&mut self.jobs, origin))
+            }
+            _ => add_job(&mut self.jobs, origin),
         }
-        *self.by_task.entry((task, argument)).or_insert(add_job(&mut self.jobs, Origin::Task(task, argument)))
     }
 
-    #[inline]
-    pub fn alternative(&mut self, fork: ForkId, element: ValueId) -> JobId {
-        if let Some(job) = self.by_fork.get(&(fork, element)) {
-            return *job;
+    pub fn fan(&mut self, collection: ProbeId, purpose: Purpose) -> FanId {
+        let new = FanId(self.fans.len() as u32);
+        let id = match purpose {
+            Purpose::Task(task) => *self.task_fans.entry((collection, task)).or_insert(new),
+            Purpose::Fork { .. } => new,
+        };
+        if id == new {
+            let roster = self.rosters.entry(collection);
+            self.fans.push(Fan { purpose, roster: RosterId(roster.index() as u32), blades: Vec::new() });
+            roster.or_default();
         }
-        *self
-            .by_fork
-            .entry((fork, element))
-            .or_insert(add_job(&mut self.jobs, Origin::Alternative(fork, element)))
+        id
     }
 
-    /// An estimate, with the slack of hash tables and what each entry owns.
+    #[inline(always)]
+    pub fn edge(&self, node: NodeId, answer: ValueId) -> Branch {
+        match self.nodes[node.index()].edges {
+            [(known, branch), _] | [_, (known, branch)] if known == answer => branch,
+            [_, (ValueId::NONE, _)] => Branch::Unknown,
+            _ => self.more_edges.get(&(node, answer)).copied().unwrap_or(Branch::Unknown),
+        }
+    }
+
+    pub fn add_node(&mut self, probe: ProbeId) -> NodeId {
+        self.nodes.push(Node { probe, edges: [(ValueId::NONE, Branch::Unknown); 2] });
+        NodeId(self.nodes.len() as u32 - 1)
+    }
+
+    /// A probe that had no answer gets no edge.
+    pub fn add_edge(&mut self, node: NodeId, answer: ValueId, branch: Branch) {
+        let mut edges = self.nodes[node.index()].edges.iter_mut();
+        match edges.find(|(known, _)| *known == ValueId::NONE || *known == answer) {
+            _ if answer == ValueId::NONE => {}
+            Some(edge) => *edge = (answer, branch),
+            None => _ = self.more_edges.insert((node, answer), branch),
+        }
+    }
+
+    /// An estimate, with the slack of tables and what each entry owns.
     pub fn bytes(&self) -> usize {
-        120 * self.probes.len()
-            + 250 * self.tasks.len()
+        120 * (self.probes.len() + self.fans.len() + self.edits.count())
+            + 250 * (self.tasks.len() + self.rosters.len())
             + 70 * (self.jobs.len() + self.step_count)
-            + 40 * self.edges.len()
-            + 100 * self.edits.count()
+            + 40 * (self.nodes.len() + self.more_edges.len())
+            + 12 * self.blade_count
     }
 }

@@ -20,6 +20,9 @@ pub(super) struct Patience {
     pub uses_per_lesson: u32,
 }
 
+/// A lesson costs about as much as a hundred uses, and a split job as several whole ones.
+const USUAL_PATIENCE: Patience = Patience { lessons: 32, uses_per_lesson: 64 };
+
 pub(super) struct Learner<'m> {
     pub model: &'m Model,
     pub actions: &'m [Expr],
@@ -58,7 +61,7 @@ impl<'m> Learner<'m> {
             values: Values::new(table, &model.symbols),
             knowledge: Knowledge::new(actions.len()),
             room: LEAST_ROOM,
-            patience: Patience { lessons: 48, uses_per_lesson: 32 },
+            patience: USUAL_PATIENCE,
             split: FxHashSet::default(),
             kept: Kept::default(),
             rows: [(); 2].map(|()| vec![ValueId::NONE; model.variables.len()]),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::knowledge::{
-    Branch, Fork, ForkId, JobId, LeafId, NodeId, Origin, Probe, ProbeId, Step, Time, Write,
+    Branch, FanId, JobId, LeafId, NodeId, Origin, Probe, ProbeId, Purpose, Step, Time, Write,
 };
 use super::learner::Learner;
 use crate::diagnostics::Span;
@@ -23,7 +23,7 @@ struct Lesson<'l, 'm> {
     time: Time,
     /// The alternatives still to be taken on the way from the action to this job, last first. What is read on
     /// that way was read by the jobs above, whose leaves own the forks.
-    route: Vec<(ForkId, ValueId)>,
+    route: Vec<(FanId, ValueId)>,
     forks_passed: usize,
     asked: FxHashSet<ProbeId>,
     /// The probes that the tree does not yet have on this path, with their answers.
@@ -55,11 +55,11 @@ impl Source for Lesson<'_, '_> {
             self.add_fork(ordinal, at, &alternatives);
             return Turn::Pass;
         };
-        let wanted = &self.learner.knowledge.forks[wanted.index()];
-        if wanted.ordinal != ordinal {
+        let (_, wanted_ordinal, wanted_at) = self.learner.fork(wanted);
+        if wanted_ordinal != ordinal {
             return Turn::Pass;
         }
-        assert!(Arc::ptr_eq(&wanted.at, at), "the same answers lead to the same fork");
+        assert!(Arc::ptr_eq(wanted_at, at), "the same answers lead to the same fork");
         self.route.pop();
         self.forks_passed = 0;
         let splits = !self.route.is_empty() || self.learner.knowledge.jobs[self.job.index()].is_split;
@@ -92,18 +92,19 @@ impl Lesson<'_, '_> {
         {
             return;
         }
-        self.steps.push(Step::Fork(ForkId(knowledge.forks.len() as u32)));
-        knowledge.forks.push(Fork { parent: self.job, ordinal, at: at.clone(), alternatives });
+        let purpose = Purpose::Fork { parent: self.job, ordinal, at: at.clone() };
+        self.steps.push(Step::Fork(knowledge.fan(alternatives, purpose)));
     }
 
     /// Goes down the tree as far as it is known, and returns the edge that is missing; none for the root.
     fn follow_tree(&mut self) -> Option<(NodeId, ValueId)> {
         let (mut at, mut edge) = (self.learner.knowledge.jobs[self.job.index()].root, None);
-        while let Branch::Ask(probe, node) = at {
+        while let Branch::Ask(node) = at {
+            let probe = self.learner.knowledge.nodes[node.index()].probe;
             let answer = self.learner.answer(probe, self.time).unwrap_or(ValueId::NONE);
             self.asked.insert(probe);
             edge = Some((node, answer));
-            at = self.learner.knowledge.edges.get(&(node, answer)).copied().unwrap_or(Branch::Unknown);
+            at = self.learner.knowledge.edge(node, answer);
         }
         edge
     }
@@ -116,8 +117,7 @@ impl Lesson<'_, '_> {
             match job.origin {
                 Origin::Alternative(fork, element) => {
                     self.route.push((fork, element));
-                    job = &self.learner.knowledge.jobs
-                        [self.learner.knowledge.forks[fork.index()].parent.index()];
+                    job = &self.learner.knowledge.jobs[self.learner.fork(fork).0.index()];
                 }
                 Origin::Action(action) => {
                     Performance { model, source: self, splits }.steps(&actions[action], kept)?;
@@ -148,20 +148,16 @@ impl Lesson<'_, '_> {
         Branch::Steps(LeafId(knowledge.leaves.len() as u32 - 1))
     }
 
-    fn graft(&mut self, edge: Option<(NodeId, ValueId)>, leaf: Branch) {
-        let (knowledge, mut below) = (&mut self.learner.knowledge, leaf);
-        for &(probe, answer) in self.news.iter().rev() {
-            let node = NodeId(knowledge.node_count);
-            knowledge.node_count += 1;
-            // A probe that had no answer may have one in other rows.
-            if answer != ValueId::NONE {
-                knowledge.edges.insert((node, answer), below);
+    fn graft(&mut self, mut edge: Option<(NodeId, ValueId)>, leaf: Branch) {
+        let knowledge = &mut self.learner.knowledge;
+        for news in self.news.iter().map(Some).chain([None]) {
+            let next = news.map(|(probe, answer)| (knowledge.add_node(*probe), *answer));
+            let branch = next.map_or(leaf, |(node, _)| Branch::Ask(node));
+            match edge {
+                Some((node, answer)) => knowledge.add_edge(node, answer, branch),
+                None => knowledge.jobs[self.job.index()].root = branch,
             }
-            below = Branch::Ask(probe, node);
-        }
-        match edge {
-            Some(edge) => _ = knowledge.edges.insert(edge, below),
-            None => knowledge.jobs[self.job.index()].root = below,
+            edge = next;
         }
     }
 }
@@ -211,12 +207,19 @@ impl Learner<'_> {
         }
     }
 
+    fn fork(&self, fan: FanId) -> (JobId, usize, &Expr) {
+        match &self.knowledge.fans[fan.index()].purpose {
+            Purpose::Fork { parent, ordinal, at } => (*parent, *ordinal, at),
+            Purpose::Task(_) => unreachable!("only a fork has alternatives"),
+        }
+    }
+
     fn site(&self, origin: Origin) -> Span {
         match origin {
             Origin::Task(task, _) => self.knowledge.tasks[task.index()].closure.expr.span,
             Origin::Action(action) => self.actions[action].span,
             Origin::Alternative(fork, element) => {
-                let at = &self.knowledge.forks[fork.index()].at;
+                let at = self.fork(fork).2;
                 let operand =
                     if at.op.bound_locals().is_empty() { element.integer().unwrap_or(0) } else { 1 };
                 at.args[operand as usize].span

@@ -1,6 +1,6 @@
 //! Turns the evaluator's questions, which hold values, into probes, which hold numbers.
 
-use super::knowledge::{Probe, ProbeId};
+use super::knowledge::{Origin, Probe, ProbeId, Purpose};
 use super::learner::Learner;
 use crate::eval::{Collection, Part, Question, Root, Task};
 use crate::table::ValueId;
@@ -25,7 +25,8 @@ impl Learner<'_> {
             Question::Result(task) => return Some(self.result(task)),
             Question::NextResult(task) => Probe::Primed(self.result(task)),
             Question::Each(elements, task, combine) => {
-                Probe::Each(self.collection(&elements)?, self.knowledge.task(task), combine)
+                let (collection, task) = (self.collection(&elements)?, self.knowledge.task(task));
+                Probe::Each(self.knowledge.fan(collection, Purpose::Task(task)), combine)
             }
         };
         Some(self.knowledge.probe(probe))
@@ -33,7 +34,7 @@ impl Learner<'_> {
 
     pub fn result(&mut self, task: Task) -> ProbeId {
         let task = self.knowledge.task(task);
-        let job = self.knowledge.job(task, ValueId::NONE);
+        let job = self.knowledge.job(Origin::Task(task, ValueId::NONE));
         self.knowledge.probe(Probe::Result(job))
     }
 

@@ -41,6 +41,7 @@ impl Steps {
 pub struct RowStepper<'p> {
     pub(super) learner: Learner<'p>,
     pub plain: Stepper<'p>,
+    distinct_actions: Vec<usize>,
     orbits: Option<Orbits<'p>>,
     /// Each with its probe, if it has one in the present knowledge.
     formulas: Vec<(Expr, Option<ProbeId>)>,
@@ -76,6 +77,9 @@ impl<'p> RowStepper<'p> {
         let view: Vec<Expr> = problem.view.iter().flat_map(|view| parts(view, problem, VIEW_DEPTH)).collect();
         Self {
             learner: Learner::new(problem.model, &problem.fast_actions, table),
+            distinct_actions: (0..problem.actions.len())
+                .filter(|at| !problem.actions[*at].is_repeat)
+                .collect(),
             orbits: problem.symmetry.as_ref().map(|symmetry| Orbits::new(&symmetry.permutations)),
             constraints: add(&mut problem.constraints.iter()),
             action_constraints: add(&mut problem.action_constraints.iter()),
@@ -104,6 +108,11 @@ impl<'p> RowStepper<'p> {
     /// How often something had to be evaluated so far.
     pub fn lessons(&self) -> u64 {
         self.learner.lessons
+    }
+
+    /// Expressions evaluated so far.
+    pub fn effort(&self) -> u64 {
+        self.learner.kept.effort + self.plain.effort()
     }
 
     pub fn add(&mut self, formula: &Expr) -> Predicate {
@@ -162,7 +171,8 @@ impl<'p> RowStepper<'p> {
         steps.rows.clear();
         steps.actions.clear();
         let mut has_entered = false;
-        for action in 0..self.learner.actions.len() {
+        for at in 0..self.distinct_actions.len() {
+            let action = self.distinct_actions[at];
             self.add_successors(action, steps, &mut has_entered)?;
         }
         Ok(())
@@ -279,6 +289,10 @@ impl<'p> RowStepper<'p> {
         if let Some(orbits) = &mut self.orbits {
             orbits.minimize(row, &mut self.learner.values);
         }
+    }
+
+    pub fn view_width(&self) -> usize {
+        self.view.len()
     }
 
     /// Replaces a row by the parts of its VIEW. The second state of the step is lost.

@@ -1,6 +1,8 @@
 //! Follows a job's tree down to the leaf for the present rows, and makes the successors that a leaf describes.
 
-use super::knowledge::{Branch, JobId, LeafId, Step, Time, Write};
+use std::sync::Arc;
+
+use super::knowledge::{Blade, Branch, FanId, JobId, LeafId, Origin, Purpose, Step, Time, Write};
 use super::learner::Learner;
 use crate::diagnostics::limits;
 use crate::table::ValueId;
@@ -8,7 +10,7 @@ use crate::table::ValueId;
 /// Jobs within jobs. Only a recursion goes deeper, and that is left to the plain evaluator.
 const MOST_NESTING: u32 = 200;
 
-impl Learner<'_> {
+impl<'m> Learner<'m> {
     #[inline(always)]
     pub fn leaf(&mut self, job: JobId, time: Time) -> Branch {
         let known = &mut self.knowledge.jobs[job.index()];
@@ -25,9 +27,9 @@ impl Learner<'_> {
             return Branch::Plain;
         }
         self.nesting += 1;
-        while let Branch::Ask(probe, node) = at {
-            at = match self.answer(probe, time) {
-                Some(answer) => self.knowledge.edges.get(&(node, answer)).copied().unwrap_or(Branch::Unknown),
+        while let Branch::Ask(node) = at {
+            at = match self.answer(self.knowledge.nodes[node.index()].probe, time) {
+                Some(answer) => self.knowledge.edge(node, answer),
                 None => Branch::Plain,
             };
         }
@@ -38,10 +40,63 @@ impl Learner<'_> {
         at
     }
 
-    /// Appends the rows that an action, or one of its alternatives, leads to. After None they mean nothing.
+    /// The present elements of a fan's collection, and their places in its roster.
+    #[inline]
+    pub fn spread(&mut self, fan: FanId, time: Time) -> Option<(&'m [ValueId], Arc<[u32]>)> {
+        let at = self.knowledge.fans[fan.index()].roster.index();
+        let collection = self.answer(*self.knowledge.rosters.get_index(at)?.0, time)?;
+        let (roster, elements) = (&mut self.knowledge.rosters[at], self.values.table.items(collection));
+        let (latest, places) = &mut roster.latest[time as usize];
+        if *latest != collection {
+            *latest = collection;
+            *places = elements.iter().map(|element| roster.elements.insert_full(*element).0 as u32).collect();
+        }
+        Some((elements, places.clone()))
+    }
+
+    /// The leaf of the job for one element.
+    #[inline(always)]
+    pub fn blade(&mut self, fan: FanId, place: u32, time: Time) -> Branch {
+        match self.knowledge.fans[fan.index()].blades.get(place as usize) {
+            Some(Blade::Disabled) => Branch::Disabled,
+            Some(Blade::Value(value)) => Branch::Value(*value),
+            Some(Blade::Job(job)) => self.leaf(*job, time),
+            Some(Blade::Unknown) | None => self.new_blade(fan, place as usize, time),
+        }
+    }
+
+    #[cold]
+    fn new_blade(&mut self, id: FanId, place: usize, time: Time) -> Branch {
+        let fan = &mut self.knowledge.fans[id.index()];
+        let element = self.knowledge.rosters[fan.roster.index()].elements[place];
+        let origin = match fan.purpose {
+            Purpose::Task(task) => Origin::Task(task, element),
+            Purpose::Fork { .. } => Origin::Alternative(id, element),
+        };
+        if let Some(more) = (place + 1).checked_sub(fan.blades.len()) {
+            fan.blades.resize(place + 1, Blade::Unknown);
+            self.knowledge.blade_count += more;
+        }
+        let job = self.knowledge.job(origin);
+        let leaf = self.leaf(job, time);
+        self.knowledge.fans[id.index()].blades[place] = match self.knowledge.jobs[job.index()].root {
+            Branch::Disabled => Blade::Disabled,
+            Branch::Value(value) => Blade::Value(value),
+            _ => Blade::Job(job),
+        };
+        leaf
+    }
+
+    /// Appends the rows that an action leads to. After None they mean nothing.
     #[inline(always)]
     pub fn successors(&mut self, job: JobId, out: &mut Vec<ValueId>) -> Option<()> {
-        match self.leaf(job, Time::Now) {
+        let leaf = self.leaf(job, Time::Now);
+        self.follow(leaf, out)
+    }
+
+    #[inline(always)]
+    fn follow(&mut self, leaf: Branch, out: &mut Vec<ValueId>) -> Option<()> {
+        match leaf {
             Branch::Disabled => Some(()),
             Branch::Steps(leaf) => self.take_steps(leaf, out),
             _ => None,
@@ -65,12 +120,10 @@ impl Learner<'_> {
                     }
                     (start <= limits::SUCCESSORS * row.len()).then_some(())?;
                 }
-                &Step::Fork(fork) => {
-                    let alternatives =
-                        self.answer(self.knowledge.forks[fork.index()].alternatives, Time::Now)?;
-                    for element in self.values.table.items(alternatives) {
-                        let job = self.knowledge.alternative(fork, *element);
-                        self.successors(job, out)?;
+                &Step::Fork(fan) => {
+                    for place in self.spread(fan, Time::Now)?.1.iter() {
+                        let leaf = self.blade(fan, *place, Time::Now);
+                        self.follow(leaf, out)?;
                     }
                 }
             }

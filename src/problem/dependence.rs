@@ -7,6 +7,7 @@ pub struct Dependence {
     /// Registers or statistics, which show the order in which states are visited.
     pub on_order: bool,
     pub reads_trace: bool,
+    pub on_chance: bool,
 }
 
 impl Dependence {
@@ -24,6 +25,7 @@ impl Dependence {
     fn note(&mut self, part: &Expr) {
         let Op::Impure(operator) = part.op else { return };
         let is_settled = |key: &Expr| matches!(&key.op, Op::Const(Value::Str(key)) if ["level", "config", "revision"].contains(&key.text()));
+        self.on_chance |= operator.is_random();
         self.reads_trace |= operator == Impure::Trace;
         self.on_order |= !(operator.is_random() || (operator == Impure::Get && is_settled(&part.args[0])));
     }

@@ -115,6 +115,10 @@ impl<'m> Problem<'m> {
             &evaluated.flat_map(|name| model.named(name)).collect::<Vec<_>>(),
             &model.definitions,
         );
+        // With random choices, an action that is tried again may have other successors.
+        for action in &mut problem.actions {
+            action.is_repeat &= !problem.dependence.on_chance;
+        }
         let is_worth_it = problem.actions.len() <= SPECIALIZED_ACTIONS;
         let mut fast = |expr: &Expr| if is_worth_it { specialize(expr, &mut splitter) } else { expr.clone() };
         problem.fast_actions = problem.actions.iter().map(|action| fast(&action.expr)).collect();

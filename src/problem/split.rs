@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::Part;
 use crate::diagnostics::{Error, Result, limits};
 use crate::eval::Evaluator;
@@ -18,17 +20,26 @@ pub struct Action {
     /// With arguments, such as `Send(1, "a")`.
     pub label: Arc<str>,
     pub expr: Expr,
+    /// An earlier action is the same, as when a disjunct ignores a parameter of those beside it.
+    pub is_repeat: bool,
 }
 
 pub struct Splitter<'m> {
     pub model: &'m Model,
     pub definitions: &'m Definitions,
     pub evaluator: Evaluator<'m>,
+    /// The actions that have been split, by address and label. Holding them keeps their addresses apart.
+    split: FxHashMap<(usize, Arc<str>), Expr>,
 }
 
 impl<'m> Splitter<'m> {
     pub fn new(model: &'m Model) -> Self {
-        Self { model, definitions: &model.definitions, evaluator: Evaluator::new(model) }
+        Self {
+            model,
+            definitions: &model.definitions,
+            evaluator: Evaluator::new(model),
+            split: FxHashMap::default(),
+        }
     }
 
     /// The body of a quantifier for each element, if its set is a constant of at most `limit` elements.
@@ -104,21 +115,24 @@ impl<'m> Splitter<'m> {
 
     pub fn actions(&mut self, next: &Expr) -> Result<Vec<Action>> {
         let mut actions = Vec::new();
+        self.split.clear();
         self.split_action(
-            Action { name: "Next".into(), label: "Next".into(), expr: next.clone() },
+            Action { name: "Next".into(), label: "Next".into(), expr: next.clone(), is_repeat: false },
             0,
             &mut actions,
         )?;
         Ok(actions)
     }
 
-    fn split_action(&mut self, action: Action, depth: usize, actions: &mut Vec<Action>) -> Result<()> {
+    fn split_action(&mut self, mut action: Action, depth: usize, actions: &mut Vec<Action>) -> Result<()> {
         if actions.len() >= limits::INSTANCES {
             return Err(Error::refused(
                 action.expr.span,
                 format!("this has more than {} actions", limits::INSTANCES),
             ));
         }
+        let place = (Arc::as_ptr(&action.expr).addr(), action.label.clone());
+        action.is_repeat |= self.split.insert(place, action.expr.clone()).is_some();
         let part = |expr: Expr| Action { expr, ..action.clone() };
         let parts: Option<Vec<Action>> = match &action.expr.op {
             _ if depth >= OPENINGS => None,
@@ -134,7 +148,7 @@ impl<'m> Splitter<'m> {
                 let instances = self.instances(*local, &action.expr, limit).filter(|all| !all.is_empty());
                 instances.map(|all| all.into_iter().map(|(_, body)| part(body)).collect())
             }
-            Op::Call(_) => self.call(&action.expr).map(|called| vec![called]),
+            Op::Call(_) => self.call(&action.expr, action.is_repeat).map(|called| vec![called]),
             // A LET is opened only to reach alternatives: opening it costs the sharing of its definitions.
             _ => Some(self.head(&action.expr))
                 .filter(|head| action.expr.op.is_indirect() && matches!(head.op, Op::Or | Op::Exists(_)))
@@ -150,7 +164,7 @@ impl<'m> Splitter<'m> {
         Ok(())
     }
 
-    fn call(&mut self, call: &Expr) -> Option<Action> {
+    fn call(&mut self, call: &Expr, is_repeat: bool) -> Option<Action> {
         let Op::Call(id) = call.op else { return None };
         let name = &self.definitions[id].name.text;
         let mut shown = Vec::new();
@@ -161,6 +175,11 @@ impl<'m> Splitter<'m> {
             );
         }
         let label = if shown.is_empty() { name.clone() } else { format!("{name}({})", shown.join(", ")) };
-        Some(Action { name: name.as_str().into(), label: label.into(), expr: self.definitions.open(call)? })
+        Some(Action {
+            name: name.as_str().into(),
+            label: label.into(),
+            expr: self.definitions.open(call)?,
+            is_repeat,
+        })
     }
 }

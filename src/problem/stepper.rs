@@ -57,6 +57,11 @@ impl<'p> Stepper<'p> {
         self.judge.level = Some(level + 1);
     }
 
+    /// Expressions evaluated so far.
+    pub fn effort(&self) -> u64 {
+        self.evaluator.effort + self.judge.effort
+    }
+
     pub fn counting_repeats(mut self) -> Self {
         self.evaluator.counts_repeats = true;
         self

@@ -8,7 +8,10 @@ use super::cache::Cache;
 use super::level::{Children, Level, MOST_CHILDREN, NodeId};
 use super::matrix::Matrices;
 use super::relation::Relations;
+use crate::resources::pace;
 
+/// Nanoseconds for an operation that misses the cache.
+pub(super) const OPERATION_WORK: u64 = 150;
 /// Bytes of nodes at which dead ones are first collected, if memory allows. Until then a dead node is
 /// worth more as a cached result than as free space.
 const FIRST_COLLECTION: usize = 600 << 20;
@@ -52,6 +55,7 @@ pub struct Kernel {
     handles: Vec<Weak<NodeId>>,
     /// Operations that missed the cache: a measure of effort that is the same on every machine.
     work: u64,
+    paid_work: u64,
     work_limit: u64,
     next_upkeep: u64,
     /// Rounds that one local fixed point may take. Each goes at least one step further.
@@ -85,6 +89,7 @@ impl Kernel {
             matrices: Matrices::default(),
             handles: Vec::new(),
             work: 0,
+            paid_work: 0,
             work_limit: u64::MAX,
             next_upkeep: 0,
             round_limit: u64::MAX,
@@ -156,6 +161,8 @@ impl Kernel {
 
     #[cold]
     fn upkeep(&mut self) {
+        pace::spend((self.work - self.paid_work) * OPERATION_WORK);
+        self.paid_work = self.work;
         self.halted |= self.work >= self.work_limit;
         self.next_upkeep = (self.work + (1 << 10)).min(if self.halted { u64::MAX } else { self.work_limit });
         // A result that is lost is worked out again with all that is below it, so the cache keeps pace

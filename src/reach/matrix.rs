@@ -5,7 +5,9 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use super::kernel::OPERATION_WORK;
 use super::{Kernel, Relation};
+use crate::resources::pace;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct MatrixId(pub u32);
@@ -136,6 +138,7 @@ impl Kernel {
         to_bottom: bool,
         compiler: &mut Compiler,
     ) -> Vec<Rule> {
+        pace::spend(6 * OPERATION_WORK);
         let mut entries = vec![(0, 0, relation)];
         for bit in (self.levels[level].first_bit..).take(self.levels[level].bit_count) {
             let corners = |(from, to, relation): (u32, u32, Relation)| {

@@ -3,8 +3,10 @@
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
+use super::kernel::OPERATION_WORK;
 use super::level::{MOST_CHILDREN, NodeId};
 use super::{Bits, Kernel, Set};
+use crate::resources::pace;
 
 impl Kernel {
     /// Works a value out for each node of a set, from the bottom up. `of_node` gets the level and the
@@ -29,6 +31,7 @@ impl Kernel {
         }
         let mut values: FxHashMap<NodeId, T> = FxHashMap::default();
         for (level, nodes) in by_level.into_iter().enumerate().rev() {
+            pace::spend(nodes.len() as u64 * 2 * OPERATION_WORK);
             let mut value = |node: NodeId| {
                 let children: smallvec::SmallVec<[&T; MOST_CHILDREN]> =
                     self.levels[level].children(node).iter().map(|child| &values[child]).collect();
@@ -50,9 +53,10 @@ impl Kernel {
     }
 
     fn code(&self, level: usize, state: &Bits) -> usize {
-        state[self.levels[level].first_bit..][..self.levels[level].bit_count]
-            .iter()
-            .fold(0, |code, bit| 2 * code + usize::from(*bit))
+        const WORD: usize = usize::BITS as usize;
+        let (level, words) = (&self.levels[level], state.as_raw_slice());
+        let bits = level.first_bit..level.first_bit + level.bit_count;
+        bits.fold(0, |code, at| 2 * code + (words[at / WORD] >> (at % WORD) & 1))
     }
 
     fn set_code(&self, level: usize, code: usize, state: &mut Bits) {
@@ -105,7 +109,9 @@ impl Kernel {
     }
 
     pub fn set_of<'a>(&mut self, states: impl IntoIterator<Item = &'a Bits>) -> Set {
-        let root = self.gather(0, &mut states.into_iter().map(|state| (0, state)).collect::<Vec<_>>());
+        let mut states: Vec<_> = states.into_iter().map(|state| (0, state)).collect();
+        pace::spend((states.len() * self.levels.len()) as u64 * OPERATION_WORK / 8);
+        let root = self.gather(0, &mut states);
         self.keep(root)
     }
 

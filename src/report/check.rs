@@ -28,7 +28,12 @@ pub fn render(
         fact(
             "states",
             style.bold(grouped(states))
-                + if outcome.counts_orbits { " (orbits of the symmetry)" } else { "" },
+                + match (outcome.counts_views, outcome.counts_orbits) {
+                    (true, true) => " (views, of the orbits of the symmetry)",
+                    (true, false) => " (views)",
+                    (false, true) => " (orbits of the symmetry)",
+                    (false, false) => "",
+                },
         );
     }
     outcome.counts.iter().for_each(|(name, count)| fact("", format!("{} satisfy {name}", grouped(count))));
@@ -112,6 +117,8 @@ fn violation(violation: &Violation, sources: &Sources, style: Style) -> String {
     if !violation.trace.steps.is_empty() {
         let kind = if violation.trace.loop_start.is_some() {
             "A behaviour that breaks it"
+        } else if violation.trace.may_be_long {
+            "A trace, which may not be shortest"
         } else {
             "A shortest trace"
         };

@@ -1,32 +1,50 @@
 //! The report of `explain` for a terminal.
 
+use std::cmp::Reverse;
+use std::time::Duration;
+
+use indexmap::IndexMap;
+
 use super::Style;
 use super::text::{columns, grouped};
+use crate::check::{ActionRow, Explanation};
 use crate::diagnostics::Sources;
-use crate::symbolic::Explanation;
+use crate::explicit::Cost;
+use crate::symbolic::Diagram;
+
+/// Rows in the list of where the time went.
+const SLOWEST: usize = 12;
+
+fn section(style: Style, title: &str, alignment: &str, header: &[&str], rows: Vec<Vec<String>>) -> String {
+    if rows.is_empty() {
+        return String::new();
+    }
+    let header = header.iter().map(|heading| heading.to_string()).collect();
+    format!("\n{}\n{}", style.bold(title), columns(style, alignment, &[vec![header], rows].concat()))
+}
 
 pub fn render(explanation: &Explanation, sources: &Sources, style: Style) -> String {
-    let Explanation { setup, variables, order, actions, states, is_complete } = explanation;
+    let Explanation { setup, diagram: Diagram { variables, order, states, .. }, shortfall, .. } = explanation;
     let widest = order.iter().map(|row| row.widest).max().unwrap_or(0).max(1);
     let bar = |width: usize| "#".repeat((width * 24).div_ceil(widest));
-    let section = |title: &str, alignment: &str, header: &[&str], rows: Vec<Vec<String>>| {
-        let header = header.iter().map(|heading| heading.to_string()).collect();
-        format!("\n{}\n{}", style.bold(title), columns(style, alignment, &[vec![header], rows].concat()))
-    };
+    let section =
+        |title: &str, alignment: &str, header: &[&str], rows| section(style, title, alignment, header, rows);
     let mut text = style.title(setup);
     let (bits, nodes) =
         variables.iter().fold((0, 0), |(bits, nodes), row| (bits + row.bits, nodes + row.nodes));
-    let reach = if *is_complete {
-        "reachable states"
-    } else {
-        "states when the work ran out, short of the fixed point"
-    };
+    let reach = if shortfall.is_none() { "reachable states" } else { "states, short of the fixed point" };
     text += &format!(
         "  {} {reach}; {} state bits, {} BDD nodes\n",
         grouped(states),
         grouped(bits),
         grouped(nodes)
     );
+    text.extend(shortfall.iter().map(|reason| format!("  The symbolic engine stopped: {reason}\n")));
+    let phases = explanation.seconds_by_phase.iter().filter(|(_, seconds)| *seconds >= 0.005);
+    let phases: Vec<String> = phases.map(|(phase, seconds)| format!("{phase} {seconds:.2} s")).collect();
+    if !phases.is_empty() {
+        text += &format!("  Its time: {}\n", phases.join(", "));
+    }
     let rows = variables.iter().map(|row| {
         vec![row.name.clone(), grouped(row.bits), grouped(row.nodes), grouped(row.widest), row.shape.clone()]
     });
@@ -50,11 +68,51 @@ pub fn render(explanation: &Explanation, sources: &Sources, style: Style) -> Str
         &["bits", "width", "", "part of the state"],
         rows.collect(),
     );
-    let rows = actions.iter().map(|row| {
-        let note = row.unencoded.map_or_else(String::new, |span| {
+    let rows = explanation.actions.iter().filter_map(|row| {
+        let encoding = row.encoding?;
+        let note = encoding.unencoded.map_or_else(String::new, |span| {
             format!("evaluated state by state, because of {}", sources.place(span))
         });
-        vec![row.label.clone(), grouped(row.relations), grouped(row.nodes), grouped(row.bits), note]
+        Some(vec![
+            row.label.clone(),
+            grouped(encoding.relations),
+            grouped(encoding.nodes),
+            grouped(encoding.bits),
+            note,
+        ])
     });
-    text + &section("Actions", "<>>><", &["action", "relations", "nodes", "most bits", ""], rows.collect())
+    text += &section("Actions", "<>>><", &["action", "relations", "nodes", "most bits", ""], rows.collect());
+    text + &time_by_formula(explanation, sources, style)
+}
+
+/// The instances of one action are added up, since they have one place in the source.
+fn time_by_formula(explanation: &Explanation, sources: &Sources, style: Style) -> String {
+    let mut rows: IndexMap<(&str, String), (Option<Duration>, Cost)> = IndexMap::new();
+    let actions = explanation.actions.iter().map(|ActionRow { label, span, encoding, cost }| {
+        (label.split('(').next().unwrap_or(label), span, encoding.map(|encoding| encoding.time), cost)
+    });
+    let checks = explanation.checks.iter().map(|check| (check.name.as_str(), &check.span, None, &check.cost));
+    for (name, span, encoding, cost) in actions.chain(checks) {
+        let (all_encoding, all) = rows.entry((name, sources.place(*span))).or_default();
+        *all_encoding = encoding.map(|time| time + all_encoding.unwrap_or_default());
+        all.time += cost.time;
+        all.evaluations += cost.evaluations;
+    }
+    rows.sort_by_key(|_, (encoding, cost)| Reverse(encoding.unwrap_or_default() + cost.time));
+    let milliseconds = |time: Duration| format!("{:.1}", 1e3 * time.as_secs_f64());
+    let rows = rows.into_iter().take(SLOWEST).map(|((name, place), (encoding, cost))| {
+        let encoding = encoding.map_or_else(String::new, milliseconds);
+        vec![name.to_string(), encoding, milliseconds(cost.time), grouped(cost.evaluations), place]
+    });
+    let title = format!(
+        "Where the time goes, in ms: to encode, and in {} states one by one",
+        grouped(explanation.sampled_states)
+    );
+    section(
+        style,
+        &title,
+        "<>>><",
+        &["formula", "symbolic", "explicit", "evaluations", "place"],
+        rows.collect(),
+    )
 }

@@ -6,12 +6,12 @@ use super::check::engine_name;
 use super::diagnostic::with_place;
 use super::induction::UNSATISFIABLE;
 use super::strength::ratio;
-use crate::check::Outcome;
+use crate::check::{Explanation, Outcome};
 use crate::diagnostics::{Diagnostic, Sources};
 use crate::evidence::{Setup, TraceStep};
 use crate::induction::{Failure, FailureKind, Induction, Preservation, Row, Strength, Subject, Subset};
 use crate::model::Value;
-use crate::symbolic::Explanation;
+use crate::symbolic::Encoding;
 
 fn as_text(pairs: &[(String, Value)]) -> Json {
     pairs
@@ -52,6 +52,7 @@ pub fn check(outcome: &Outcome, sources: &Sources) -> Json {
         "engine": engine_name(outcome.engine),
         "states": decimal(&outcome.states),
         "orbits": outcome.counts_orbits.then_some(true),
+        "counted": outcome.states.as_ref().map(|_| outcome.counted()),
         "depth": outcome.depth,
         "seed": decimal(&outcome.seed),
         "count_where": (!counts.is_empty()).then_some(counts),
@@ -66,6 +67,7 @@ pub fn check(outcome: &Outcome, sources: &Sources) -> Json {
             "violated": violation.name,
             "message": violation.cause.as_ref().map(|cause| with_place(cause, sources)),
             "trace": trace(&violation.trace.steps),
+            "shortest": (!violation.trace.steps.is_empty()).then(|| violation.trace.is_shortest()),
             "loop": violation.trace.loop_start,
         })
     });
@@ -150,19 +152,42 @@ pub fn strength(strength: &Strength, sources: &Sources) -> Json {
     all
 }
 
-pub fn explanation(explanation: &Explanation) -> Json {
-    let variables = explanation.variables.iter().map(|row| json!({ "name": row.name, "shape": row.shape, "bits": row.bits, "nodes": row.nodes, "width": row.widest }));
+pub fn explanation(explanation: &Explanation, sources: &Sources) -> Json {
+    let variables = explanation.diagram.variables.iter().map(|row| json!({ "name": row.name, "shape": row.shape, "bits": row.bits, "nodes": row.nodes, "width": row.widest }));
     let order = explanation
+        .diagram
         .order
         .iter()
         .map(|row| json!({ "slots": row.slots, "bits": row.bits, "width": row.widest }));
     let actions = explanation.actions.iter().map(|row| {
-        json!({ "action": row.label, "relations": row.relations, "nodes": row.nodes, "bits": row.bits, "encoded": row.unencoded.is_none() })
+        let size = |part: fn(Encoding) -> usize| row.encoding.map_or(0, part);
+        json!({
+            "action": row.label,
+            "place": sources.place(row.span),
+            "relations": size(|encoding| encoding.relations),
+            "nodes": size(|encoding| encoding.nodes),
+            "bits": size(|encoding| encoding.bits),
+            "encoded": row.encoding.is_some_and(|encoding| encoding.unencoded.is_none()),
+            "encoding_seconds": row.encoding.map(|encoding| encoding.time.as_secs_f64()),
+            "explicit_seconds": row.cost.time.as_secs_f64(),
+            "evaluations": row.cost.evaluations,
+        })
+    });
+    let checks = explanation.checks.iter().map(|row| {
+        json!({
+            "name": row.name,
+            "place": sources.place(row.span),
+            "explicit_seconds": row.cost.time.as_secs_f64(),
+            "evaluations": row.cost.evaluations,
+        })
     });
     json!({
-        "states": explanation.is_complete.then(|| explanation.states.to_string()),
+        "states": explanation.shortfall.is_none().then(|| explanation.diagram.states.to_string()),
+        "shortfall": explanation.shortfall,
         "variables": variables.collect::<Json>(),
         "order": order.collect::<Json>(),
+        "sampled_states": explanation.sampled_states,
         "actions": actions.collect::<Json>(),
+        "checks": checks.collect::<Json>(),
     })
 }

@@ -36,6 +36,17 @@ pub fn resident_bytes(usage: &libc::rusage) -> usize {
 
 /// Threads with stacks deep enough for any recursion within the limits. Zero workers means one per core.
 pub fn thread_pool(workers: usize) -> Result<rayon::ThreadPool> {
+    thread_pool_with(workers, || {})
+}
+
+/// As [`thread_pool`], where each thread first calls `start`.
+pub fn thread_pool_with(
+    workers: usize,
+    start: impl Fn() + Send + Sync + 'static,
+) -> Result<rayon::ThreadPool> {
     let builder = rayon::ThreadPoolBuilder::new().num_threads(workers).stack_size(limits::STACK_BYTES);
-    builder.build().map_err(|error| Error::undecided(format!("cannot start the working threads: {error}")))
+    builder
+        .start_handler(move |_| start())
+        .build()
+        .map_err(|error| Error::undecided(format!("cannot start the working threads: {error}")))
 }

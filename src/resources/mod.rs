@@ -1,6 +1,7 @@
 //! What a run has to work with, and how far it has come.
 
 pub mod machine;
+pub mod pace;
 mod progress;
 
 pub use progress::Progress;

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
+use super::pace;
 use crate::diagnostics::Error;
 
 #[derive(Default)]
@@ -18,6 +19,8 @@ struct Details {
     phase: Option<(&'static str, Instant)>,
     seconds_by_phase: Vec<(&'static str, f64)>,
     growing: Vec<String>,
+    /// The search has since gone a long way without their growing.
+    has_growth_paused: bool,
     established: Vec<String>,
 }
 
@@ -48,6 +51,7 @@ impl Progress {
     pub fn set_states(&self, count: f64) {
         // Non-negative floats sort as their bits do.
         self.states.fetch_max(count.to_bits(), Ordering::Relaxed);
+        pace::report(|standing| standing.states = standing.states.max(count));
     }
 
     pub fn states(&self) -> f64 {
@@ -55,14 +59,20 @@ impl Progress {
     }
 
     pub fn set_growing(&self, variables: Vec<String>) {
-        if !variables.is_empty() {
-            self.details().growing = variables;
-        }
+        let mut details = self.details();
+        details.growing = variables;
+        details.has_growth_paused = false;
+    }
+
+    pub fn note_pause_in_growth(&self) {
+        self.details().has_growth_paused = true;
     }
 
     /// Names the variables that seem to have no bound; empty if there are none.
     pub fn growth_hint(&self) -> String {
-        match &self.details().growing[..] {
+        let details = self.details();
+        match &details.growing[..] {
+            _ if details.has_growth_paused => String::new(),
             [] => String::new(),
             [one] => format!("; `{one}` keeps growing, so the model may need a CONSTRAINT"),
             many => format!("; `{}` keep growing, so the model may need a CONSTRAINT", many.join("`, `")),
@@ -71,7 +81,10 @@ impl Progress {
 
     /// Records a result that stands even if the run goes no further.
     pub fn establish(&self, result: String) {
-        self.details().established.push(result);
+        let established = &mut self.details().established;
+        if !established.contains(&result) {
+            established.push(result);
+        }
     }
 
     pub fn established(&self) -> Vec<String> {
@@ -79,6 +92,7 @@ impl Progress {
     }
 
     pub fn too_deep(&self, limit: u64) -> Error {
+        self.details().has_growth_paused = false;
         Error::undecided(format!(
             "the search is more than {limit} steps deep (raise --max-depth){}",
             self.growth_hint()

@@ -4,7 +4,6 @@
 //! state of the automaton.
 
 use super::labels::{Direction, LabelledSteps, Steps};
-use super::too_slow;
 use crate::diagnostics::Error;
 use crate::engine::{Behaviours, Stop};
 use crate::problem::tableau::{Edge, Obligation};
@@ -186,14 +185,13 @@ impl<'k> Product<'k> {
 }
 
 impl LabelledSteps<'_> {
-    /// A result computed after the allowance ran out means nothing.
+    /// A result computed after the search went too deep means nothing.
     fn unless_halted<T>(&mut self, result: T) -> Result<T, Stop> {
         let context = self.space.context.clone();
         match self.kernel() {
             kernel if kernel.is_too_deep() => {
                 Err(context.progress.too_deep(context.options.max_depth).into())
             }
-            kernel if kernel.is_halted() => Err(too_slow()),
             _ => Ok(result),
         }
     }

@@ -1,14 +1,17 @@
 //! The reachable steps that satisfy a formula about one step, as sets and relations.
 
+use std::collections::BTreeMap;
+
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
+use super::listing::Listing;
 use super::space::Space;
-use crate::diagnostics::Error;
 use crate::encode::{Bit, Clause};
 use crate::engine::Stop;
-use crate::eval::Failure;
-use crate::model::Level;
+use crate::eval::{Evaluated, Failure};
+use crate::learn::Predicate;
+use crate::model::{Expr, Level};
 use crate::problem::Counterexample;
 use crate::problem::temporal::Formula;
 use crate::reach::{Bits, Kernel, Plan, Relation, Set};
@@ -43,7 +46,7 @@ impl<'p> LabelledSteps<'p> {
         let problem = space.context.problem;
         let atoms = &problem.temporal.atoms;
         let states = space.system.kernel.count(&space.reached).to_f64().unwrap_or(f64::MAX);
-        space.context.state_count = Some(states);
+        space.context.known_states = states;
         space.system.budget = space.context.budget();
         let mut state_atoms = Vec::new();
         for atom in atoms {
@@ -67,10 +70,6 @@ impl<'p> LabelledSteps<'p> {
         let mut labelled =
             Self { space, state_atoms, symbolic, concrete: Vec::new(), by_action: FxHashMap::default() };
         labelled.label_doubtful_states()?;
-        // Each obligation takes several fixed points, as the explicit engine takes several passes.
-        let allowance =
-            labelled.space.context.patience.allowance(states * (1 + problem.temporal.atoms.len()) as f64);
-        labelled.kernel().allow(allowance);
         Ok(labelled)
     }
 
@@ -84,27 +83,24 @@ impl<'p> LabelledSteps<'p> {
             labels.iter().flatten().map(|atom| relation.and(&atom.doubt).sources())
         });
         let mut parts = space.system.sets(doubts);
-        parts.push(space.expanded_set.clone());
-        let doubtful = space.system.kernel.in_any(&space.reached, &parts);
-        let mut groups: std::collections::BTreeMap<Vec<bool>, Vec<(Bits, Bits)>> = Default::default();
+        parts.extend(space.checks().doubtful);
+        let (context, doubtful) = (space.context.clone(), space.among(&space.reached.clone(), &parts));
+        let mut listing = context.listing();
+        let predicate = |atom: &Expr| (atom.level > Level::State).then(|| listing.stepper.add(atom));
+        let actions: Vec<Option<Predicate>> = context.problem.temporal.atoms.iter().map(predicate).collect();
+        let mut groups: BTreeMap<Vec<bool>, Vec<(Bits, Bits)>> = BTreeMap::new();
         for from in space.list_doubtful(&doubtful)? {
-            let state = space.system.frame.layout.decode(&from);
-            for next in space.stepper.allowed_successors(&state)?.iter().chain([&state]) {
-                space.stepper.evaluator.enter(&state, Some(next));
-                let atoms = space.context.problem.temporal.atoms.iter();
-                let truths = atoms
-                    .map(|atom| Ok(atom.level > Level::State && space.stepper.evaluator.holds(atom)?))
-                    .collect::<Result<_, _>>();
-                let to = space
-                    .system
-                    .frame
-                    .layout
-                    .encode(next)
-                    .ok_or_else(|| Error::internal("a reachable state is outside the layout"))?;
-                groups
-                    .entry(truths.map_err(|failure| failed_at(space, &from, failure))?)
-                    .or_default()
-                    .push((from.clone(), to));
+            let mut label = |listing: &mut Listing, to: Bits| {
+                let truths = actions
+                    .iter()
+                    .map(|atom| atom.map_or(Ok(false), |atom| listing.stepper.holds_of_step(atom)));
+                groups.entry(truths.collect::<Evaluated<_>>()?).or_default().push((from.clone(), to));
+                Ok(())
+            };
+            let labelled = space.visit_steps(&from, &mut listing, &mut label);
+            if let Err(failure) = labelled.and_then(|()| label(&mut listing, from.clone())) {
+                drop(listing);
+                return Err(failed_at(space, &from, failure));
             }
         }
         let relation = |(truths, steps): (_, Vec<(Bits, Bits)>)| {

@@ -11,27 +11,45 @@ use crate::reach::{Bits, Set};
 
 impl Space<'_> {
     /// The allowed successors of states whose doubts have been settled.
-    fn successors(&mut self, states: &Set) -> Set {
-        let relations = self.system.relations(|step| step.relation);
-        let kernel = &mut self.system.kernel;
-        let (symbolic, expanded) =
-            (kernel.image(states, &relations, &Set::full()), kernel.intersection(states, &self.expanded_set));
-        let listed = kernel.first_states(&expanded, usize::MAX);
-        let concrete = kernel.set_of(listed.iter().flat_map(|state| &self.expanded[state]));
-        kernel.union(&symbolic, &concrete)
+    fn successors(&mut self, states: &Set) -> Result<Set, Stop> {
+        let (relations, mut ends) = (self.system.relations(|step| step.relation), Vec::new());
+        let symbolic = self.system.kernel.image(states, &relations, &Set::full());
+        self.visit_doubtful_steps(states, |_, to| ends.push(to))?;
+        let concrete = self.system.kernel.set_of(&ends);
+        Ok(self.system.kernel.union(&symbolic, &concrete))
     }
 
     /// The states of `layer` that have an allowed successor in `targets`.
-    fn predecessors(&mut self, targets: &Set, layer: &Set) -> Set {
+    fn predecessors(&mut self, targets: &Set, layer: &Set) -> Result<Set, Stop> {
         let relations = self.system.relations(|step| step.relation);
         let reversed = self.system.reversed(&relations);
-        let kernel = &mut self.system.kernel;
-        let (symbolic, expanded) =
-            (kernel.image(targets, &reversed, layer), kernel.intersection(layer, &self.expanded_set));
-        let mut listed = kernel.first_states(&expanded, usize::MAX);
-        listed.retain(|state| self.expanded[state].iter().any(|next| kernel.contains(targets, next)));
-        let concrete = kernel.set_of(&listed);
-        kernel.union(&symbolic, &concrete)
+        let symbolic = self.system.kernel.image(targets, &reversed, layer);
+        let concrete = self.concrete_predecessors(targets, layer)?;
+        Ok(self.system.kernel.union(&symbolic, &concrete))
+    }
+
+    pub(super) fn concrete_predecessors(&mut self, targets: &Set, layer: &Set) -> Result<Set, Stop> {
+        let mut steps = Vec::new();
+        self.visit_doubtful_steps(layer, |from, to| steps.push((from.clone(), to)))?;
+        steps.retain(|(_, to)| self.system.kernel.contains(targets, to));
+        Ok(self.system.kernel.set_of(steps.iter().map(|(from, _)| from)))
+    }
+
+    fn visit_doubtful_steps(&mut self, states: &Set, mut visit: impl FnMut(&Bits, Bits)) -> Result<(), Stop> {
+        let (context, settled) =
+            (self.context.clone(), self.system.kernel.intersection(states, &self.expanded));
+        if settled.is_empty() {
+            return Ok(());
+        }
+        let parts = self.checks().doubtful;
+        let doubtful = self.among(&settled, &parts);
+        for from in self.system.kernel.first_states(&doubtful, usize::MAX) {
+            self.visit_steps(&from, &mut context.listing(), |_, to| {
+                visit(&from, to);
+                Ok(())
+            })?;
+        }
+        Ok(())
     }
 
     /// Searches layer by layer, and stops with the fault that TLC would meet first.
@@ -43,15 +61,10 @@ impl Space<'_> {
         self.reached = self.initial.clone();
         while !layer.is_empty() {
             layers.push(layer.clone());
-            let mut faulty = self.stuck_or_breaking(&layer, &checks);
-            loop {
-                let examined = self.expand_doubtful(&layer, &checks, false)?;
-                faulty = self.system.kernel.union(&faulty, &examined.faulty);
-                if examined.is_complete || !faulty.is_empty() {
-                    break;
-                }
-            }
-            let successors = self.successors(&layer);
+            let (stuck, failing) =
+                (self.stuck_or_breaking(&layer, &checks), self.settle_layer(&layer, &checks)?);
+            let faulty = self.system.kernel.union(&stuck, &failing);
+            let successors = self.successors(&layer)?;
             let kernel = &mut self.system.kernel;
             let (new, outside) = (
                 kernel.difference(&successors, &self.reached),
@@ -59,15 +72,17 @@ impl Space<'_> {
             );
             self.was_constrained |= !outside.is_empty();
             let generated = kernel.union(&new, &outside);
-            let violating = loop {
-                match self.violating(&generated, &checks)? {
-                    (violating, all_judged) if all_judged || !violating.is_empty() => break violating,
-                    _ => {}
+            let mut violating = self.among(&generated, &checks.violating);
+            loop {
+                let (failed, all_judged) = self.judged_violating(&generated, &checks)?;
+                violating = self.system.kernel.union(&violating, &failed);
+                if all_judged || !violating.is_empty() {
+                    break;
                 }
-            };
+            }
             if !violating.is_empty() || !faulty.is_empty() {
                 let (inward, reversed) =
-                    (self.predecessors(&violating, &layer), self.system.reversed(&rejected));
+                    (self.predecessors(&violating, &layer)?, self.system.reversed(&rejected));
                 let kernel = &mut self.system.kernel;
                 let parts = [faulty, inward, kernel.image(&violating, &reversed, &layer)];
                 let faulty = kernel.in_any(&layer, &parts);
@@ -94,7 +109,7 @@ impl Space<'_> {
         if work >= *next_review {
             *next_review = work + work / 2;
             context.progress.set_states(self.system.kernel.count(&self.reached).to_f64().unwrap_or(f64::MAX));
-            if work > context.patience.allowance(context.progress.states()) {
+            if work > context.patience.allowance() {
                 return Err(too_slow());
             }
         }
@@ -102,14 +117,14 @@ impl Space<'_> {
     }
 
     /// The layers of the finished search, up to the first that meets `goal`.
-    fn layers_until(&mut self, goal: &Set) -> Vec<Set> {
+    fn layers_until(&mut self, goal: &Set) -> Result<Vec<Set>, Stop> {
         let (mut layers, mut layer, mut seen) = (Vec::new(), self.initial.clone(), self.initial.clone());
         while !layer.is_empty() {
             layers.push(layer.clone());
             if self.system.kernel.overlap(&layer, goal) {
                 break;
             }
-            let successors = self.successors(&layer);
+            let successors = self.successors(&layer)?;
             layer = self.system.kernel.difference(&successors, &seen);
             seen = self.system.kernel.union(&seen, &layer);
             if goal.is_empty() {
@@ -119,17 +134,17 @@ impl Space<'_> {
                 }
             }
         }
-        layers
+        Ok(layers)
     }
 
-    pub fn depth(&mut self) -> u64 {
-        self.depth.unwrap_or_else(|| self.layers_until(&Set::empty()).len() as u64)
+    pub fn depth(&mut self) -> Result<u64, Stop> {
+        self.depth.map_or_else(|| Ok(self.layers_until(&Set::empty())?.len() as u64), Ok)
     }
 
     /// A shortest path to a reachable state.
     pub(super) fn path_to(&mut self, state: &Bits) -> Result<Vec<State>, Stop> {
         let goal = self.system.kernel.set_of([state]);
-        let layers = self.layers_until(&goal);
+        let layers = self.layers_until(&goal)?;
         self.first_path(&layers, goal)
     }
 
@@ -138,7 +153,7 @@ impl Space<'_> {
     fn first_path(&mut self, layers: &[Set], goal: Set) -> Result<Vec<State>, Stop> {
         let mut cones = vec![goal];
         for layer in layers.iter().rev().skip(1) {
-            cones.push(self.predecessors(&cones[cones.len() - 1].clone(), layer));
+            cones.push(self.predecessors(&cones[cones.len() - 1].clone(), layer)?);
         }
         let (system, start) = (&self.system, cones.pop().unwrap_or_else(Set::empty));
         let is_in = |cone: &Set, state: &State| {

@@ -3,53 +3,62 @@
 //! It guesses a layout, chooses an order, reaches the fixed point, and starts again with a wider layout if a
 //! reachable step leaves it.
 
+mod coder;
+mod diagram;
+mod dive;
 mod doubts;
-mod explain;
 mod fair_cycles;
 mod labels;
 mod lasso;
 mod layers;
+mod listing;
+mod rough;
 mod search;
 mod space;
 pub mod system;
 
 use num_bigint::BigUint;
 
-pub use explain::{Explanation, explain};
+pub use diagram::{Diagram, Encoding, Sight};
 pub use labels::LabelledSteps;
 pub use search::Search;
 
 use crate::engine::{Options, Stop};
-use crate::problem::{Named, Problem};
+use crate::problem::{Counterexample, Named, Problem};
 use crate::resources::Progress;
+use crate::table::Table;
 
-/// When the symbolic engine gives up. Work is counted in BDD operations, so the choice is the same on
-/// every run and every machine.
+/// When the symbolic engine gives up.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Patience {
     Unlimited,
-    /// Once visiting the states found so far one by one would have been cheaper.
-    WhileAhead,
-    /// After this much work.
+    /// Once the model seems to be one for the explicit engine.
+    Racing,
+    /// After this many operations of the kernel.
     Fixed(u64),
 }
 
 impl Patience {
-    /// The work that may be spent on a model with at least this many states.
-    fn allowance(self, states: f64) -> u64 {
-        /// About a second; and about what the explicit engine spends on one state.
-        const START: f64 = 4e6;
-        const PER_STATE: f64 = 20.0;
-        match self {
-            Self::Unlimited => u64::MAX,
-            Self::WhileAhead => (START + PER_STATE * states) as u64,
-            Self::Fixed(work) => work,
-        }
+    fn allowance(self) -> u64 {
+        if let Self::Fixed(work) = self { work } else { u64::MAX }
     }
 }
 
+/// What a search is given.
+#[derive(Clone, Copy)]
+pub struct Brief<'p> {
+    pub problem: &'p Problem<'p>,
+    pub options: &'p Options,
+    pub patience: Patience,
+    pub progress: &'p Progress,
+    pub table: &'p Table,
+    /// Is told of a trace to a fault as soon as there is one, before the shortest is sought.
+    pub note_fault: &'p (dyn Fn(Counterexample) + Sync),
+    pub observe: &'p (dyn Fn(Sight) + Sync),
+}
+
 fn too_slow() -> Stop {
-    Stop::GiveUp("the BDDs cost more than visiting the states one by one".into())
+    Stop::GiveUp("the work that was allowed has run out".into())
 }
 
 /// The number of reachable states, if it can be had within `work`. `types` suggest the layout.
@@ -60,8 +69,8 @@ pub fn count_reachable(
     work: u64,
     progress: &Progress,
 ) -> Option<BigUint> {
-    let search = Search::new(problem, options, Patience::Fixed(work), progress, types)
-        .ok()
-        .filter(|_| problem.view.is_none())?;
+    let (patience, table) = (Patience::Fixed(work), &Table::default());
+    let brief = Brief { problem, options, patience, progress, table, note_fault: &drop, observe: &|_| {} };
+    let search = Search::new(brief, types).ok().filter(|_| problem.view.is_none())?;
     search.run().ok().map(|space| space.system.kernel.count(&space.reached))
 }

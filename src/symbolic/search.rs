@@ -1,28 +1,39 @@
 //! Finds a layout that holds the reachable states, and an order in which they can be computed.
 
 use std::cmp::Reverse;
+use std::sync::{Arc, Mutex};
 
 use rayon::prelude::*;
 
+use super::dive::dive;
+use super::listing::{Explored, Listing};
 use super::space::{Context, Interruption, Space};
-use super::{Patience, too_slow};
+use super::{Brief, Patience, Sight, too_slow};
 use crate::diagnostics::{Error, limits};
-use crate::engine::{Options, Stop, Strategy};
+use crate::encode::metered;
+use crate::engine::{Stop, Strategy};
 use crate::eval::{Flow, State};
 use crate::layout::order::{self, Order};
-use crate::layout::{Layout, Sampler, Shape, type_bound};
+use crate::layout::{Layout, Shape, type_bound};
 use crate::problem::conjuncts::conjuncts;
-use crate::problem::{Named, PrefixSearch, Problem, Stepper};
-use crate::resources::Progress;
+use crate::problem::{Named, PrefixSearch, Stepper};
+use crate::resources::pace;
 
 /// Up to this many initial states are listed rather than encoded.
 const LISTED_INITIAL_STATES: usize = 2_000;
 /// Steps in the first look at the states, and in a proper sample if declared types do not make it needless.
 const GLANCE: usize = 1_000;
 const SAMPLE: usize = 30_000;
+const DIVE: usize = 10_000;
+/// Successors to generate, at least, after the last one that showed something new.
+const PATIENCE: usize = 1_500;
+/// With no rival to list the states, a sample goes on for longer if it keeps showing new values.
+const LONE_SAMPLE: usize = 300_000;
 /// When another engine can take over: the bits of all layouts tried, and the widenings of one variable.
 const IMPATIENT_BITS: usize = 16_000;
 const IMPATIENT_WIDENINGS: usize = 16;
+/// A finite variable may well outgrow its first few guesses.
+const WIDENINGS_THAT_SHOW_GROWTH: usize = 4;
 const VAST_BITS: usize = 256;
 /// Work for the provisional order, which settles small models; and for each order in the race.
 const SURVEY_WORK: u64 = 30_000;
@@ -30,8 +41,8 @@ const TRIAL_WORK: u64 = 1_000_000;
 
 pub struct Search<'p> {
     context: Context<'p>,
-    sampler: Sampler,
-    stepper: Stepper<'p>,
+    /// Whether some reachable state is known to have a fault.
+    saw_fault: bool,
     prefixes: PrefixSearch<'p>,
     /// How often each variable's shape has grown.
     widenings: Vec<usize>,
@@ -41,75 +52,96 @@ pub struct Search<'p> {
 
 impl<'p> Search<'p> {
     /// `hints` are predicates whose type conjuncts, such as `x \in 0..9`, suggest shapes.
-    pub fn new(
-        problem: &'p Problem<'p>,
-        options: &'p Options,
-        patience: Patience,
-        progress: &'p Progress,
-        hints: &[Named],
-    ) -> Result<Self, Stop> {
+    pub fn new(brief: Brief<'p>, hints: &[Named]) -> Result<Self, Stop> {
+        let Brief { problem, progress, table, .. } = brief;
         progress.enter("sampling");
-        let (mut stepper, mut initial) = (Stepper::new(problem), Vec::new());
-        let mut sampler = Sampler::new(problem.model.variables.len());
+        let (mut listing, mut initial) = (Listing::new(problem, table), Vec::new());
         let mut listed = |state: State, inside| {
-            sampler.include(&state);
+            listing.add_initial(&state, inside);
             initial.push((state, inside));
             if initial.len() > LISTED_INITIAL_STATES { Flow::Stop } else { Flow::Continue }
         };
-        let all_listed = stepper.initial_states(&mut listed).map_err(Stop::Found)? == Flow::Continue;
-        let starts: Vec<State> =
-            initial.iter().filter(|(_, inside)| *inside).map(|(state, _)| state.clone()).collect();
-        let context = Context {
-            problem,
-            options,
-            patience,
-            progress,
-            initial: all_listed.then(|| initial.into()),
-            state_count: None,
-        };
+        let all_listed =
+            Stepper::new(problem).initial_states(&mut listed).map_err(Stop::Found)? == Flow::Continue;
+        let (initial, listing) = (all_listed.then(|| initial.into()), Arc::new(Mutex::new(listing)));
         let mut search = Self {
-            context,
-            widenings: vec![0; sampler.shapes.len()],
-            sampler,
-            stepper,
+            context: Context { brief, initial, known_states: 0.0, listing },
+            widenings: vec![0; problem.model.variables.len()],
+            saw_fault: false,
             prefixes: PrefixSearch::new(problem),
             winner: None,
         };
-        let init: Vec<Named> = problem
-            .init
-            .iter()
-            .filter(|_| !all_listed)
-            .map(|expr| Named { name: String::new(), expr: expr.clone() })
-            .collect();
-        for budget in [GLANCE, SAMPLE] {
-            if let Some(count) =
-                search.sampler.explore(&mut search.stepper, starts.clone(), budget).filter(|_| all_listed)
-            {
-                search.context.state_count = Some(count as f64);
+        let init = problem.init.iter().filter(|_| !all_listed);
+        let init: Vec<Named> = init.map(|expr| Named { name: String::new(), expr: expr.clone() }).collect();
+        for budget in [GLANCE, search.sample_budget()] {
+            if search.sample(budget) && all_listed {
                 return Ok(search);
             }
             search.take_hints(&init);
-            if search.take_hints(hints) || search.sampler.saw_fault {
+            let is_typed = search.take_hints(hints);
+            pace::report(|standing| standing.is_confident |= is_typed);
+            if is_typed || !all_listed {
+                search.context.known_states = f64::INFINITY;
+            }
+            if is_typed || search.saw_fault {
+                return Ok(search);
+            }
+            if budget == GLANCE && !problem.invariants.is_empty() && search.dive() {
                 return Ok(search);
             }
         }
-        search.sampler.shapes.iter_mut().for_each(Shape::generalize);
+        search.context.listing().shapes.iter_mut().for_each(Shape::generalize);
         Ok(search)
+    }
+
+    /// Says whether it met a fault.
+    fn dive(&mut self) -> bool {
+        let mut listing = self.context.listing();
+        let start = listing.rows.keys().next().cloned();
+        let Some(found) = start.and_then(|start| dive(&mut listing.stepper, &start, DIVE)) else {
+            return false;
+        };
+        (self.context.note_fault)(found);
+        self.saw_fault = true;
+        true
+    }
+
+    fn sample_budget(&self) -> usize {
+        let least = if self.context.patience == Patience::Unlimited { LONE_SAMPLE } else { SAMPLE };
+        least.max(self.context.listing().generated)
+    }
+
+    /// Says whether every listed state has been expanded.
+    fn sample(&mut self, budget: usize) -> bool {
+        // A sample that spares one more encoding is worth about as much as that would cost.
+        let patience = (self.context.progress.states() as usize).clamp(PATIENCE, budget.max(PATIENCE));
+        let mut listing = self.context.listing();
+        let (explored, count) = (listing.sample(budget, patience), listing.rows.len() as f64);
+        if let Explored::Fault(row) = explored {
+            self.saw_fault = true;
+            if let Some(found) = listing.counterexample(row) {
+                (self.context.note_fault)(found);
+            }
+        }
+        drop(listing);
+        self.context.known_states = self.context.known_states.max(count);
+        matches!(explored, Explored::All)
     }
 
     /// Adopts declared types, unless they are far larger than what the sample saw. Says whether every
     /// variable got one.
     fn take_hints(&mut self, hints: &[Named]) -> bool {
         let (model, mut typed) = (self.context.problem.model, vec![false; self.widenings.len()]);
+        let mut listing = self.context.listing();
         for instance in hints
             .iter()
             .flat_map(|hint| conjuncts(model, &hint.name, &hint.expr))
             .flat_map(|conjunct| conjunct.instances)
         {
             if let Some((variable, Some(declared))) =
-                type_bound(&instance.expr, &model.definitions, &mut self.stepper.evaluator)
+                type_bound(&instance.expr, &model.definitions, &mut listing.stepper.plain.evaluator)
             {
-                let shape = &mut self.sampler.shapes[variable.0];
+                let shape = &mut listing.shapes[variable.0];
                 if declared.bits() <= 3 * shape.bits() + 32 {
                     shape.join(&declared);
                     typed[variable.0] = true;
@@ -120,38 +152,39 @@ impl<'p> Search<'p> {
     }
 
     /// The space of all reachable states, if none has a fault.
-    pub fn run(self) -> Result<Space<'p>, Stop> {
-        self.run_as_far_as_possible()
-            .and_then(|(space, is_complete)| if is_complete { Ok(space) } else { Err(too_slow()) })
-    }
-
-    /// As [`Self::run`], but when patience runs out, returns the states found so far and false.
-    pub(super) fn run_as_far_as_possible(mut self) -> Result<(Space<'p>, bool), Stop> {
+    pub fn run(mut self) -> Result<Space<'p>, Stop> {
         let mut bits_encoded = 0;
         loop {
+            (self.context.observe)(Sight::Shapes(&self.context.listing().shapes));
+            self.context.known_states = self.context.known_states.max(self.context.progress.states());
             self.watch_if_endless()?;
             bits_encoded += self.admit_shapes(bits_encoded)?;
-            let old = self.sampler.shapes.clone();
+            let old = self.context.listing().shapes.clone();
             match self.search_layout(&Layout::new(&old)) {
                 Ok(searched) => return Ok(searched),
                 Err(Interruption::Stop(stop)) => return Err(stop),
-                Err(Interruption::Faulty) => self.sampler.saw_fault = true,
+                Err(Interruption::Faulty) => self.saw_fault = true,
                 Err(Interruption::InitialShape(variable, shape)) => {
-                    self.sampler.shapes[variable.0].join(&shape)
+                    self.context.listing().shapes[variable.0].join(&shape)
                 }
-                Err(Interruption::Escaped(states)) => self.widen(states, &old),
+                Err(Interruption::Escaped) => self.widen(&old),
+                Err(Interruption::Outgrown(states)) => {
+                    self.context.known_states = states;
+                    bits_encoded = 0;
+                }
             }
         }
     }
 
     /// The bits that the shapes need, unless they are too many or have grown too often.
     fn admit_shapes(&self, bits_encoded: usize) -> Result<usize, Stop> {
-        let Context { problem, patience, progress, .. } = self.context;
+        let Brief { problem, patience, progress, .. } = self.context.brief;
         let (bits_left, most_widenings) = match patience {
             Patience::Unlimited => (limits::STATE_BITS, limits::WIDENINGS),
             _ => (IMPATIENT_BITS.saturating_sub(bits_encoded), IMPATIENT_WIDENINGS),
         };
-        let sizes = || problem.model.variables.iter().zip(self.sampler.shapes.iter().map(Shape::bits));
+        let listing = self.context.listing();
+        let sizes = || problem.model.variables.iter().zip(listing.shapes.iter().map(Shape::bits));
         let bits = sizes().map(|(_, bits)| bits).sum();
         let reason = if bits > bits_left {
             let largest = sizes().max_by_key(|(_, bits)| *bits).map_or("", |(name, _)| &name.text);
@@ -164,25 +197,21 @@ impl<'p> Search<'p> {
         Err(Stop::GiveUp(reason + &progress.growth_hint()))
     }
 
-    fn widen(&mut self, escaped: Vec<(State, bool)>, old: &[Shape]) {
+    fn widen(&mut self, old: &[Shape]) {
         self.context.progress.enter("sampling");
-        escaped.iter().for_each(|(state, _)| _ = self.sampler.include(state));
-        self.sampler.explore(
-            &mut self.stepper,
-            escaped.into_iter().filter(|(_, inside)| *inside).map(|(state, _)| state).collect(),
-            SAMPLE,
-        );
-        let mut growing = Vec::new();
+        let is_exact = self.sample(self.sample_budget()) && self.context.initial.is_some();
+        let (mut listing, mut growing) = (self.context.listing(), Vec::new());
         for (index, (shape, old)) in
-            self.sampler.shapes.iter_mut().zip(old).enumerate().filter(|(_, (new, old))| *new != *old)
+            listing.shapes.iter_mut().zip(old).enumerate().filter(|(_, (new, old))| *new != *old)
         {
-            shape.extrapolate(old);
-            shape.generalize();
+            if !is_exact {
+                shape.extrapolate(old);
+                shape.generalize();
+            }
             self.widenings[index] += 1;
-            growing.extend(
-                (self.widenings[index] >= 2)
-                    .then(|| self.context.problem.model.variables[index].text.clone()),
-            );
+            if self.widenings[index] >= WIDENINGS_THAT_SHOW_GROWTH && !is_exact {
+                growing.push(self.context.problem.model.variables[index].text.clone());
+            }
         }
         self.context.progress.set_growing(growing);
     }
@@ -190,7 +219,7 @@ impl<'p> Search<'p> {
     /// A shape that is vast or has grown twice may never stop growing, and then liveness would never be
     /// looked at.
     fn watch_if_endless(&mut self) -> Result<(), Stop> {
-        let is_vast = self.sampler.shapes.iter().any(|shape| shape.bits() > VAST_BITS);
+        let is_vast = self.context.listing().shapes.iter().any(|shape| shape.bits() > VAST_BITS);
         let repeats = self.widenings.iter().max().map_or(0, |most| most.saturating_sub(1));
         let effort = (repeats * SAMPLE).max(usize::from(is_vast) * GLANCE);
         let found = (effort > 0).then(|| self.prefixes.advance(effort)).flatten();
@@ -202,37 +231,32 @@ impl<'p> Search<'p> {
         Space::new(self.context.clone(), layout.reordered(order))
     }
 
-    fn search_layout(&mut self, layout: &Layout) -> Result<(Space<'p>, bool), Interruption> {
+    fn search_layout(&mut self, layout: &Layout) -> Result<Space<'p>, Interruption> {
         let provisional = order::provisional(layout);
         let mut space = self.space(layout, &provisional)?;
-        let saturates = self.context.options.strategy == Strategy::Saturation && !self.sampler.saw_fault;
+        let saturates = self.context.options.strategy == Strategy::Saturation && !self.saw_fault;
         if saturates && space.advance(SURVEY_WORK)? {
-            return Ok((space, true));
+            return Ok(space);
         }
         let orders = order::candidates(layout, space.usage());
         let first = &orders[self.winner.unwrap_or(0).min(orders.len() - 1)];
         if *first != provisional {
             space = self.space(layout, first)?;
         }
-        if self.sampler.saw_fault || self.context.options.strategy == Strategy::Bfs {
+        if self.saw_fault || self.context.options.strategy == Strategy::Bfs {
             space.search_by_layers()?;
-            return if self.sampler.saw_fault {
+            return if self.saw_fault {
                 Err(Stop::from(Error::internal("a fault was seen but not found again")).into())
             } else {
-                Ok((space, true))
+                Ok(space)
             };
         }
-        let mut allowance = TRIAL_WORK.min(self.context.patience.allowance(0.0));
+        let mut allowance = TRIAL_WORK.min(self.context.patience.allowance());
         while !space.advance(allowance)? {
+            self.context.progress.note_pause_in_growth();
             let work = space.system.kernel.work();
-            let Some(left) = self
-                .context
-                .patience
-                .allowance(self.context.progress.states())
-                .checked_sub(work)
-                .filter(|_| !space.is_abandoned)
-            else {
-                return Ok((space, false));
+            let Some(left) = self.context.patience.allowance().checked_sub(work) else {
+                return Err(too_slow().into());
             };
             if self.winner.is_none() {
                 space = self.race(space, layout, &orders);
@@ -240,7 +264,7 @@ impl<'p> Search<'p> {
             // Each pause checks the invariants so far, so a fault is found long before a vast fixed point is.
             allowance = (3 * work).min(left).max(TRIAL_WORK);
         }
-        Ok((space, true))
+        Ok(space)
     }
 
     /// Gives every order the work that the first has had, and keeps the one that has found most states.
@@ -250,7 +274,9 @@ impl<'p> Search<'p> {
             ((space.system.kernel.count(&space.reached), finished, Reverse(index)), space)
         };
         let rivals = orders.par_iter().enumerate().skip(1).filter_map(|(index, order)| {
-            let mut space = Space::new(self.context.clone(), layout.reordered(order)).ok()?;
+            // A meter of its own counts the same work on whichever thread it runs.
+            let mut space =
+                metered(u64::MAX, || Space::new(self.context.clone(), layout.reordered(order)))?.ok()?;
             Some(scored(index, space.saturate(TRIAL_WORK), space))
         });
         let (leader, best_rival) = (scored(0, false, leader), rivals.max_by(|a, b| a.0.cmp(&b.0)));

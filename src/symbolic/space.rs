@@ -1,47 +1,65 @@
 //! The states reached so far in one system, and the checks on them.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use num_traits::ToPrimitive;
-use rustc_hash::FxHashMap;
 
-use super::Patience;
+use super::coder::Coder;
+use super::listing::Listing;
 use super::system::System;
+use super::{Brief, Patience, Sight};
 use crate::encode::{Bit, Clause, Encoder, Initial};
-use crate::engine::{Options, Stop, Strategy};
+use crate::engine::{Stop, Strategy};
 use crate::eval::{Flow, State};
 use crate::layout::order::Usage;
 use crate::layout::{Layout, Shape};
 use crate::model::VarId;
 use crate::problem::conjuncts::{conjuncts, in_order};
-use crate::problem::{Counterexample, Named, Problem, Stepper};
-use crate::reach::{Bits, Plan, Set, chain};
-use crate::resources::Progress;
+use crate::problem::{Counterexample, Named, Stepper};
+use crate::reach::{Plan, Set, chain};
 
 /// The nodes that any formula may cost.
-const LEAST_BUDGET: u64 = 300_000;
+const LEAST_BUDGET: u64 = 30_000;
+const LEAST_CLAUSE_BUDGET: u64 = 300_000;
 
 #[derive(Clone)]
 pub(super) struct Context<'p> {
-    pub problem: &'p Problem<'p>,
-    pub options: &'p Options,
-    pub patience: Patience,
-    pub progress: &'p Progress,
+    pub brief: Brief<'p>,
     /// The initial states, each with whether it is within the constraints, if they are few.
     pub initial: Option<Arc<[(State, bool)]>>,
-    /// The number of reachable states, once it is known.
-    pub state_count: Option<f64>,
+    /// At least this many states are reachable; infinite for a model that is expected to suit the encoder.
+    pub known_states: f64,
+    pub listing: Arc<Mutex<Listing<'p>>>,
 }
 
-impl Context<'_> {
-    /// The nodes that a formula may cost before it is left to the concrete evaluator. That is little
-    /// if there are known to be few states to evaluate it in.
+impl<'p> std::ops::Deref for Context<'p> {
+    type Target = Brief<'p>;
+
+    fn deref(&self) -> &Brief<'p> {
+        &self.brief
+    }
+}
+
+impl<'p> Context<'p> {
+    pub fn listing(&self) -> MutexGuard<'_, Listing<'p>> {
+        self.listing.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn formula_count(&self) -> u64 {
+        self.problem.actions.len().max(4) as u64
+    }
+
+    pub fn full_budget(&self) -> u64 {
+        let all_actions = if self.patience == Patience::Unlimited { 80_000_000 } else { 20_000_000 };
+        (all_actions / self.formula_count()).max(LEAST_CLAUSE_BUDGET)
+    }
+
+    /// The nodes that a formula may cost before its states are listed instead. All formulas together may cost
+    /// about what listing the known states would.
     pub fn budget(&self) -> u64 {
-        const ALL_ACTIONS: u64 = 20_000_000;
-        const PER_STATE: f64 = 100.0;
-        let share = ALL_ACTIONS / self.problem.actions.len().max(4) as u64
-            * if self.patience == Patience::Unlimited { 4 } else { 1 };
-        share.min(self.state_count.map_or(u64::MAX, |count| (PER_STATE * count) as u64)).max(LEAST_BUDGET)
+        const PER_STATE: f64 = 120.0;
+        ((PER_STATE * self.known_states) as u64 / self.formula_count())
+            .clamp(LEAST_BUDGET, self.full_budget())
     }
 }
 
@@ -50,8 +68,10 @@ pub(super) enum Interruption {
     Stop(Stop),
     /// Some reachable state has a fault; a search by layers will find the first.
     Faulty,
-    /// These reachable states lie outside the layout. Those marked are within the constraints.
-    Escaped(Vec<(State, bool)>),
+    /// The listing has met values that lie outside the layout.
+    Escaped,
+    /// With this many states, what had no encoding is worth a larger budget.
+    Outgrown(f64),
     InitialShape(VarId, Shape),
 }
 
@@ -86,22 +106,23 @@ pub struct Space<'p> {
     /// Initial states outside the constraints.
     pub(super) rejected_initial: Set,
     pub reached: Set,
-    /// Doubtful states that have been expanded concretely, with their allowed successors.
-    pub expanded: FxHashMap<Bits, Vec<Bits>>,
-    pub(super) expanded_set: Set,
-    /// Too many states have had to be expanded one by one for the search to go on.
-    pub(super) is_abandoned: bool,
+    pub(super) coder: Coder,
+    /// How many rows of the listing have been taken over.
+    pub(super) imported_rows: usize,
+    /// States that have been expanded one by one.
+    pub(super) expanded: Set,
+    pub expanded_count: usize,
     /// States whose invariants have been judged concretely, and those of them that failed.
     pub(super) judged: Set,
-    pub(super) judged_violating: Set,
-    pub(super) concretely_enabled: Vec<bool>,
-    pub was_constrained: bool,
+    pub(super) judged_count: usize,
+    pub(super) failed: Set,
+    pub(super) was_constrained: bool,
     pub(super) depth: Option<u64>,
 }
 
 impl<'p> Space<'p> {
     pub(super) fn new(context: Context<'p>, layout: Layout) -> Result<Self, Interruption> {
-        let (Context { problem, options, .. }, budget) = (context.clone(), context.budget());
+        let (Brief { problem, options, .. }, budget) = (context.brief, context.budget());
         let mut system = System::new(problem, layout, budget, options.memory, false);
         system.kernel.limit_depth(options.max_depth);
         let relations = system.relations(|step| step.relation);
@@ -114,12 +135,13 @@ impl<'p> Space<'p> {
             initial: Set::empty(),
             rejected_initial: Set::empty(),
             reached: Set::empty(),
-            expanded: FxHashMap::default(),
-            expanded_set: Set::empty(),
-            is_abandoned: false,
+            coder: Coder::default(),
+            imported_rows: 0,
+            expanded: Set::empty(),
+            expanded_count: 0,
             judged: Set::empty(),
-            judged_violating: Set::empty(),
-            concretely_enabled: vec![false; problem.actions.len()],
+            judged_count: 0,
+            failed: Set::empty(),
             was_constrained: false,
             depth: None,
         };
@@ -129,7 +151,7 @@ impl<'p> Space<'p> {
     }
 
     fn find_initial_states(&mut self) -> Result<(), Interruption> {
-        let Context { problem, .. } = self.context;
+        let Brief { problem, .. } = self.context.brief;
         if let Some(listed) = self.context.initial.clone() {
             return self.adopt_initial(listed.iter().cloned());
         }
@@ -154,15 +176,18 @@ impl<'p> Space<'p> {
     }
 
     fn adopt_initial(&mut self, listed: impl Iterator<Item = (State, bool)>) -> Result<(), Interruption> {
-        let (mut sides, mut escaped) = ([Vec::new(), Vec::new()], Vec::new());
+        let (mut sides, mut have_escaped) = ([Vec::new(), Vec::new()], false);
         for (state, inside) in listed {
             match self.system.frame.layout.encode(&state) {
                 Some(bits) => sides[usize::from(inside)].push(bits),
-                None => escaped.push((state, inside)),
+                None => {
+                    self.context.listing().add_initial(&state, inside);
+                    have_escaped = true;
+                }
             }
         }
         [self.rejected_initial, self.initial] = sides.map(|states| self.system.kernel.set_of(&states));
-        if escaped.is_empty() { Ok(()) } else { Err(Interruption::Escaped(escaped)) }
+        if have_escaped { Err(Interruption::Escaped) } else { Ok(()) }
     }
 
     /// False if something about an initial state is in doubt, so that they must be listed after all.
@@ -202,7 +227,7 @@ impl<'p> Space<'p> {
         let instances: Vec<_> = predicates.iter().flat_map(instances).collect();
         // Many instances that are all beyond the budget must not each spend the whole of it.
         let (whole, share) = (self.system.budget, 8 * self.system.budget / instances.len().max(8) as u64);
-        self.system.budget = share.max(LEAST_BUDGET);
+        self.system.budget = share.max(LEAST_CLAUSE_BUDGET.min(whole));
         let clauses = self.system.encode_each(problem, &instances, |encoder, expr| encoder.clauses(expr));
         self.system.budget = whole;
         clauses.concat()
@@ -277,41 +302,47 @@ impl<'p> Space<'p> {
 
     /// Extends the reached set and checks it. Says whether it is now the whole reachable set.
     pub(super) fn advance(&mut self, allowance: u64) -> Result<bool, Interruption> {
-        let Context { options, progress, .. } = self.context;
+        let Brief { options, progress, .. } = self.context.brief;
         let mut left = allowance;
         loop {
             progress.enter("fixed point");
             let (before, chains) = (self.system.kernel.work(), options.strategy == Strategy::Chaining);
-            let closed = if chains { self.chain() } else { self.saturate(left) };
+            let closed = match chains {
+                // Every state is then expanded one by one, and the relations could find no others.
+                _ if self.system.actions.iter().any(|action| action.gave_up.is_some()) => true,
+                true => self.chain(),
+                false => self.saturate(left),
+            };
             left = left.saturating_sub(self.system.kernel.work() - before);
             let reached = self.reached.clone();
             progress.set_states(self.system.kernel.count(&reached).to_f64().unwrap_or(f64::MAX));
-            let examined = match self.examine(&reached) {
-                // With a fixed amount of work, the diagram as it stands is the answer.
-                Err(Interruption::Stop(Stop::GiveUp(_)))
-                    if matches!(self.context.patience, Patience::Fixed(_)) =>
-                {
-                    self.is_abandoned = true;
-                    return Ok(false);
-                }
-                examined => examined?,
-            };
+            (self.context.observe)(Sight::Space(self));
+            let examined = self.examine(&reached)?;
+            self.reached = self.system.kernel.union(&reached, &examined.successors);
             if !examined.faulty.is_empty() {
+                progress.enter("tracing");
+                if let Some(found) = self.rough_trace(&examined.faulty) {
+                    (self.context.note_fault)(found);
+                }
                 return Err(Interruption::Faulty);
             }
             if self.system.kernel.is_too_deep() || (chains && !closed) {
                 return Err(Stop::from(progress.too_deep(options.max_depth)).into());
             }
-            self.reached = self.system.kernel.union(&reached, &examined.successors);
             if !closed || (self.reached == reached && examined.is_complete) {
                 return Ok(closed);
             }
         }
     }
 
+    /// Whether a constraint has turned a state or a step away.
+    pub fn was_constrained(&self) -> bool {
+        self.was_constrained || self.context.listing().was_constrained
+    }
+
     /// For each action, whether it has a step from some reachable state.
     pub fn enabled_actions(&mut self) -> Vec<bool> {
-        let mut enabled = self.concretely_enabled.clone();
+        let mut enabled = self.context.listing().enabled.clone();
         for index in 0..self.system.moves.len() {
             let action = self.system.moves[index].action;
             if !enabled[action] {

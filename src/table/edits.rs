@@ -37,10 +37,6 @@ impl Edits {
         Some(EditId(self.lists.insert_full(list.into()).0 as u32))
     }
 
-    pub fn changes(&self, edit: EditId) -> &[Change<ValueId>] {
-        &self.lists[edit.0 as usize]
-    }
-
     /// None unless every change fits; then only the evaluator can say what happens.
     #[inline]
     pub fn apply(&mut self, edit: EditId, old: ValueId, values: &mut Values) -> Option<ValueId> {

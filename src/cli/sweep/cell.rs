@@ -45,9 +45,9 @@ impl Measurement {
         self.set("message", format!("{limit} limit reached"));
     }
 
-    pub fn set_states(&mut self, states: &str, are_orbits: bool) {
+    pub fn set_states(&mut self, states: &str, counted: &str) {
         self.set("states", states);
-        self.set("counted", if are_orbits { "orbits" } else { "states" });
+        self.set("counted", counted);
     }
 
     pub fn into_cells(mut self) -> Vec<String> {
@@ -90,10 +90,9 @@ impl Grid<'_> {
                 },
             );
         }
-        report["states"]
-            .as_str()
-            .into_iter()
-            .for_each(|states| measurement.set_states(states, report["orbits"] == true));
+        report["states"].as_str().into_iter().for_each(|states| {
+            measurement.set_states(states, report["counted"].as_str().unwrap_or("states"))
+        });
         let mut totals: FxHashMap<&'static str, f64> = FxHashMap::default();
         for (phase, seconds) in report["phases"].as_object().into_iter().flatten() {
             *totals.entry(phase_column(phase)).or_default() += seconds.as_f64().unwrap_or(0.0);

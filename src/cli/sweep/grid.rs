@@ -41,7 +41,8 @@ pub struct Grid<'a> {
     pub arguments: &'a Sweep,
     pub timeout: f64,
     pub memory: usize,
-    pub has_symmetry: bool,
+    /// What TLC's count is of.
+    pub counted: &'static str,
     model: String,
     axes: Vec<Axis>,
     pub cells: Vec<Cell>,
@@ -188,7 +189,11 @@ impl<'a> Grid<'a> {
             arguments,
             timeout,
             memory: run.options.memory,
-            has_symmetry: config.symmetry.is_some(),
+            counted: match (&config.view, &config.symmetry) {
+                (Some(_), _) => "views",
+                (_, Some(_)) => "orbits",
+                _ => "states",
+            },
             model: name,
             axes,
             cells,

@@ -91,7 +91,7 @@ impl Grid<'_> {
             if ending == Ending::OK {
                 number_at(output, " distinct states found")
                     .iter()
-                    .for_each(|states| measurement.set_states(states, self.has_symmetry));
+                    .for_each(|states| measurement.set_states(states, self.counted));
                 measurement.set("depth", number_at(output, "state graph search is").unwrap_or_default());
             }
         } else if let Some(line) =

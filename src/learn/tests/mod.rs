@@ -66,6 +66,7 @@ fn compare(problem: &Problem, lessons: u32, name: &str, tally: &mut Tally) {
         assert_eq!(told(rows.successors(&mut steps)), outcome, "{place}");
         let found: IndexSet<_> =
             steps.iter().map(|(action, next)| (action, rows.values().state(next))).collect();
+        wanted.retain(|(action, _)| !problem.actions[*action].is_repeat);
         let wanted = IndexSet::<_>::from_iter(wanted);
         assert_eq!(found.as_slice(), wanted.as_slice(), "{place}");
         tally.states += 1;

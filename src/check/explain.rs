@@ -1,0 +1,105 @@
+//! What each engine makes of a model, and where its time goes.
+
+use std::sync::{Mutex, PoisonError};
+
+use crate::diagnostics::{Error, Result, Span};
+use crate::engine::{Options, Stop};
+use crate::evidence::{Setup, replay};
+use crate::explicit::{CheckCost, Cost, profile};
+use crate::model::Model;
+use crate::problem::Problem;
+use crate::resources::Progress;
+use crate::resources::pace::{self, SECOND};
+use crate::symbolic::{Brief, Diagram, Encoding, Patience, Search, Sight};
+use crate::table::Table;
+
+/// Work after which the diagram is shown as it last stood.
+const WORK: u64 = 12 * SECOND;
+
+pub struct Explanation {
+    pub setup: Setup,
+    pub diagram: Diagram,
+    /// Why the diagram is of only a part of the reachable states, if it is.
+    pub shortfall: Option<String>,
+    pub seconds_by_phase: Vec<(&'static str, f64)>,
+    /// The states in which the actions and checks were timed.
+    pub sampled_states: usize,
+    pub actions: Vec<ActionRow>,
+    pub checks: Vec<CheckCost>,
+}
+
+/// All the alternatives that have one label.
+pub struct ActionRow {
+    pub label: String,
+    pub span: Span,
+    /// None if the symbolic engine did not get as far as that.
+    pub encoding: Option<Encoding>,
+    pub cost: Cost,
+}
+
+pub fn explain(model: &Model, options: &Options, progress: &Progress) -> Result<Explanation> {
+    let (diagram, shortfall) = diagram(model, options, progress)?;
+    let seconds_by_phase = progress.seconds_by_phase();
+    progress.enter("timing");
+    let problem = Problem::new(model)?;
+    let (profile, mut actions) = (profile(&problem), Vec::<ActionRow>::new());
+    for (index, (action, cost)) in problem.actions.iter().zip(profile.actions).enumerate() {
+        let encoding = diagram.actions.get(index).copied();
+        match actions.last_mut().filter(|row| *row.label == *action.label) {
+            Some(row) => {
+                row.encoding = row.encoding.zip(encoding).map(|(so_far, more)| so_far.and(more));
+                row.cost.time += cost.time;
+                row.cost.evaluations += cost.evaluations;
+            }
+            None => actions.push(ActionRow {
+                label: action.label.to_string(),
+                span: action.expr.span,
+                encoding,
+                cost,
+            }),
+        }
+    }
+    Ok(Explanation {
+        setup: Setup::new(model, []).0,
+        diagram,
+        shortfall,
+        seconds_by_phase,
+        sampled_states: profile.expanded,
+        actions,
+        checks: profile.checks,
+    })
+}
+
+fn diagram(model: &Model, options: &Options, progress: &Progress) -> Result<(Diagram, Option<String>)> {
+    let ((problem, hints), table) = (Problem::new(model)?.without_checks(), Table::default());
+    let latest = Mutex::new(Diagram::default());
+    let observe = |sight: Sight| latest.lock().unwrap_or_else(PoisonError::into_inner).update(model, sight);
+    let brief = Brief {
+        problem: &problem,
+        options,
+        patience: Patience::Racing,
+        progress,
+        table: &table,
+        note_fault: &drop,
+        observe: &observe,
+    };
+    let search =
+        || Search::new(brief, &hints).and_then(Search::run).map(|space| observe(Sight::Space(&space)));
+    let shortfall = match pace::run(search, |symbolic| symbolic.grant(WORK))? {
+        Some(Ok(())) => None,
+        None => Some(format!("the work ran out during {}{}", progress.phase(), progress.growth_hint())),
+        Some(Err(Stop::GiveUp(reason))) => Some(reason),
+        Some(Err(Stop::Error(Error::Undecided(cause)))) => Some(cause.message),
+        Some(Err(Stop::Error(error))) => return Err(error),
+        Some(Err(Stop::Found(found))) => match replay::counterexample(&problem, found)
+            .map(|violation| violation.cause)
+        {
+            Err(Error::Undecided(cause)) => Some(cause.message),
+            Err(error) => return Err(error),
+            Ok(cause) => {
+                return Err(cause.map_or_else(|| Error::internal("a fault with no cause"), Error::Evaluation));
+            }
+        },
+    };
+    Ok((latest.into_inner().unwrap_or_else(PoisonError::into_inner), shortfall))
+}

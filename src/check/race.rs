@@ -1,0 +1,212 @@
+//! Runs the symbolic engine in turns, alone or against the explicit one, and settles for a long trace when the
+//! shortest does not come.
+
+use std::ops::RangeInclusive;
+use std::sync::OnceLock;
+
+use super::{Outcome, explicit, symbolic};
+use crate::diagnostics::Error;
+use crate::engine::{Engine, Options, Stop};
+use crate::evidence::{Violation, replay};
+use crate::explicit::{Batch, Referee};
+use crate::problem::{Counterexample, Problem};
+use crate::resources::Progress;
+use crate::resources::pace::{self, MILLISECOND, Paced, SECOND};
+use crate::symbolic::Patience;
+
+/// The symbolic engine moves first: enough for a tiny model, or for a sizeable one of the kind it is good at.
+const HEAD_START: u64 = 10 * MILLISECOND;
+const CONFIDENT_HEAD_START: u64 = 50 * MILLISECOND;
+/// For such a model, until it has any states to show.
+const ENCODING_HEAD_START: u64 = 150 * MILLISECOND;
+const LONGEST_TURN: u64 = 20 * MILLISECOND;
+/// What the symbolic engine earns for the explicit one's work, at first and later.
+const HOPEFUL_SHARE: RangeInclusive<f64> = 0.25..=0.6;
+const LEAST_SHARE: f64 = 0.1;
+/// Once it has had this much, only the states that it finds earn it more than the least share.
+const HOPE: u64 = SECOND;
+/// The part that it may spend of what listing its states would cost.
+const LEAD_SHARE: f64 = 0.5;
+/// Short of the fixed point, a model of its kind has many more states than it has found.
+const UNFINISHED_FACTOR: f64 = 16.0;
+/// However far behind, the explicit engine gets one part in so many, up to a limit, for a fault near the start.
+const EXPLICIT_FLOOR: u64 = 16;
+const EXPLICIT_FLOOR_LIMIT: u64 = 2 * SECOND;
+/// Work for finding a shortest trace once some trace is known.
+const SHORTENING: u64 = 6 * SECOND;
+
+/// What an engine leaves behind.
+pub(super) struct Finish {
+    pub outcome: Outcome,
+    pub ended: Result<(), Stop>,
+}
+
+struct Race<'r> {
+    problem: &'r Problem<'r>,
+    progress: &'r Progress,
+    symbolic: &'r Paced<'r, Finish>,
+    has_rival: bool,
+    symbolic_phase: &'static str,
+    symbolic_work: u64,
+    /// What the symbolic engine has earned so far.
+    credit: u64,
+    explicit_work: u64,
+    /// For the explicit engine, in all its passes.
+    work_per_state: u64,
+    /// The symbolic engine's verdict, or why it has none.
+    symbolic_end: Option<Result<Finish, String>>,
+    known: &'r OnceLock<Violation>,
+    /// The work at which a known violation is reported as it is.
+    deadline: Option<u64>,
+}
+
+/// `hold` is given the outcome to report if the run is cut short.
+pub(super) fn run(
+    problem: &Problem,
+    options: &Options,
+    progress: &Progress,
+    blank: &Outcome,
+    hold: &(dyn Fn(Outcome) + Sync),
+) -> Result<Finish, Error> {
+    let known = OnceLock::new();
+    let with_long_trace =
+        |violation: &Violation| Outcome { violation: Some(violation.clone()), ..blank.clone() };
+    let note_fault = |found: Counterexample| {
+        if let Ok(mut violation) = replay::counterexample(problem, found) {
+            violation.trace.may_be_long = true;
+            hold(with_long_trace(known.get_or_init(|| violation)));
+        }
+    };
+    let is_alone = options.engine == Engine::Symbolic;
+    let symbolic = || {
+        let (mut outcome, patience) =
+            (blank.clone(), if is_alone { Patience::Unlimited } else { Patience::Racing });
+        let ended = symbolic::check(problem, options, patience, progress, &note_fault, &mut outcome);
+        Finish { outcome, ended }
+    };
+    let finish = pace::run(symbolic, |symbolic| {
+        let mut race = Race {
+            problem,
+            progress,
+            symbolic,
+            has_rival: !is_alone,
+            symbolic_phase: progress.phase(),
+            symbolic_work: 0,
+            credit: 0,
+            explicit_work: 0,
+            work_per_state: Batch::USUAL_WORK_PER_STATE * Batch::passes_for(problem),
+            symbolic_end: None,
+            known: &known,
+            deadline: None,
+        };
+        if is_alone { race.finish_symbolic(blank) } else { race.against_explicit(options, blank) }
+    })?;
+    Ok(match known.get() {
+        Some(violation) if is_undecided(&finish.ended) => {
+            Finish { outcome: with_long_trace(violation), ended: Ok(()) }
+        }
+        _ => finish,
+    })
+}
+
+fn is_undecided(ended: &Result<(), Stop>) -> bool {
+    matches!(ended, Err(Stop::GiveUp(_) | Stop::Error(Error::Undecided(_))))
+}
+
+impl Race<'_> {
+    fn against_explicit(&mut self, options: &Options, blank: &Outcome) -> Finish {
+        let mut outcome = Outcome { engine: Engine::Explicit, ..blank.clone() };
+        let ended = self
+            .take_turns()
+            .and_then(|()| explicit::check(self.problem, options, self.progress, self, &mut outcome));
+        // A limit of the explicit engine need not be one of the symbolic engine.
+        while is_undecided(&ended) && self.symbolic_end.is_none() && !self.is_past_deadline() {
+            self.symbolic_turn(LONGEST_TURN);
+        }
+        match self.symbolic_end.take() {
+            Some(Ok(finish)) => return finish,
+            Some(Err(reason)) => outcome.warnings.push(format!("switched to the explicit engine: {reason}")),
+            None => {}
+        }
+        Finish { outcome, ended }
+    }
+
+    fn finish_symbolic(&mut self, blank: &Outcome) -> Finish {
+        while self.symbolic_end.is_none() && !self.is_past_deadline() {
+            self.symbolic_turn(LONGEST_TURN);
+        }
+        let end = self.symbolic_end.take().unwrap_or(Err(String::new()));
+        end.unwrap_or_else(|reason| Finish { outcome: blank.clone(), ended: Err(Stop::GiveUp(reason)) })
+    }
+
+    fn symbolic_turn(&mut self, work: u64) {
+        let explicit_phase = self.progress.phase();
+        self.progress.enter(self.symbolic_phase);
+        self.symbolic_work += work;
+        let Some(finish) = self.symbolic.grant(work) else {
+            self.symbolic_phase = self.progress.phase();
+            return self.progress.enter(explicit_phase);
+        };
+        let needs_search = self.has_rival && self.problem.model.run.needs_search.is_raised();
+        self.symbolic_end = Some(match finish.ended {
+            Err(_) if needs_search => Err("the spec uses TLCGet, TLCSet or random choices".into()),
+            Err(Stop::GiveUp(reason)) => Err(reason),
+            _ => Ok(finish),
+        });
+        self.progress.enter(explicit_phase);
+    }
+
+    fn is_past_deadline(&mut self) -> bool {
+        let work = self.symbolic_work + self.explicit_work;
+        self.known.get().is_some() && work > *self.deadline.get_or_insert(work + SHORTENING)
+    }
+
+    /// All the work that the symbolic engine should have had by now.
+    fn symbolic_due(&self) -> u64 {
+        let standing = self.symbolic.standing();
+        let head_start = match standing.is_confident {
+            true if standing.states == 0.0 => ENCODING_HEAD_START,
+            true => CONFIDENT_HEAD_START,
+            false => HEAD_START,
+        };
+        let group = self.problem.symmetry.as_ref().map_or(1, |symmetry| symmetry.permutations.len());
+        let expected = if standing.is_confident && !standing.is_complete { UNFINISHED_FACTOR } else { 1.0 };
+        let listing = expected * standing.states / group as f64 * self.work_per_state as f64;
+        let ceiling = match self.explicit_work {
+            ..EXPLICIT_FLOOR_LIMIT => SECOND + EXPLICIT_FLOOR * self.explicit_work,
+            _ => u64::MAX,
+        };
+        (head_start + self.credit).max(((LEAD_SHARE * listing) as u64).min(ceiling))
+    }
+
+    /// Lets the symbolic engine catch up. The error ends the explicit search, and nobody reads it.
+    fn take_turns(&mut self) -> Result<(), Stop> {
+        while self.symbolic_end.is_none()
+            && self.symbolic_work < self.symbolic_due()
+            && !self.is_past_deadline()
+        {
+            self.symbolic_turn((self.symbolic_due() - self.symbolic_work).clamp(MILLISECOND, LONGEST_TURN));
+        }
+        if matches!(self.symbolic_end, Some(Ok(_))) || self.is_past_deadline() {
+            return Err(Stop::GiveUp(String::new()));
+        }
+        Ok(())
+    }
+}
+
+impl Referee for Race<'_> {
+    fn after(&mut self, batch: Batch) -> Result<(), Stop> {
+        let work = batch.size as u64 * batch.work_per_state;
+        // A search whose queue is short beside what it has done is near its end, and is best left to reach it.
+        let growth = batch.queued as f64 / batch.done.max(1) as f64;
+        let share = if self.symbolic_work < HOPE {
+            growth.clamp(*HOPEFUL_SHARE.start(), *HOPEFUL_SHARE.end())
+        } else {
+            LEAST_SHARE
+        };
+        self.explicit_work += work;
+        self.work_per_state = batch.work_per_state * batch.passes;
+        self.credit += (share * work as f64) as u64;
+        self.take_turns()
+    }
+}

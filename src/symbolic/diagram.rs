@@ -1,0 +1,134 @@
+//! What the symbolic engine makes of a model: shapes, order, relations and the width of the diagram.
+
+use std::time::Duration;
+
+use num_bigint::BigUint;
+
+use super::space::Space;
+use crate::diagnostics::Span;
+use crate::encode::EncodedAction;
+use crate::layout::{Layout, Role, Shape, SlotId};
+use crate::model::Model;
+
+/// What a search shows of itself on its way.
+pub enum Sight<'s, 'p> {
+    Shapes(&'s [Shape]),
+    Space(&'s Space<'p>),
+}
+
+/// Until the actions have been encoded it has only the variables.
+#[derive(Default)]
+pub struct Diagram {
+    pub variables: Vec<VariableRow>,
+    /// From the top: a slot, or several whose bits are interleaved.
+    pub order: Vec<OrderRow>,
+    pub actions: Vec<Encoding>,
+    pub states: BigUint,
+}
+
+pub struct VariableRow {
+    pub name: String,
+    pub shape: String,
+    pub bits: usize,
+    pub nodes: usize,
+    pub widest: usize,
+}
+
+pub struct OrderRow {
+    pub slots: Vec<String>,
+    pub bits: usize,
+    pub widest: usize,
+}
+
+#[derive(Clone, Copy)]
+pub struct Encoding {
+    pub relations: usize,
+    pub nodes: usize,
+    /// The most that one relation touches.
+    pub bits: usize,
+    pub time: Duration,
+    /// Where encoding stopped, if the action is evaluated state by state.
+    pub unencoded: Option<Span>,
+}
+
+impl Encoding {
+    fn of(action: &EncodedAction) -> Self {
+        let relations = || action.steps.iter().map(|(relation, _)| relation);
+        Self {
+            relations: action.steps.len(),
+            nodes: relations().map(|relation| relation.size()).sum(),
+            bits: relations().map(|relation| relation.support().len()).max().unwrap_or(0),
+            time: action.time,
+            unencoded: action.gave_up,
+        }
+    }
+
+    pub fn and(self, other: Self) -> Self {
+        Self {
+            relations: self.relations + other.relations,
+            nodes: self.nodes + other.nodes,
+            bits: self.bits.max(other.bits),
+            time: self.time + other.time,
+            unencoded: self.unencoded.or(other.unencoded),
+        }
+    }
+}
+
+impl Diagram {
+    pub fn update(&mut self, model: &Model, sight: Sight) {
+        match sight {
+            Sight::Shapes(shapes) if self.actions.is_empty() => self.variables = variable_rows(model, shapes),
+            Sight::Shapes(_) => {}
+            Sight::Space(space) => *self = Self::of(model, space),
+        }
+    }
+
+    fn of(model: &Model, space: &Space) -> Self {
+        let (layout, widths) = (&space.system.frame.layout, space.system.kernel.widths(&space.reached));
+        let mut variables = variable_rows(model, &layout.shapes);
+        for (width, slot) in widths.iter().zip(&layout.slot_of_bit) {
+            let row = &mut variables[layout.slots[slot.0].variable.0];
+            row.nodes += width;
+            row.widest = row.widest.max(*width);
+        }
+        Self {
+            variables,
+            order: order_rows(model, layout, &widths),
+            actions: space.system.actions.iter().map(Encoding::of).collect(),
+            states: space.system.kernel.count(&space.reached),
+        }
+    }
+}
+
+fn variable_rows(model: &Model, shapes: &[Shape]) -> Vec<VariableRow> {
+    let rows = model.variables.iter().zip(shapes).map(|(name, shape)| VariableRow {
+        name: name.text.clone(),
+        shape: shape.to_string(),
+        bits: shape.bits(),
+        nodes: 0,
+        widest: 0,
+    });
+    rows.collect()
+}
+
+fn order_rows(model: &Model, layout: &Layout, widths: &[usize]) -> Vec<OrderRow> {
+    let row = |block: std::ops::Range<usize>| {
+        let lowest_bits = block.clone().filter(|bit| layout.bits(layout.slot_of_bit[*bit])[0] == *bit);
+        let slots = lowest_bits.map(|bit| slot_name(model, layout, layout.slot_of_bit[bit])).collect();
+        OrderRow { slots, bits: block.len(), widest: widths[block].iter().copied().max().unwrap_or(0) }
+    };
+    layout.blocks().into_iter().map(row).collect()
+}
+
+fn slot_name(model: &Model, layout: &Layout, slot: SlotId) -> String {
+    let slot = &layout.slots[slot.0];
+    let keys = slot.path.iter().map(|(key, _)| {
+        key.field_name().map_or_else(|| format!("[{}]", key.brief()), |field| format!(".{field}"))
+    });
+    let name = model.variables[slot.variable.0].text.clone() + &keys.collect::<String>();
+    match &slot.role {
+        Role::Tag | Role::Number => name,
+        Role::Member(element) => format!("{} \\in {name}", element.brief()),
+        Role::Presence => format!("{name} exists"),
+    }
+}

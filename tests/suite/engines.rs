@@ -1,0 +1,121 @@
+//! The race of `auto`, known violations, what is counted, and `explain` on models that suit neither engine.
+
+use serde_json::{Value as Json, json};
+
+use crate::run::{Scratch, symcheck};
+
+/// Clients that send numbered requests, which a server logs in any order.
+const LOG: &str = "CONSTANTS Client, Most
+VARIABLES next, sent, log, steps
+Init == next = [c \\in Client |-> 1] /\\ sent = {} /\\ log = <<>> /\\ steps = FALSE
+Send(c) == /\\ next[c] <= Most /\\ next' = [next EXCEPT ![c] = @ + 1]
+           /\\ sent' = sent \\cup {[from |-> c, number |-> next[c]]} /\\ UNCHANGED <<log, steps>>
+Log == \\E m \\in sent : sent' = sent \\ {m} /\\ log' = Append(log, m) /\\ UNCHANGED <<next, steps>>
+Flip == steps' = ~steps /\\ UNCHANGED <<next, sent, log>>
+Next == Log \\/ Flip \\/ \\E c \\in Client : Send(c)
+Short == Len(log) < 7
+Clients == Permutations(Client)
+Real == <<next, sent, log>>";
+
+fn log(constants: &str, more: &str) -> Scratch {
+    Scratch::with_spec(LOG, &format!("INIT Init NEXT Next CONSTANTS {constants} {more}"))
+}
+
+/// Without what depends on the clock.
+fn answer(scratch: &Scratch, flags: &str) -> Json {
+    let mut report = scratch.run(&format!("M.tla --json {flags}")).json();
+    for measured in ["seconds", "phases", "peak_bytes"] {
+        report[measured].take();
+    }
+    report
+}
+
+#[test]
+fn the_answer_does_not_depend_on_the_workers() {
+    for more in ["", "INVARIANT Short", "SYMMETRY Clients VIEW Real"] {
+        let scratch = log("Client = {a, b, c, d} Most = 2", more);
+        for engine in ["auto", "explicit"] {
+            let [one, two, five] =
+                [1, 2, 5].map(|workers| answer(&scratch, &format!("--engine {engine} --workers {workers}")));
+            assert_eq!((&one, &one), (&two, &five));
+            assert_eq!(one["result"], if more == "INVARIANT Short" { "invariant" } else { "ok" });
+        }
+    }
+}
+
+#[test]
+fn auto_goes_with_the_engine_that_suits() {
+    assert_eq!(answer(&words("CONSTRAINT Early"), "")["engine"], "explicit");
+    assert_eq!(symcheck("--procs 3 --bound 15 --json").json()["engine"], "symbolic");
+}
+
+#[test]
+fn a_report_says_what_it_counted() {
+    let count = |more: &str, engine: &str| {
+        let report = answer(&log("Client = {a, b} Most = 1", more), &format!("--engine {engine}"));
+        json!([report["states"], report["counted"]])
+    };
+    assert_eq!(count("", "explicit"), json!(["20", "states"]));
+    assert_eq!(count("SYMMETRY Clients", "explicit"), json!(["12", "orbits"]));
+    assert_eq!(count("VIEW Real", "auto"), json!(["10", "views"]));
+    assert_eq!(count("VIEW Real", "symbolic"), json!(["20", "states"]));
+}
+
+/// A clock that is too fast after 60 ticks, beside a log that makes breadth-first search hopeless long before.
+fn words(more: &str) -> Scratch {
+    let body = "VARIABLES clock, log
+Init == clock = 0 /\\ log = \"\"
+Next == \\E letter \\in {\"a\", \"b\", \"c\"} : clock' = clock + 1 /\\ log' = log \\o letter
+Early == clock < 11
+OnTime == clock < 60";
+    Scratch::with_spec(body, &format!("INIT Init NEXT Next INVARIANT OnTime {more}"))
+}
+
+#[test]
+fn a_known_violation_is_reported_when_time_runs_out() {
+    for engine in ["auto", "symbolic"] {
+        let scratch = words("");
+        let run =
+            scratch.run(&format!("M.tla --engine {engine} --timeout 3 --json --trace-out trace.itf.json"));
+        let report = run.expect(12, &[]).json();
+        assert_eq!((&report["violated"], &report["shortest"]), (&json!("OnTime"), &json!(false)));
+        assert_eq!(report["trace"][60]["state"]["clock"], "60");
+        assert!(scratch.read("trace.itf.json").contains("clock"));
+    }
+}
+
+#[test]
+fn a_known_violation_is_reported_when_shortening_has_had_its_work() {
+    let run = words("").run("M.tla --timeout 200");
+    run.expect(12, &["A trace, which may not be shortest, 61 states"]);
+    assert_eq!(run.stderr, "");
+}
+
+#[test]
+fn a_shortest_trace_says_so() {
+    assert_eq!(symcheck("models/BakeryNoFlag.tla --json").json()["shortest"], true);
+}
+
+#[test]
+fn explain_times_each_action_even_if_nothing_can_be_encoded() {
+    let body = "VARIABLE x
+Init == x = 0
+Roll == x' = RandomElement(1..6)
+Small == x < 7";
+    let scratch = Scratch::with_spec(body, "INIT Init NEXT Roll INVARIANT Small");
+    scratch
+        .run("explain M.tla")
+        .expect(0, &["The symbolic engine stopped", "Where the time goes", "Roll", "M.tla:5:9"]);
+    let report = scratch.run("explain M.tla --json").json();
+    assert!(report["states"].is_null() && report["actions"][0]["evaluations"].as_u64() > Some(0));
+    assert_eq!(report["checks"][0]["name"], "Small");
+}
+
+#[test]
+fn a_finite_log_is_not_said_to_keep_growing() {
+    for engine in ["auto", "explicit", "symbolic"] {
+        let run =
+            log("Client = {a, b, c, d} Most = 5", "").run(&format!("M.tla --engine {engine} --timeout 1"));
+        assert!(!run.expect(152, &[]).stderr.contains("growing"), "{}", run.stderr);
+    }
+}
