@@ -21,7 +21,7 @@ const CONFIDENT_HEAD_START: u64 = 50 * MILLISECOND;
 const ENCODING_HEAD_START: u64 = 150 * MILLISECOND;
 const LONGEST_TURN: u64 = 20 * MILLISECOND;
 /// What the symbolic engine earns for the explicit one's work, at first and later.
-const HOPEFUL_SHARE: RangeInclusive<f64> = 0.25..=0.6;
+const HOPEFUL_SHARE: RangeInclusive<f64> = 0.2..=0.5;
 const LEAST_SHARE: f64 = 0.1;
 /// Once it has had this much, only the states that it finds earn it more than the least share.
 const HOPE: u64 = SECOND;

@@ -29,6 +29,7 @@ mod splitting;
 mod text;
 
 pub use closure::Closure;
+pub use elements::list;
 pub use evaluator::Evaluator;
 pub use generate::Flow;
 pub use kept::Kept;

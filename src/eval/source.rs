@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 
 use super::closure::Closure;
 use super::kept::Kept;
+use crate::diagnostics::Span;
 use crate::model::{Expr, LocalId, Value, VarId};
 
 /// A change to the part of a value that some keys lead to.
@@ -56,7 +57,8 @@ pub enum Collection {
     Elements(Part),
     Keys(Part),
     Entries(Part),
-    Listed(Arc<[Value]>),
+    /// A set that is small enough to be listed.
+    Known(Value, Span),
 }
 
 /// What is wanted of an expression.

@@ -6,7 +6,6 @@
 use std::sync::Arc;
 
 use super::closure::Closure;
-use super::elements::Elements;
 use super::evaluator::{Env, Evaluator};
 use super::generate::Then;
 use super::kept::Kept;
@@ -16,6 +15,8 @@ use crate::model::{Expr, Level, LocalId, Model, Op, Strict, Value, VarId};
 
 /// A listed set with more elements is gone through in one piece.
 const MOST_INSTANCES: u128 = 1 << 10;
+/// The subsets of a set that changes seldom come again.
+const MOST_VARYING_INSTANCES: u128 = 16;
 
 /// One evaluation with a source.
 pub struct Performance<'a> {
@@ -150,10 +151,12 @@ impl<'m> Evaluator<'m> {
             return Ok(Some(located));
         }
         let described = self.describe(set, env)?;
-        if !described.set_size().is_some_and(|size| size.is_at_most(MOST_INSTANCES)) {
+        let is_varying = set.cache_slot.is_none() && matches!(described, Value::Described(_));
+        let most = if is_varying { MOST_VARYING_INSTANCES } else { MOST_INSTANCES };
+        if !described.set_size().is_some_and(|size| size.is_at_most(most)) {
             return Ok(None);
         }
-        Ok(Some(Collection::Listed(Elements::of(&described, set.span)?.collect())))
+        Ok(Some(Collection::Known(described, set.span)))
     }
 
     /// The question whose answer is the result of `expr`, if it reads the state and can be asked apart.
@@ -214,10 +217,19 @@ impl<'m> Evaluator<'m> {
         let may_assign = || Closure::of(expr, env, None).is_none_or(|closure| closure.level > Level::State);
         let (alternatives, local): (_, Option<LocalId>) = match expr.op {
             _ if !self.may_fork || (expr.level <= Level::State && !may_assign()) => return Ok(None),
-            Op::Or => (Some(Collection::Listed((0..expr.args.len() as i32).map(Value::Int).collect())), None),
+            Op::Or => (
+                Some(Collection::Known(
+                    Value::Set((0..expr.args.len() as i32).map(Value::Int).collect()),
+                    expr.span,
+                )),
+                None,
+            ),
             Op::Exists(local) => (self.collection(&expr.args[0], env)?, Some(local)),
             _ => return Ok(None),
         };
+        if alternatives.is_none() {
+            self.splits = false;
+        }
         let turn = alternatives.zip(self.source.as_mut()).map(|(all, source)| source.fork(expr, all));
         let Some(Turn::Take { element, splits }) = turn else { return Ok(turn.map(|_| Flow::Continue)) };
         self.splits = splits;

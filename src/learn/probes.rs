@@ -2,7 +2,7 @@
 
 use super::knowledge::{Origin, Probe, ProbeId, Purpose};
 use super::learner::Learner;
-use crate::eval::{Collection, Part, Question, Root, Task};
+use crate::eval::{Collection, Part, Question, Root, Task, list};
 use crate::table::ValueId;
 
 impl Learner<'_> {
@@ -62,7 +62,8 @@ impl Learner<'_> {
             Collection::Elements(part) => Probe::Elements(self.part(part)?),
             Collection::Keys(part) => Probe::Keys(self.part(part)?),
             Collection::Entries(part) => Probe::Entries(self.part(part)?),
-            Collection::Listed(elements) => {
+            Collection::Known(set, span) => {
+                let elements = list(set, *span).ok()?;
                 let elements = self.values.numbers(elements.iter());
                 Probe::Known(self.values.tuple(&elements))
             }

@@ -1,52 +1,96 @@
-//! A depth-first search for a fault that lies deeper than any search by layers will get, such as a counter that
-//! overflows. It leaves no mark on the layout.
+//! A search for a fault that lies deeper than any search by layers will get, such as a counter that overflows.
+//! It leaves no mark on the layout.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::listing::pay;
 use crate::diagnostics::limits;
 use crate::eval::State;
 use crate::learn::{RowStepper, Steps};
 use crate::problem::Counterexample;
-use crate::table::ValueId;
+use crate::table::{Shown, Table, ValueId};
 
-/// Parts of values in a state beyond which it is not followed, and so the most that one step can cost.
+/// Parts of values in a state beyond which it is not followed, which bounds what one step costs.
 const MOST_PARTS: u32 = 1 << 10;
+/// Successors in all, and after the last that was of a new kind.
+const MOST_STEPS: usize = 30_000;
+const PATIENCE: usize = 3_000;
+/// Expressions evaluated in all, and for one state before it counts as costly.
+const MOST_EFFORT: u64 = 50_000_000;
+const NOTABLE_EFFORT: u64 = 10_000;
 
-/// Takes about `budget` steps. It goes to the smallest new state first, which moves counters and clocks on
-/// without filling collections.
-pub(super) fn dive(stepper: &mut RowStepper, start: &[ValueId], budget: usize) -> Option<Counterexample> {
-    let mut parents =
-        IndexMap::<Box<[ValueId]>, Option<usize>, FxBuildHasher>::from_iter([(start.into(), None)]);
-    let (table, mut rng) = (stepper.values().table, fastrand::Rng::with_seed(0));
-    let parts = |row: &[ValueId]| row.iter().map(|value| table.extent(*value).parts).sum::<u32>();
+/// The largest number in a value, whatever its sign.
+fn peak(value: ValueId, table: &Table, known: &mut FxHashMap<ValueId, u32>) -> u32 {
+    if let Shown::Closed = table.show(value) {
+        return value.integer().map_or(0, i32::unsigned_abs);
+    }
+    known.get(&value).copied().unwrap_or_else(|| {
+        let largest = table.items(value).iter().map(|item| peak(*item, table, known)).max().unwrap_or(0);
+        *known.entry(value).or_insert(largest)
+    })
+}
+
+/// The better of two states to go on from is the greater.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Promise {
+    /// How many states of its kind came before, times what its parent cost to expand.
+    staleness: Reverse<u64>,
+    height: u64,
+    parts: Reverse<u32>,
+    index: usize,
+}
+
+type Parents = IndexMap<Box<[ValueId]>, Option<usize>, FxBuildHasher>;
+
+/// The fault of a row, or of the step to it.
+fn fault_at(end: usize, parents: &Parents, stepper: &mut RowStepper) -> Option<Counterexample> {
+    let rows = std::iter::successors(Some(end), |at| parents[*at]).filter_map(|at| parents.get_index(at));
+    let mut path: Vec<State> = rows.map(|(row, _)| stepper.values().state(row)).collect();
+    path.reverse();
+    let plain = &mut stepper.plain;
+    plain.expansion_fault(&path[..path.len() - 1]).or_else(|| plain.expansion_fault(&path))
+}
+
+/// Two states are of one kind if each variable has the same peak in both. It prefers kinds that are new, high and
+/// cheap to expand, and stops when no more come.
+pub(super) fn dive(stepper: &mut RowStepper, start: &[ValueId]) -> Option<Counterexample> {
+    let mut parents = Parents::from_iter([(start.into(), None)]);
+    let (table, mut peaks, mut kinds) = (stepper.values().table, FxHashMap::default(), FxHashMap::default());
     let is_shallow = |value: &ValueId| (table.extent(*value).nesting as usize) < limits::VALUE_NESTING / 8;
-    let (mut stack, mut steps, mut generated) = (vec![0], Steps::default(), 0);
-    while let Some(at) = stack.pop().filter(|_| generated < budget) {
+    let (mut waiting, mut steps, mut next_index) = (BinaryHeap::new(), Steps::default(), Some(0));
+    let (mut generated, mut last_news, first_effort) = (0, 0, stepper.effort());
+    while let Some(at) = next_index.filter(|_| generated < MOST_STEPS.min(last_news + PATIENCE)) {
         let effort = stepper.effort();
         stepper.enter(parents.get_index(at)?.0);
         let is_sound = stepper.check_state().is_ok() && stepper.successors(&mut steps).is_ok();
         if !is_sound || (steps.is_empty() && stepper.plain.problem.check_deadlock) {
-            let rows =
-                std::iter::successors(Some(at), |at| parents[*at]).filter_map(|at| parents.get_index(at));
-            let mut path: Vec<State> = rows.map(|(row, _)| stepper.values().state(row)).collect();
-            path.reverse();
-            let plain = &mut stepper.plain;
-            return plain.expansion_fault(&path[..path.len() - 1]).or_else(|| plain.expansion_fault(&path));
+            return fault_at(at, &parents, stepper);
         }
-        let mut new = Vec::new();
-        for (_, next) in steps.iter().take(budget) {
+        let cost = 1 + (stepper.effort() - effort) / NOTABLE_EFFORT;
+        for (_, next) in steps.iter().take(MOST_STEPS) {
+            let parts: u32 = next.iter().map(|value| table.extent(*value).parts).sum();
+            let is_small = parts <= MOST_PARTS && next.iter().all(is_shallow);
             stepper.enter_next(next);
-            let is_small = parts(next) <= MOST_PARTS && next.iter().all(is_shallow);
-            if is_small && !parents.contains_key(next) && stepper.allows().unwrap_or(false) {
-                new.push((parts(next), rng.u32(..), parents.insert_full(next.into(), Some(at)).0));
+            if !is_small || parents.contains_key(next) || !stepper.allows().unwrap_or(false) {
+                continue;
             }
+            let kind: Vec<u32> = next.iter().map(|value| peak(*value, table, &mut peaks)).collect();
+            let height = kind.iter().copied().map(u64::from).sum();
+            let seen: u64 = *kinds.entry(kind).and_modify(|seen| *seen += 1).or_insert(1);
+            if seen == 1 {
+                last_news = generated;
+            }
+            let index = parents.insert_full(next.into(), Some(at)).0;
+            waiting.push(Promise { staleness: Reverse(seen * cost), height, parts: Reverse(parts), index });
         }
-        new.sort_unstable();
-        stack.extend(new.iter().rev().map(|(.., at)| at));
         generated += steps.len();
         pay(steps.len(), stepper.effort() - effort);
+        next_index =
+            waiting.pop().map(|best| best.index).filter(|_| stepper.effort() - first_effort < MOST_EFFORT);
     }
     None
 }

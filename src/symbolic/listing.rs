@@ -17,8 +17,8 @@ use crate::table::{Table, ValueId};
 /// Parts of new values to look at for each step of a budget, since a state can be large.
 const PARTS_PER_STEP: usize = 128;
 /// Nanoseconds for a successor, for an expression that is evaluated to learn from it, and for a part of a new value.
-const STEP_WORK: u64 = 700;
-const EFFORT_WORK: u64 = 40;
+const STEP_WORK: u64 = 1_200;
+const EFFORT_WORK: u64 = 70;
 const PART_WORK: u64 = 30;
 
 pub(super) fn pay(steps: usize, effort: u64) {

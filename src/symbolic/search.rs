@@ -24,7 +24,6 @@ const LISTED_INITIAL_STATES: usize = 2_000;
 /// Steps in the first look at the states, and in a proper sample if declared types do not make it needless.
 const GLANCE: usize = 1_000;
 const SAMPLE: usize = 30_000;
-const DIVE: usize = 10_000;
 /// Successors to generate, at least, after the last one that showed something new.
 const PATIENCE: usize = 1_500;
 /// With no rival to list the states, a sample goes on for longer if it keeps showing new values.
@@ -98,7 +97,7 @@ impl<'p> Search<'p> {
     fn dive(&mut self) -> bool {
         let mut listing = self.context.listing();
         let start = listing.rows.keys().next().cloned();
-        let Some(found) = start.and_then(|start| dive(&mut listing.stepper, &start, DIVE)) else {
+        let Some(found) = start.and_then(|start| dive(&mut listing.stepper, &start)) else {
             return false;
         };
         (self.context.note_fault)(found);
