@@ -33,16 +33,17 @@ struct Arguments {
 
 const GRADES: [&str; 3] = ["right", "undecided", "wrong"];
 
-/// The states of a model with SYMMETRY, as the explicit engine counts them without it.
+/// The states of a model with SYMMETRY or VIEW, as the explicit engine counts them without those.
 fn unreduced_count(case: &Case, timeout: &str) -> Option<String> {
-    let text = std::fs::read_to_string(&case.config).ok()?;
-    let (before, after) = text.rsplit_once("SYMMETRY")?;
+    let mut text = std::fs::read_to_string(&case.config).ok()?;
+    for keyword in ["SYMMETRY", "VIEW"] {
+        if let Some((before, after)) = text.rsplit_once(keyword) {
+            text =
+                format!("{before} {}", after.trim_start().trim_start_matches(|c: char| !c.is_whitespace()));
+        }
+    }
     let config = tempfile::Builder::new().suffix(".cfg").tempfile().ok()?;
-    std::fs::write(
-        &config,
-        format!("{before} {}", after.trim_start().trim_start_matches(|c: char| !c.is_whitespace())),
-    )
-    .ok()?;
+    std::fs::write(&config, text).ok()?;
     let run = symcheck(&[
         &case.spec,
         "--config",
@@ -59,7 +60,8 @@ fn grade(case: &Case, run: &Run, timeout: &str) -> &'static str {
     if run.exit_code == 152 {
         return "undecided";
     }
-    let counts_all = case.columns["features"].contains("symmetry") && run.report["engine"] == "symbolic";
+    let is_reduced = ["symmetry", "view"].iter().any(|feature| case.columns["features"].contains(feature));
+    let counts_all = is_reduced && run.report["engine"] == "symbolic";
     let states = if counts_all && run.exit_code == 0 {
         unreduced_count(case, timeout)
     } else {
@@ -70,7 +72,9 @@ fn grade(case: &Case, run: &Run, timeout: &str) -> &'static str {
     };
     let is_right = matches("exit", Some(run.exit_code.to_string()))
         && (run.exit_code != 0 || run.report["states"].as_str() == states.as_deref())
-        && (run.report["depth"].is_null() || matches("depth", Some(run.report["depth"].to_string())))
+        && (run.report["depth"].is_null()
+            || (counts_all && case.columns["features"].contains("view"))
+            || matches("depth", Some(run.report["depth"].to_string())))
         && matches("trace", run.report["trace"].as_array().map(|trace| trace.len().to_string()));
     if is_right { "right" } else { "wrong" }
 }
@@ -97,11 +101,11 @@ fn main() -> ExitCode {
             }
             let grade = grade(case, &run, &timeout);
             GRADES.iter().zip(tally).for_each(|(name, count)| *count += usize::from(*name == grade));
-            let switched =
-                if engine == "auto" && run.report["engine"] == "explicit" { ", switched" } else { "" };
+            let winner =
+                if engine == "auto" && run.report["engine"] == "explicit" { ", explicit" } else { "" };
             let concrete =
                 if run.report["concrete_states"].as_u64() > Some(0) { ", partly concrete" } else { "" };
-            row += &format!(" {grade}, {:.2} s{switched}{concrete} |", run.seconds);
+            row += &format!(" {grade}, {:.2} s{winner}{concrete} |", run.seconds);
             if grade != "right" {
                 eprintln!(
                     "{} on {engine}: exit {}, {} states, {}",

@@ -1,4 +1,4 @@
-//! What the two benchmark programs share: running symcheck, and reading a corpus.
+//! What the benchmark programs share: running symcheck, and reading a corpus.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -35,12 +35,18 @@ pub struct Case {
 }
 
 pub fn corpus(directory: &Path) -> Vec<Case> {
-    let listing = directory.join("expected.csv");
-    let mut reader = csv::Reader::from_path(&listing)
+    listing(&directory.join("expected.csv"))
+}
+
+/// The models of a table, whose paths start at its directory.
+pub fn listing(listing: &Path) -> Vec<Case> {
+    let directory = listing.parent().unwrap_or(Path::new("."));
+    let directory = directory.canonicalize().unwrap_or_else(|_| PathBuf::from(directory));
+    let mut reader = csv::Reader::from_path(listing)
         .unwrap_or_else(|error| panic!("cannot read {}: {error}", listing.display()));
     let case = |columns: HashMap<String, String>| {
-        let [spec, config] = ["spec", "config"]
-            .map(|name| PathBuf::from(directory).join(&columns[name]).display().to_string());
+        let [spec, config] =
+            ["spec", "config"].map(|name| directory.join(&columns[name]).display().to_string());
         Case { spec, config, columns }
     };
     reader.deserialize().map(|row| case(row.expect("a well-formed row"))).collect()
