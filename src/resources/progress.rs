@@ -19,8 +19,8 @@ struct Details {
     phase: Option<(&'static str, Instant)>,
     seconds_by_phase: Vec<(&'static str, f64)>,
     growing: Vec<String>,
-    /// The search has since gone a long way without their growing.
-    has_growth_paused: bool,
+    /// Whether the evidence is too thin to mention, unless the search goes too deep.
+    is_growth_doubtful: bool,
     established: Vec<String>,
 }
 
@@ -61,18 +61,27 @@ impl Progress {
     pub fn set_growing(&self, variables: Vec<String>) {
         let mut details = self.details();
         details.growing = variables;
-        details.has_growth_paused = false;
+        details.is_growth_doubtful = false;
+    }
+
+    /// As [`Self::set_growing`], on thin evidence, which does not replace better.
+    pub fn suspect_growth(&self, variables: Vec<String>) {
+        let mut details = self.details();
+        if details.growing.is_empty() || details.is_growth_doubtful {
+            details.growing = variables;
+            details.is_growth_doubtful = true;
+        }
     }
 
     pub fn note_pause_in_growth(&self) {
-        self.details().has_growth_paused = true;
+        self.details().is_growth_doubtful = true;
     }
 
     /// Names the variables that seem to have no bound; empty if there are none.
     pub fn growth_hint(&self) -> String {
         let details = self.details();
         match &details.growing[..] {
-            _ if details.has_growth_paused => String::new(),
+            _ if details.is_growth_doubtful => String::new(),
             [] => String::new(),
             [one] => format!("; `{one}` keeps growing, so the model may need a CONSTRAINT"),
             many => format!("; `{}` keep growing, so the model may need a CONSTRAINT", many.join("`, `")),
@@ -92,7 +101,7 @@ impl Progress {
     }
 
     pub fn too_deep(&self, limit: u64) -> Error {
-        self.details().has_growth_paused = false;
+        self.details().is_growth_doubtful = false;
         Error::undecided(format!(
             "the search is more than {limit} steps deep (raise --max-depth){}",
             self.growth_hint()

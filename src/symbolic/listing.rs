@@ -67,8 +67,8 @@ pub(super) struct Listing<'p> {
     pub expanded: Vec<RowId>,
     /// They hold every row, and every successor that the constraints turned away.
     pub shapes: Vec<Shape>,
-    /// How often a shape has had to grow.
-    pub growths: usize,
+    /// For each variable, how many successors had been generated when its shape last had to grow.
+    grew_at: Vec<usize>,
     /// The values, by variable, that the shapes are known to hold.
     included: FxHashSet<(usize, ValueId)>,
     parts_included: usize,
@@ -88,7 +88,7 @@ impl<'p> Listing<'p> {
             waiting: VecDeque::new(),
             expanded: Vec::new(),
             shapes: vec![Shape::default(); problem.model.variables.len()],
-            growths: 0,
+            grew_at: vec![0; problem.model.variables.len()],
             included: FxHashSet::default(),
             parts_included: 0,
             generated: 0,
@@ -106,8 +106,9 @@ impl<'p> Listing<'p> {
                 let extent = self.stepper.values().table.extent(*value);
                 let is_too_deep = extent.nesting as usize > limits::VALUE_NESTING / 8;
                 self.parts_included += if is_too_deep { u32::MAX } else { extent.parts } as usize;
-                self.growths +=
-                    usize::from(self.shapes[variable].include(&self.stepper.values().value(*value)));
+                if self.shapes[variable].include(&self.stepper.values().value(*value)) {
+                    self.grew_at[variable] = self.generated;
+                }
             }
         }
     }
@@ -186,11 +187,10 @@ impl<'p> Listing<'p> {
     /// grown for `patience` steps and more.
     pub fn sample(&mut self, budget: usize, patience: usize) -> Explored {
         let (start, most_parts) = (self.generated, self.parts_included + PARTS_PER_STEP * budget);
-        let mut last_news = 0;
         while let Some(id) =
             if self.rng.u8(..4) == 0 { self.waiting.pop_front() } else { self.waiting.pop_back() }
         {
-            let (growths, waiting) = (self.growths, self.waiting.len());
+            let waiting = self.waiting.len();
             if self.expand(id) == Status::Faulty {
                 return Explored::Fault(id);
             }
@@ -198,9 +198,7 @@ impl<'p> Listing<'p> {
                 self.waiting.swap(at, self.rng.usize(waiting..=at));
             }
             let generated = self.generated - start;
-            if self.growths > growths {
-                last_news = generated;
-            }
+            let last_news = self.grew_at.iter().max().map_or(0, |last| last.saturating_sub(start));
             if generated > budget.min(2 * last_news + patience.max(start / 2))
                 || self.parts_included > most_parts
             {
@@ -222,6 +220,12 @@ impl<'p> Listing<'p> {
             }
         }
         Explored::All
+    }
+
+    /// The variables whose shapes were still growing in the last quarter of the listing.
+    pub fn growing(&self) -> Vec<String> {
+        let variables = self.stepper.plain.problem.model.variables.iter().zip(&self.grew_at);
+        variables.filter(|(_, at)| 4 * **at > 3 * self.generated).map(|(name, _)| name.text.clone()).collect()
     }
 
     /// The fault of a row, if a path to it is known.

@@ -28,6 +28,8 @@ const SAMPLE: usize = 30_000;
 const PATIENCE: usize = 1_500;
 /// With no rival to list the states, a sample goes on for longer if it keeps showing new values.
 const LONE_SAMPLE: usize = 300_000;
+/// And a model that its sample does not exhaust is taken to be worth encoding for this many states.
+const LONE_STATES: f64 = 140_000.0;
 /// When another engine can take over: the bits of all layouts tried, and the widenings of one variable.
 const IMPATIENT_BITS: usize = 16_000;
 const IMPATIENT_WIDENINGS: usize = 16;
@@ -90,6 +92,9 @@ impl<'p> Search<'p> {
             }
         }
         search.context.listing().shapes.iter_mut().for_each(Shape::generalize);
+        if brief.patience == Patience::Unlimited {
+            search.context.known_states = search.context.known_states.max(LONE_STATES);
+        }
         Ok(search)
     }
 
@@ -121,6 +126,9 @@ impl<'p> Search<'p> {
             if let Some(found) = listing.counterexample(row) {
                 (self.context.note_fault)(found);
             }
+        }
+        if matches!(explored, Explored::Part) && !listing.growing().is_empty() {
+            self.context.progress.suspect_growth(listing.growing());
         }
         drop(listing);
         self.context.known_states = self.context.known_states.max(count);
@@ -212,7 +220,9 @@ impl<'p> Search<'p> {
                 growing.push(self.context.problem.model.variables[index].text.clone());
             }
         }
-        self.context.progress.set_growing(growing);
+        if is_exact || !growing.is_empty() {
+            self.context.progress.set_growing(growing);
+        }
     }
 
     /// A shape that is vast or has grown twice may never stop growing, and then liveness would never be
