@@ -9,6 +9,7 @@ mod knowledge;
 mod learner;
 mod lessons;
 mod probes;
+mod returns;
 mod rows;
 #[cfg(test)]
 mod tests;

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::knowledge::{JobId, Knowledge, ProbeId, Time};
 use super::learner::{LEAST_ROOM, Learner};
+use super::returns::Returns;
 use crate::diagnostics::limits;
 use crate::eval::{Closure, Evaluated, Flow, Goal, State, Task};
 use crate::model::{Expr, Op};
@@ -42,6 +43,7 @@ pub struct RowStepper<'p> {
     pub(super) learner: Learner<'p>,
     pub plain: Stepper<'p>,
     distinct_actions: Vec<usize>,
+    returns: Vec<Returns>,
     orbits: Option<Orbits<'p>>,
     /// Each with its probe, if it has one in the present knowledge.
     formulas: Vec<(Expr, Option<ProbeId>)>,
@@ -80,6 +82,7 @@ impl<'p> RowStepper<'p> {
             distinct_actions: (0..problem.actions.len())
                 .filter(|at| !problem.actions[*at].is_repeat)
                 .collect(),
+            returns: vec![Returns::default(); problem.actions.len()],
             orbits: problem.symmetry.as_ref().map(|symmetry| Orbits::new(&symmetry.permutations)),
             constraints: add(&mut problem.constraints.iter()),
             action_constraints: add(&mut problem.action_constraints.iter()),
@@ -189,7 +192,13 @@ impl<'p> RowStepper<'p> {
     fn add_successors(&mut self, action: usize, steps: &mut Steps, has_entered: &mut bool) -> Evaluated<()> {
         let (before, width) = (steps.rows.len(), self.learner.rows[0].len());
         // Rows of no variables could not be counted.
-        if width == 0 || self.learner.successors(JobId(action as u32), &mut steps.rows).is_none() {
+        if width == 0 || self.returns[action].is_resting() {
+            return self.add_plain_successors(action, steps, has_entered);
+        }
+        let lessons = self.learner.lessons;
+        let learned = self.learner.successors(JobId(action as u32), &mut steps.rows);
+        self.returns[action].count_use(self.learner.lessons - lessons);
+        if learned.is_none() {
             steps.rows.truncate(before);
             return self.add_plain_successors(action, steps, has_entered);
         }

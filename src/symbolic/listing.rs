@@ -16,6 +16,8 @@ use crate::table::{Table, ValueId};
 
 /// Parts of new values to look at for each step of a budget, since a state can be large.
 const PARTS_PER_STEP: usize = 128;
+/// And expressions to evaluate, since a step can be costly.
+const EFFORT_PER_STEP: u64 = 100;
 /// Nanoseconds for a successor, for an expression that is evaluated to learn from it, and for a part of a new value.
 const STEP_WORK: u64 = 1_200;
 const EFFORT_WORK: u64 = 70;
@@ -187,6 +189,7 @@ impl<'p> Listing<'p> {
     /// grown for `patience` steps and more.
     pub fn sample(&mut self, budget: usize, patience: usize) -> Explored {
         let (start, most_parts) = (self.generated, self.parts_included + PARTS_PER_STEP * budget);
+        let most_effort = self.stepper.effort() + EFFORT_PER_STEP * budget as u64;
         while let Some(id) =
             if self.rng.u8(..4) == 0 { self.waiting.pop_front() } else { self.waiting.pop_back() }
         {
@@ -200,6 +203,7 @@ impl<'p> Listing<'p> {
             let generated = self.generated - start;
             let last_news = self.grew_at.iter().max().map_or(0, |last| last.saturating_sub(start));
             if generated > budget.min(2 * last_news + patience.max(start / 2))
+                || self.stepper.effort() > most_effort
                 || self.parts_included > most_parts
             {
                 return Explored::Part;
