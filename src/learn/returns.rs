@@ -8,6 +8,7 @@ const TRIAL: u64 = 128;
 const LESSONS_PER_USE: u64 = 6;
 /// A rest is this many trials long at first, and doubles each time in a row.
 const FIRST_REST: u64 = 8;
+const MOST_DOUBLINGS: u32 = 6;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Returns {
@@ -34,7 +35,7 @@ impl Returns {
             *self = match self.lessons > TRIAL * LESSONS_PER_USE {
                 true => Self {
                     rests_in_a_row: self.rests_in_a_row + 1,
-                    rest_left: (FIRST_REST * TRIAL) << self.rests_in_a_row,
+                    rest_left: (FIRST_REST * TRIAL) << self.rests_in_a_row.min(MOST_DOUBLINGS),
                     ..Self::default()
                 },
                 false => Self::default(),

@@ -44,6 +44,8 @@ pub struct RowStepper<'p> {
     pub plain: Stepper<'p>,
     distinct_actions: Vec<usize>,
     returns: Vec<Returns>,
+    /// Off for a search that steers by effort, which must then mean the same in every state.
+    pub may_rest: bool,
     orbits: Option<Orbits<'p>>,
     /// Each with its probe, if it has one in the present knowledge.
     formulas: Vec<(Expr, Option<ProbeId>)>,
@@ -83,6 +85,7 @@ impl<'p> RowStepper<'p> {
                 .filter(|at| !problem.actions[*at].is_repeat)
                 .collect(),
             returns: vec![Returns::default(); problem.actions.len()],
+            may_rest: true,
             orbits: problem.symmetry.as_ref().map(|symmetry| Orbits::new(&symmetry.permutations)),
             constraints: add(&mut problem.constraints.iter()),
             action_constraints: add(&mut problem.action_constraints.iter()),
@@ -113,9 +116,10 @@ impl<'p> RowStepper<'p> {
         self.learner.lessons
     }
 
-    /// Expressions evaluated so far.
+    /// Expressions evaluated so far. Those of the plain evaluator are cheaper, and count for less.
     pub fn effort(&self) -> u64 {
-        self.learner.kept.effort + self.plain.effort()
+        const PLAIN_PER_LEARNED: u64 = 8;
+        self.learner.kept.effort + self.plain.effort() / PLAIN_PER_LEARNED
     }
 
     pub fn add(&mut self, formula: &Expr) -> Predicate {
@@ -192,7 +196,7 @@ impl<'p> RowStepper<'p> {
     fn add_successors(&mut self, action: usize, steps: &mut Steps, has_entered: &mut bool) -> Evaluated<()> {
         let (before, width) = (steps.rows.len(), self.learner.rows[0].len());
         // Rows of no variables could not be counted.
-        if width == 0 || self.returns[action].is_resting() {
+        if width == 0 || (self.may_rest && self.returns[action].is_resting()) {
             return self.add_plain_successors(action, steps, has_entered);
         }
         let lessons = self.learner.lessons;

@@ -16,9 +16,9 @@ use crate::table::{Shown, Table, ValueId};
 
 /// Parts of values in a state beyond which it is not followed, which bounds what one step costs.
 const MOST_PARTS: u32 = 1 << 10;
-/// Successors in all, and after the last that was of a new kind.
-const MOST_STEPS: usize = 30_000;
-const PATIENCE: usize = 3_000;
+/// Successors in all, and at least after the last that was of a new kind.
+const MOST_STEPS: usize = 40_000;
+const PATIENCE: usize = 5_000;
 /// Expressions evaluated in all, and for one state before it counts as costly.
 const MOST_EFFORT: u64 = 50_000_000;
 const NOTABLE_EFFORT: u64 = 10_000;
@@ -63,7 +63,7 @@ pub(super) fn dive(stepper: &mut RowStepper, start: &[ValueId]) -> Option<Counte
     let is_shallow = |value: &ValueId| (table.extent(*value).nesting as usize) < limits::VALUE_NESTING / 8;
     let (mut waiting, mut steps, mut next_index) = (BinaryHeap::new(), Steps::default(), Some(0));
     let (mut generated, mut last_news, first_effort) = (0, 0, stepper.effort());
-    while let Some(at) = next_index.filter(|_| generated < MOST_STEPS.min(last_news + PATIENCE)) {
+    while let Some(at) = next_index.filter(|_| generated < MOST_STEPS.min(4 * last_news + PATIENCE)) {
         let effort = stepper.effort();
         stepper.enter(parents.get_index(at)?.0);
         let is_sound = stepper.check_state().is_ok() && stepper.successors(&mut steps).is_ok();
