@@ -32,7 +32,9 @@ pub const KNOWN: &[Known] = &[
     }),
     ("A trace through a state in which a later action fails", |it| {
         let whole = it.own.answer.trace_length.filter(|whole| it.tlc.answer.trace_length < Some(*whole));
-        it.exits() == (12, 12) && whole.is_some_and(|whole| it.only_tlc_says(&format!("graph search is {whole}.")))
+        // TLC's depth shows how far it really went, and may count the level that it was about to start.
+        let has_depth = |depth: usize| it.only_tlc_says(&format!("graph search is {depth}."));
+        it.exits() == (12, 12) && whole.is_some_and(|whole| has_depth(whole) || has_depth(whole + 1))
     }),
     ("A quantifier over a variable set around a temporal formula", |it| {
         it.exits() == (255, 152) && it.own.output.contains("needs a constant set")
