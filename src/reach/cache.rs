@@ -5,6 +5,8 @@ use bytemuck::{Pod, Zeroable};
 use super::level::{NodeId, mix};
 use super::pages::Pages;
 
+const SMALL_BYTES: usize = 2 << 20;
+
 #[derive(Clone, Copy, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Key {
@@ -95,8 +97,10 @@ impl Cache {
     }
 
     #[cold]
-    pub fn double(&mut self) {
-        let larger = Pages::zeroed(2 * self.slots.len());
+    pub fn grow(&mut self) {
+        // A small cache soon grows again, and each step moves every entry.
+        let factor = if self.bytes() < SMALL_BYTES { 4 } else { 2 };
+        let larger = Pages::zeroed(factor * self.slots.len());
         let old = std::mem::replace(&mut self.slots, larger);
         let entries = old.iter().flat_map(|slot| slot.iter().rev());
         entries.filter(|entry| entry.key.code != 0).for_each(|entry| self.put(entry.key, entry.result));

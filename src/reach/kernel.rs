@@ -173,7 +173,7 @@ impl Kernel {
             .max(8 << 20)
             .min(self.memory / 4);
         if self.work as usize > self.cache.capacity() && 2 * self.cache.bytes() <= room {
-            self.cache.double();
+            self.cache.grow();
         }
     }
 

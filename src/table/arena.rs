@@ -1,12 +1,13 @@
 //! Words that any thread can add to and read without a lock, and that never move or change.
 
+use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::sync::atomic::{AtomicPtr, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use super::id::NODES_END;
 
-/// A block takes memory only as it is written.
+/// A block is not zeroed, so it takes memory only as it is written.
 const BLOCK_BITS: u32 = 21;
 const BLOCK: usize = 1 << BLOCK_BITS;
 /// Words that a thread takes at a time.
@@ -42,7 +43,7 @@ impl Arena {
         *end = start + words;
         let block = &self.blocks[start / BLOCK];
         if block.load(Ordering::Acquire).is_null() {
-            block.store(Box::into_raw(vec![0u32; BLOCK].into_boxed_slice()).cast(), Ordering::Release);
+            block.store(Box::into_raw(Box::<[u32]>::new_uninit_slice(BLOCK)).cast(), Ordering::Release);
         }
         Lease(start..*end)
     }
@@ -62,9 +63,10 @@ impl Arena {
         let at = lease.0.start as u32;
         lease.0.start += words;
         // SAFETY: these words lie in one live block, were leased to the caller alone, and are now given up.
-        let target = unsafe { std::slice::from_raw_parts_mut(self.address(at), words) };
-        target[..head.len()].copy_from_slice(&head);
-        target[head.len()..].copy_from_slice(body);
+        unsafe {
+            self.address(at).copy_from_nonoverlapping(head.as_ptr(), head.len());
+            self.address(at).add(head.len()).copy_from_nonoverlapping(body.as_ptr(), body.len());
+        }
         at
     }
 
@@ -81,7 +83,9 @@ impl Drop for Arena {
     fn drop(&mut self) {
         for block in self.blocks.iter_mut().map(|block| *block.get_mut()).filter(|block| !block.is_null()) {
             // SAFETY: `lease` made this pointer from a box of this length.
-            drop(unsafe { Box::from_raw(std::ptr::slice_from_raw_parts_mut(block, BLOCK)) });
+            drop(unsafe {
+                Box::from_raw(std::ptr::slice_from_raw_parts_mut(block.cast::<MaybeUninit<u32>>(), BLOCK))
+            });
         }
     }
 }
