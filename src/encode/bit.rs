@@ -180,6 +180,11 @@ impl Bit {
         self.map(|bdd| bdd.exists_trigger(reach::is_next))
     }
 
+    /// What this says of some bits, which are sorted, whatever the others are.
+    pub fn on_bits(&self, bits: &[usize]) -> Self {
+        self.map(|bdd| bdd.exists_trigger(|variable| bits.binary_search(&(variable.to_index() / 2)).is_err()))
+    }
+
     /// This state predicate, said of the state after a step that writes the given bits.
     pub fn after(&self, written: &[usize]) -> Self {
         let moved = |variable: BddVariable| match written.binary_search(&(variable.to_index() / 2)) {

@@ -3,7 +3,8 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::prover::{Prover, Threat};
+use super::prover::Prover;
+use super::threats::Threat;
 use crate::diagnostics::{Diagnostic, Error, Result};
 use crate::encode::{Bit, Encoder, Initial};
 use crate::eval::{self, Evaluator, Flow, State};

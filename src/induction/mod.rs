@@ -2,9 +2,11 @@
 
 mod counting;
 mod evidence;
+mod facts;
 mod prover;
 mod strength;
 mod subsets;
+mod threats;
 
 use num_bigint::BigUint;
 

@@ -1,12 +1,14 @@
 //! Induction is local. The candidate is never built as one BDD: each way in which one relation might
 //! break one clause is a small BDD, narrowed by just those other clauses that its witnesses break.
 
-use std::sync::OnceLock;
+use std::sync::PoisonError;
 
 use bitvec::vec::BitVec;
 use rayon::prelude::*;
 
 use super::Question;
+use super::facts::{Fact, Facts};
+use super::threats::{self, Threat};
 use crate::diagnostics::{Diagnostic, Error, Result, limits};
 use crate::encode::{Bit, Clause};
 use crate::engine::Options;
@@ -17,7 +19,7 @@ use crate::problem::conjuncts::{Conjunct, conjuncts, in_order};
 use crate::problem::{Named, Problem};
 use crate::reach::Bits;
 use crate::resources::Progress;
-use crate::symbolic::system::{System, touches};
+use crate::symbolic::system::System;
 use crate::syntax::ast::Name;
 
 /// Nodes that encoding one formula may cost. There is no other engine to fall back on.
@@ -26,40 +28,16 @@ const BUDGET: u64 = 400_000_000;
 /// Some of the conjuncts, by index.
 pub(super) type Selection = BitVec;
 
-/// One clause of the candidate; or, with no conjunct, something true of every state considered.
-pub(super) struct Fact {
-    pub conjunct: Option<usize>,
-    pub holds: Bit,
-    pub doubt: Bit,
-    pub support: Vec<usize>,
-}
-
-/// States from which an action breaks a conjunct; with none, states in which it has no value.
-pub(super) struct Threat {
-    pub action: usize,
-    pub conjunct: Option<usize>,
-    pub states: Bit,
-    /// The bits that the broken clause reads.
-    pub support: Vec<usize>,
-    /// Conjuncts known to rule it out.
-    proof: OnceLock<Selection>,
-}
-
 pub(super) struct Prover<'p> {
     pub problem: &'p Problem<'p>,
     pub system: System,
     pub conjuncts: Vec<Conjunct>,
     /// The conjuncts of the form `x \in S`, which are never dropped.
     pub types: Selection,
-    /// In the order of evaluation.
-    pub facts: Vec<Fact>,
-    /// Indices of facts, smallest BDD first.
-    by_size: Vec<usize>,
+    pub facts: Facts,
     pub threats: Vec<Threat>,
     pub goals: Vec<Conjunct>,
     pub goal_clauses: Vec<(usize, Clause)>,
-    /// An initial state, from which witnesses take the bits that do not matter.
-    usual: Bits,
 }
 
 fn all_conjuncts(problem: &Problem, predicates: &[Named]) -> Vec<Conjunct> {
@@ -149,26 +127,16 @@ impl<'p> Prover<'p> {
             return Err(Error::refused(place, "this has no symbolic encoding, and induction needs one"));
         }
         let goal_clauses = encode_conjuncts(&mut system, problem, &goals);
-        let fact = |conjunct, clause: &Clause| Fact {
-            conjunct,
-            holds: clause.holds(),
-            doubt: clause.doubt.clone(),
-            support: clause.holds().support(),
-        };
         let validity = system
             .frame
             .validity
             .iter()
-            .map(|(_, valid)| fact(None, &Clause { broken: valid.not(), doubt: Bit::False }));
+            .map(|(_, valid)| Fact::new(None, &Clause { broken: valid.not(), doubt: Bit::False }));
         let (typed, others): (Vec<_>, Vec<_>) = clauses.iter().partition(|(index, _)| types[*index]);
         let of_candidate = |clauses: Vec<&(usize, Clause)>| {
-            clauses.into_iter().map(|(index, clause)| fact(Some(*index), clause)).collect::<Vec<_>>()
+            clauses.into_iter().map(|(index, clause)| Fact::new(Some(*index), clause)).collect::<Vec<_>>()
         };
-        let constraints = system.constraints.iter().map(|clause| fact(None, clause));
-        let facts: Vec<Fact> =
-            validity.chain(of_candidate(typed)).chain(constraints).chain(of_candidate(others)).collect();
-        let mut by_size: Vec<usize> = (0..facts.len()).collect();
-        by_size.sort_by_key(|index| facts[*index].holds.size());
+        let constraints = system.constraints.iter().map(|clause| Fact::new(None, clause));
         let mut usual = None;
         // A failure in Init is reported when the initial states are checked.
         let _ = Evaluator::new(problem.model).initial_states(init, &mut |state: State| {
@@ -176,9 +144,12 @@ impl<'p> Prover<'p> {
             Flow::Stop
         });
         let usual = usual.unwrap_or_else(|| Bits::repeat(false, layout.bit_count()));
+        let mut facts = Facts::new(&system.frame.layout, usual);
+        facts.extend(validity.chain(of_candidate(typed)).chain(constraints).chain(of_candidate(others)));
         progress.enter("induction");
-        let threats = threats(&system, &facts, &bounded_by);
-        Ok(Self { problem, system, conjuncts, types, facts, by_size, threats, goals, goal_clauses, usual })
+        let mut threats = threats::of_faults(&system, &bounded_by);
+        threats.extend(threats::to_facts(&system, &facts));
+        Ok(Self { problem, system, conjuncts, types, facts, threats, goals, goal_clauses })
     }
 
     pub fn everything(&self) -> Selection {
@@ -192,13 +163,8 @@ impl<'p> Prover<'p> {
         applies: impl Fn(usize, &Fact) -> bool,
     ) -> std::result::Result<Bits, Selection> {
         let (mut states, mut used) = (states.clone(), Selection::repeat(false, self.conjuncts.len()));
-        while let Some(state) = states.witness(&self.usual) {
-            let mut facts = self.by_size.iter().map(|index| (*index, &self.facts[*index]));
-            let Some((_, broken)) =
-                facts.find(|(index, fact)| !fact.holds.holds_in(&state) && applies(*index, fact))
-            else {
-                return Ok(state);
-            };
+        while let Some(state) = states.witness(&self.facts.usual) {
+            let Some(broken) = self.facts.smallest_broken(&state, &applies) else { return Ok(state) };
             if let Some(conjunct) = broken.conjunct {
                 used.set(conjunct, true);
             }
@@ -215,12 +181,22 @@ impl<'p> Prover<'p> {
         self.witness(&Bit::True, assumed).is_ok()
     }
 
-    /// A state that satisfies `assumed` and in which the threat comes true.
-    pub fn realize(&self, threat: &Threat, assumed: &Selection) -> Option<Bits> {
-        if threat.proof.get().is_some_and(|proof| proof.iter_ones().all(|conjunct| assumed[conjunct])) {
-            return None;
+    /// The conjuncts of `assumed` that rule a threat out; or else a state of theirs in which it comes true.
+    pub fn refute(&self, threat: &Threat, assumed: &Selection) -> std::result::Result<Selection, Bits> {
+        let mut proof = threat.proof.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) =
+            proof.as_ref().filter(|known| known.iter_ones().all(|conjunct| assumed[conjunct]))
+        {
+            return Ok(known.clone());
         }
-        self.witness(&threat.states, assumed).map_err(|proof| threat.proof.set(proof)).ok()
+        match self.witness(&threat.states, assumed) {
+            Ok(state) => Err(state),
+            Err(used) => Ok(proof.insert(used).clone()),
+        }
+    }
+
+    pub fn realize(&self, threat: &Threat, assumed: &Selection) -> Option<Bits> {
+        self.refute(threat, assumed).err()
     }
 
     /// The first of the threats that `matter` to come true under `assumed`, and a state that shows it.
@@ -253,42 +229,4 @@ impl<'p> Prover<'p> {
         broken.for_each(|conjunct| holding.set(conjunct, false));
         holding
     }
-}
-
-fn threats(system: &System, facts: &[Fact], bounded_by: &[usize]) -> Vec<Threat> {
-    let threat = |action, conjunct, states, support| Threat {
-        action,
-        conjunct,
-        states,
-        support,
-        proof: OnceLock::new(),
-    };
-    let mut threats: Vec<Threat> = Vec::new();
-    for (index, action) in system.actions.iter().enumerate() {
-        threats.extend(action.faults.iter().map(|fault| threat(index, None, fault.clone(), Vec::new())));
-        for (variable, escape) in &action.escapes {
-            let slots = system.frame.layout.slots.iter().filter(|slot| slot.variable == *variable);
-            threats.push(threat(
-                index,
-                Some(bounded_by[variable.0]),
-                escape.clone(),
-                slots.flat_map(|slot| slot.bits.clone()).collect(),
-            ));
-        }
-    }
-    threats.extend(
-        system
-            .constraint_doubts
-            .iter()
-            .map(|(action, doubt)| threat(*action, None, doubt.clone(), Vec::new())),
-    );
-    threats.par_extend(system.moves.par_iter().flat_map_iter(|step| {
-        let exposed =
-            facts.iter().filter(|fact| fact.conjunct.is_some() && touches(&fact.support, &step.written));
-        exposed.filter_map(|fact| {
-            let states = step.allowed.and_not(&fact.holds.after(&step.written)).sources().and(&fact.holds);
-            (!states.is_false()).then(|| threat(step.action, fact.conjunct, states, fact.support.clone()))
-        })
-    }));
-    threats
 }
