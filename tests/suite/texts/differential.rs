@@ -46,7 +46,13 @@ fn compare(seed: u64, tools: &Path, oracle: &mut Oracle) -> String {
     let files = files(&mut draft, seed, tools);
     let scratch = files.write();
     let own = ["explicit", "auto"].map(|engine| Reply::of_symcheck(&scratch, engine));
-    let Some(tlc) = oracle.check(&scratch) else {
+    let mut tlc = oracle.check(&scratch);
+    // TLC has static state, which can reach a later run in the same JVM. Its answer is that of a new one.
+    if tlc.as_ref().is_some_and(|tlc| judge(&draft, tlc, &own) == UNLISTED) {
+        *oracle = Oracle::start(tools);
+        tlc = oracle.check(&scratch);
+    }
+    let Some(tlc) = tlc else {
         *oracle = Oracle::start(tools);
         return "not compared: TLC ran out of time".into();
     };
