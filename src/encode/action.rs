@@ -111,6 +111,16 @@ impl Encoder<'_> {
                 return self
                     .alternatives(&branch, args.iter(), |this, arg| this.act(arg, env, branch.clone(), run));
             }
+            Op::Exists(local) if is_written_out(&args[0]) => {
+                let lists = self.on_branch(branch, run, &mut |this| this.choices(&args[0], env))?;
+                return self.each(lists, |this, (branch, choices)| {
+                    this.alternatives(&branch, choices.iter(), |this, (element, is_in)| {
+                        this.each(branch.narrowed(is_in), |this, branch| {
+                            this.act(&args[1], &env.bind(*local, element), branch, run)
+                        })
+                    })
+                });
+            }
             Op::Exists(local) | Op::Forall(local) => {
                 let sets = self.on_branch(branch, run, &mut |this| this.members(&args[0], env))?;
                 return self.each(sets, |this, (branch, members)| {
@@ -298,6 +308,15 @@ impl Encoder<'_> {
             let values = self.on_branch(branch, run, &mut |this| this.eval(right, env))?;
             return Ok(values.into_iter().map(|(branch, value)| branch.assigning(slot, value)).collect());
         }
+        if matches!(expr.op, Op::In) && is_written_out(right) {
+            let lists = self.on_branch(branch, run, &mut |this| this.choices(right, env))?;
+            let assigned = lists.iter().flat_map(|(branch, choices)| {
+                choices.iter().filter_map(|(element, is_in)| {
+                    Some(branch.narrowed(is_in)?.assigning(slot, element.clone()))
+                })
+            });
+            return Ok(assigned.collect());
+        }
         let definitions = &self.model.definitions;
         let set = if let Op::In = expr.op {
             right.clone()
@@ -390,6 +409,11 @@ pub(super) fn pins_for(index: &Sym) -> Vec<(Bit, (Sym, Value))> {
         *guard = guard.or(&uncovered);
     }
     pins
+}
+
+/// Whether it is `{a, b}`, with elements that depend on the state.
+fn is_written_out(set: &Expr) -> bool {
+    matches!(set.op, Op::SetOf) && set.level > Level::Constant
 }
 
 /// Joins the branches that have assigned and pinned nothing since `before`: they differ only in their guards.
