@@ -16,6 +16,8 @@ use crate::reach::Bits;
 
 /// Initial states checked one by one before Init is encoded instead.
 const LISTED_INITIAL_STATES: usize = 2_000;
+/// They are fewer if that would take more evaluations of an instance of a conjunct.
+const LISTED_EVALUATIONS: usize = 100_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum FailureKind {
@@ -223,7 +225,9 @@ impl Prover<'_> {
     /// The conjuncts that some initial state within the constraints breaks, each with such a state.
     pub fn initial_failures(&self) -> Result<Vec<(usize, Failure)>> {
         let mut found = Vec::new();
-        if self.list_initial(LISTED_INITIAL_STATES, &mut found)? == Flow::Stop {
+        let instances: usize = self.conjuncts.iter().map(|conjunct| conjunct.instances.len()).sum();
+        let listed = (LISTED_EVALUATIONS / instances.max(1)).clamp(2, LISTED_INITIAL_STATES);
+        if self.list_initial(listed, &mut found)? == Flow::Stop {
             let encoded = self
                 .problem
                 .init

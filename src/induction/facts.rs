@@ -78,18 +78,36 @@ impl Facts {
         }
     }
 
+    /// The lists that have every fact which can be false in a state.
+    fn suspects(&self, state: &Bits) -> impl Iterator<Item = &Vec<Rank>> {
+        let unusual = self.slots((state.clone() ^ &self.usual).iter_ones());
+        unusual.into_iter().map(|slot| &self.readers[slot.0]).chain([&self.usually_broken])
+    }
+
     /// The smallest fact that `applies` and that is false in a state.
     pub fn smallest_broken(&self, state: &Bits, applies: impl Fn(usize, &Fact) -> bool) -> Option<&Fact> {
-        let unusual = self.slots((state.clone() ^ &self.usual).iter_ones());
-        let is_broken = |(_, index): &&Rank| {
-            let fact = &self.all[*index];
-            applies(*index, fact) && !fact.holds.holds_in(state)
-        };
+        let is_broken =
+            |(_, index): &&Rank| applies(*index, &self[*index]) && !self[*index].holds.holds_in(state);
         let mut best: Option<Rank> = None;
-        for list in unusual.iter().map(|slot| &self.readers[slot.0]).chain([&self.usually_broken]) {
+        for list in self.suspects(state) {
             let mut smaller = list.iter().take_while(|rank| best.is_none_or(|best| **rank < best));
             best = smaller.find(is_broken).copied().or(best);
         }
-        best.map(|(_, index)| &self.all[index])
+        best.map(|(_, index)| &self[index])
+    }
+
+    /// All such facts, the smallest first.
+    pub fn all_broken(&self, state: &Bits, applies: impl Fn(usize, &Fact) -> bool) -> Vec<&Fact> {
+        let (mut is_tried, mut broken) = (Bits::repeat(false, self.len()), Vec::new());
+        for &(size, index) in self.suspects(state).flatten() {
+            if !is_tried.replace(index, true)
+                && applies(index, &self[index])
+                && !self[index].holds.holds_in(state)
+            {
+                broken.push((size, index));
+            }
+        }
+        broken.sort_unstable();
+        broken.into_iter().map(|(_, index)| &self[index]).collect()
     }
 }

@@ -4,6 +4,7 @@ mod counting;
 mod evidence;
 mod facts;
 mod prover;
+mod solver;
 mod strength;
 mod subsets;
 mod threats;

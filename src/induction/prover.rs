@@ -6,9 +6,9 @@ use std::sync::PoisonError;
 use bitvec::vec::BitVec;
 use rayon::prelude::*;
 
-use super::Question;
 use super::facts::{Fact, Facts};
 use super::threats::{self, Threat};
+use super::{Question, solver};
 use crate::diagnostics::{Diagnostic, Error, Result, limits};
 use crate::encode::{Bit, Clause};
 use crate::engine::Options;
@@ -24,6 +24,10 @@ use crate::syntax::ast::Name;
 
 /// Nodes that encoding one formula may cost. There is no other engine to fall back on.
 const BUDGET: u64 = 400_000_000;
+
+/// Clauses that are conjoined to a BDD, and nodes by which it may grow, before the SAT solver is asked instead.
+const MOST_CONJOINED: usize = 12;
+const MOST_GROWTH: usize = 400;
 
 /// Some of the conjuncts, by index.
 pub(super) type Selection = BitVec;
@@ -162,13 +166,18 @@ impl<'p> Prover<'p> {
         states: &Bit,
         applies: impl Fn(usize, &Fact) -> bool,
     ) -> std::result::Result<Bits, Selection> {
-        let (mut states, mut used) = (states.clone(), Selection::repeat(false, self.conjuncts.len()));
-        while let Some(state) = states.witness(&self.facts.usual) {
+        let none = || Selection::repeat(false, self.types.len());
+        let (mut left, mut used, mut conjoined) = (states.clone(), none(), 0);
+        while let Some(state) = left.witness(&self.facts.usual) {
             let Some(broken) = self.facts.smallest_broken(&state, &applies) else { return Ok(state) };
+            conjoined += 1;
+            if conjoined > MOST_CONJOINED || left.size() > states.size() + MOST_GROWTH {
+                return solver::satisfy(states, &self.facts, applies, none());
+            }
             if let Some(conjunct) = broken.conjunct {
                 used.set(conjunct, true);
             }
-            states = states.and(&broken.holds);
+            left = left.and(&broken.holds);
         }
         Err(used)
     }
