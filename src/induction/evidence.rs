@@ -1,8 +1,8 @@
 //! The ways in which a candidate fails, each replayed by the concrete evaluator.
 
-use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+use super::facts::Fact;
 use super::prover::Prover;
 use super::threats::Threat;
 use crate::diagnostics::{Diagnostic, Error, Result};
@@ -16,8 +16,6 @@ use crate::reach::Bits;
 
 /// Initial states checked one by one before Init is encoded instead.
 const LISTED_INITIAL_STATES: usize = 2_000;
-/// They are fewer if that would take more evaluations of an instance of a conjunct.
-const LISTED_EVALUATIONS: usize = 100_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum FailureKind {
@@ -67,13 +65,13 @@ impl Prover<'_> {
         let everything = self.everything();
         let mut failures: Vec<Failure> =
             self.initial_failures()?.into_iter().map(|(_, failure)| failure).collect();
-        let realized: Vec<(&Threat, Bits)> = self
-            .threats
-            .par_iter()
-            .filter_map(|threat| Some((threat, self.realize(threat, &everything)?)))
-            .collect();
+        let verdicts = self.verdicts(&self.threats, &everything).flatten();
+        let mut realized: Vec<(usize, Bits)> =
+            verdicts.filter_map(|(index, verdict)| Some((index, verdict.err()?))).collect();
+        realized.sort_by_key(|(index, _)| *index);
         let (mut seen, mut steps) = (FxHashSet::default(), Vec::new());
-        for (threat, state) in realized {
+        for (index, state) in realized {
+            let threat = &self.threats[index];
             if let Some(conjunct) = threat
                 .conjunct
                 .filter(|conjunct| seen.insert((*conjunct, &self.problem.actions[threat.action].name)))
@@ -225,9 +223,17 @@ impl Prover<'_> {
     /// The conjuncts that some initial state within the constraints breaks, each with such a state.
     pub fn initial_failures(&self) -> Result<Vec<(usize, Failure)>> {
         let mut found = Vec::new();
-        let instances: usize = self.conjuncts.iter().map(|conjunct| conjunct.instances.len()).sum();
-        let listed = (LISTED_EVALUATIONS / instances.max(1)).clamp(2, LISTED_INITIAL_STATES);
-        if self.list_initial(listed, &mut found)? == Flow::Stop {
+        // Only listing shows where a constraint has no value.
+        let is_decided =
+            self.initial.is_some() && self.system.constraints.iter().all(|clause| clause.doubt.is_false());
+        if is_decided
+            && self.facts.iter().all(|fact| self.initial_breach(self.initial.as_ref(), fact).is_none())
+        {
+            return Ok(found);
+        }
+        if (is_decided && self.problem.is_init_vast())
+            || self.list_initial(LISTED_INITIAL_STATES, &mut found)? == Flow::Stop
+        {
             let encoded = self
                 .problem
                 .init
@@ -240,8 +246,7 @@ impl Prover<'_> {
             if let Some(Initial::States(initial)) = encoded {
                 let mut evaluator = Evaluator::new(self.problem.model);
                 for fact in self.facts.iter().filter(|fact| fact.conjunct.is_some()) {
-                    let breaking: Bit = initial.and_not(&fact.holds);
-                    if let Ok(bits) = self.satisfy(&breaking, |_, fact| fact.conjunct.is_none()) {
+                    if let Some(bits) = self.initial_breach(Some(&initial), fact) {
                         self.judge_initial(
                             &mut evaluator,
                             &self.system.frame.layout.decode(&bits),
@@ -259,6 +264,12 @@ impl Prover<'_> {
         }
         found.sort_by_key(|(conjunct, _)| *conjunct);
         Ok(found)
+    }
+
+    /// One of the initial states that is within the constraints and breaks a clause of a conjunct.
+    pub fn initial_breach(&self, initial: Option<&Bit>, fact: &Fact) -> Option<Bits> {
+        let breaking = initial.filter(|_| fact.conjunct.is_some())?.and_not(&fact.holds);
+        self.satisfy(&breaking, |_, other| other.conjunct.is_none()).ok()
     }
 
     fn list_initial(&self, mut limit: usize, found: &mut Vec<(usize, Failure)>) -> Result<Flow> {

@@ -2,8 +2,11 @@
 
 use std::ops::Deref;
 
+use indexmap::IndexSet;
+
 use crate::encode::{Bit, Clause};
-use crate::layout::{Layout, SlotId};
+use crate::layout::{Layout, SlotId, order};
+use crate::model::Value;
 use crate::reach::Bits;
 
 /// One clause of the candidate; or, with no conjunct, something true of every state considered.
@@ -21,8 +24,25 @@ impl Fact {
     }
 }
 
-/// The size of a fact's BDD, then its index. Small facts are tried first.
-type Rank = (usize, usize);
+/// Some processes, or whatever else owns parts of the state, as a bit for each. Beyond 128 they share bits.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Owners(u128);
+
+/// A fact as the index holds it.
+#[derive(Clone, Copy)]
+struct Entry {
+    size: usize,
+    index: usize,
+    owners: Owners,
+}
+
+impl Entry {
+    /// A threat is nearly always ruled out by facts about its own processes, so those are tried first, and of those
+    /// the small ones.
+    fn rank(&self, near: Owners) -> (u32, usize, usize) {
+        ((self.owners.0 & !near.0).count_ones(), self.size, self.index)
+    }
+}
 
 /// Witnesses differ from the usual state in few slots, and only a fact that reads one of those can change.
 pub(super) struct Facts {
@@ -31,9 +51,10 @@ pub(super) struct Facts {
     /// An initial state, from which witnesses take the bits that do not matter.
     pub usual: Bits,
     slot_of_bit: Vec<SlotId>,
-    /// By slot. These lists are sorted.
-    readers: Vec<Vec<Rank>>,
-    usually_broken: Vec<Rank>,
+    /// By slot.
+    owners: Vec<Owners>,
+    readers: Vec<Vec<Entry>>,
+    usually_broken: Vec<Entry>,
 }
 
 impl Deref for Facts {
@@ -46,7 +67,11 @@ impl Deref for Facts {
 
 impl Facts {
     pub fn new(layout: &Layout, usual: Bits) -> Self {
+        let mut known = IndexSet::new();
+        let number =
+            |owner: Option<Value>| Owners(owner.map_or(0, |owner| 1 << (known.insert_full(owner).0 % 128)));
         Self {
+            owners: order::owners(layout).into_iter().map(number).collect(),
             all: Vec::new(),
             usual,
             slot_of_bit: layout.slot_of_bit.clone(),
@@ -62,52 +87,43 @@ impl Facts {
         slots
     }
 
+    /// `known`, and the owners of these bits.
+    pub fn owners(&self, known: Owners, bits: &[usize]) -> Owners {
+        Owners(bits.iter().fold(known.0, |all, bit| all | self.owners[self.slot_of_bit[*bit].0].0))
+    }
+
     pub fn extend(&mut self, facts: impl IntoIterator<Item = Fact>) {
         for fact in facts {
-            let rank = (fact.holds.size(), self.all.len());
+            let owners = self.owners(Owners::default(), &fact.support);
+            let entry = Entry { size: fact.holds.size(), index: self.all.len(), owners };
             for slot in self.slots(fact.support.iter().copied()) {
-                self.readers[slot.0].push(rank);
+                self.readers[slot.0].push(entry);
             }
             if !fact.holds.holds_in(&self.usual) {
-                self.usually_broken.push(rank);
+                self.usually_broken.push(entry);
             }
             self.all.push(fact);
         }
-        for list in self.readers.iter_mut().chain([&mut self.usually_broken]) {
-            list.sort();
-        }
     }
 
-    /// The lists that have every fact which can be false in a state.
-    fn suspects(&self, state: &Bits) -> impl Iterator<Item = &Vec<Rank>> {
+    /// The facts that `applies` to and that are false in a state, best first: those that bring in fewest other owners.
+    pub fn broken(&self, state: &Bits, near: Owners, applies: impl Fn(usize, &Fact) -> bool) -> Vec<&Fact> {
         let unusual = self.slots((state.clone() ^ &self.usual).iter_ones());
-        unusual.into_iter().map(|slot| &self.readers[slot.0]).chain([&self.usually_broken])
-    }
-
-    /// The smallest fact that `applies` and that is false in a state.
-    pub fn smallest_broken(&self, state: &Bits, applies: impl Fn(usize, &Fact) -> bool) -> Option<&Fact> {
-        let is_broken =
-            |(_, index): &&Rank| applies(*index, &self[*index]) && !self[*index].holds.holds_in(state);
-        let mut best: Option<Rank> = None;
-        for list in self.suspects(state) {
-            let mut smaller = list.iter().take_while(|rank| best.is_none_or(|best| **rank < best));
-            best = smaller.find(is_broken).copied().or(best);
-        }
-        best.map(|(_, index)| &self[index])
-    }
-
-    /// All such facts, the smallest first.
-    pub fn all_broken(&self, state: &Bits, applies: impl Fn(usize, &Fact) -> bool) -> Vec<&Fact> {
-        let (mut is_tried, mut broken) = (Bits::repeat(false, self.len()), Vec::new());
-        for &(size, index) in self.suspects(state).flatten() {
-            if !is_tried.replace(index, true)
-                && applies(index, &self[index])
-                && !self[index].holds.holds_in(state)
-            {
-                broken.push((size, index));
+        let lists = || unusual.iter().map(|slot| &self.readers[slot.0]).chain([&self.usually_broken]);
+        for strangers in [0..=0, 1..=1, 2..=u32::MAX] {
+            let mut suspects: Vec<_> = lists()
+                .flatten()
+                .map(|entry| entry.rank(near))
+                .filter(|rank| strangers.contains(&rank.0))
+                .collect();
+            suspects
+                .retain(|(.., index)| applies(*index, &self[*index]) && !self[*index].holds.holds_in(state));
+            if !suspects.is_empty() {
+                suspects.sort_unstable();
+                suspects.dedup();
+                return suspects.into_iter().map(|(.., index)| &self[index]).collect();
             }
         }
-        broken.sort_unstable();
-        broken.into_iter().map(|(_, index)| &self[index]).collect()
+        Vec::new()
     }
 }

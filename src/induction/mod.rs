@@ -1,7 +1,9 @@
 //! Decides whether a candidate invariant is inductive, and which of its conjuncts matter.
 
+mod batches;
 mod counting;
 mod evidence;
+mod examiner;
 mod facts;
 mod prover;
 mod solver;
@@ -12,6 +14,7 @@ mod threats;
 use num_bigint::BigUint;
 
 pub use evidence::{Failure, FailureKind};
+pub use examiner::{Breach, ClaimId, Duty, Examiner};
 pub use strength::{Preservation, Row, Strength, Subset, strength};
 pub use subsets::EXHAUSTIVE_CONJUNCTS;
 
@@ -22,7 +25,7 @@ use crate::evidence::Setup;
 use crate::model::Model;
 use crate::problem::{Named, Problem};
 use crate::resources::Progress;
-use prover::Prover;
+use prover::{Prover, Purpose};
 
 /// The conjunction of `candidate`, and what it should imply.
 pub struct Question {
@@ -67,15 +70,26 @@ pub fn induct(
         return Ok(Err(broken));
     }
     let (problem, _) = Problem::new(model)?.without_checks();
-    let mut prover = Prover::new(&problem, question, wants_count, options, progress)?;
+    let purpose = if wants_count { Purpose::Counts } else { Purpose::Verdicts };
+    let mut prover = Prover::new(&problem, question, purpose, options, progress)?;
     let everything = prover.everything();
     let (is_satisfiable, failures) = (prover.is_satisfiable(&everything), prover.failures()?);
     let states = wants_count.then(|| prover.count(&everything, u64::MAX, false).states).flatten();
     Ok(Ok(Induction { subject: prover.subject(question), is_satisfiable, states, failures }))
 }
 
+/// False also if that cannot be told cheaply.
+pub fn are_invariants_inductive(problem: &Problem, options: &Options) -> bool {
+    let question = Question { candidate: problem.invariants.clone(), goals: Vec::new() };
+    let prover = Prover::new(problem, &question, Purpose::Attempt, options, &Progress::default());
+    prover.is_ok_and(|mut prover| prover.failures().is_ok_and(|failures| failures.is_empty()))
+}
+
 impl Prover<'_> {
     fn has_no_initial_state(&self) -> bool {
+        if let Some(states) = &self.initial {
+            return states.is_false();
+        }
         let mut evaluator = Evaluator::new(self.problem.model);
         let search = |init| evaluator.initial_states(init, &mut |_| Flow::Stop);
         matches!(self.problem.init.as_ref().map(search), Some(Ok(Flow::Continue)))
@@ -90,8 +104,6 @@ impl Prover<'_> {
             text: conjunct.is_positional.then_some(conjunct.span),
             is_type: self.types[index],
         });
-        let is_constrained =
-            !self.problem.constraints.is_empty() || !self.problem.action_constraints.is_empty();
         let (setup, mut warnings) = Setup::new(model, question.candidate.iter().chain(&question.goals));
         warnings.extend_from_slice(&self.problem.warnings);
         warnings.extend(model.run.warnings());
@@ -99,7 +111,8 @@ impl Prover<'_> {
             warnings.push("no state satisfies Init, so the candidate holds initially only vacuously".into());
         }
         warnings.extend(
-            is_constrained
+            self.problem
+                .is_constrained()
                 .then(|| "only steps with both states inside the cfg's constraints are considered".into()),
         );
         Subject {

@@ -6,11 +6,12 @@ use std::sync::PoisonError;
 use bitvec::vec::BitVec;
 use rayon::prelude::*;
 
-use super::facts::{Fact, Facts};
+use super::batches::Hints;
+use super::facts::{Fact, Facts, Owners};
 use super::threats::{self, Threat};
 use super::{Question, solver};
 use crate::diagnostics::{Diagnostic, Error, Result, limits};
-use crate::encode::{Bit, Clause};
+use crate::encode::{Bit, Clause, Encoder, Initial};
 use crate::engine::Options;
 use crate::eval::{Evaluator, Flow, State};
 use crate::layout::{Layout, Shape, order, type_bound};
@@ -22,15 +23,34 @@ use crate::resources::Progress;
 use crate::symbolic::system::System;
 use crate::syntax::ast::Name;
 
-/// Nodes that encoding one formula may cost. There is no other engine to fall back on.
-const BUDGET: u64 = 400_000_000;
+/// What a prover is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    Verdicts,
+    /// They need whole sets, and so a good order; verdicts need only a safe one.
+    Counts,
+    /// Beside a search, which must not suffer for it.
+    Attempt,
+}
 
+impl Purpose {
+    /// Nodes that encoding one formula may cost.
+    fn budget(self) -> u64 {
+        if self == Self::Attempt { 2_000_000 } else { 400_000_000 }
+    }
+}
+
+/// Nodes that encoding Init may cost at the first try.
+const INIT_BUDGET: u64 = 5_000_000;
 /// Clauses that are conjoined to a BDD, and nodes by which it may grow, before the SAT solver is asked instead.
-const MOST_CONJOINED: usize = 12;
+const MOST_CONJOINED: usize = 20;
 const MOST_GROWTH: usize = 400;
 
 /// Some of the conjuncts, by index.
 pub(super) type Selection = BitVec;
+
+/// The conjuncts that rule a threat out, or a state in which it comes true.
+pub(super) type Verdict = std::result::Result<Selection, Bits>;
 
 pub(super) struct Prover<'p> {
     pub problem: &'p Problem<'p>,
@@ -40,6 +60,9 @@ pub(super) struct Prover<'p> {
     pub types: Selection,
     pub facts: Facts,
     pub threats: Vec<Threat>,
+    pub hints: Hints,
+    /// None if Init has no small encoding.
+    pub initial: Option<Bit>,
     pub goals: Vec<Conjunct>,
     pub goal_clauses: Vec<(usize, Clause)>,
 }
@@ -102,12 +125,25 @@ fn encode_conjuncts(system: &mut System, problem: &Problem, conjuncts: &[Conjunc
     encoded.concat()
 }
 
+/// An initial state if there is one, and the first if that is quickly found.
+fn usual_state(problem: &Problem, layout: &Layout, initial: Option<&Bit>) -> Bits {
+    let zeros = Bits::repeat(false, layout.bit_count());
+    let mut usual = initial.and_then(|states| states.witness(&zeros));
+    if let Some(init) = problem.init.as_ref().filter(|_| initial.is_none() || !problem.is_init_vast()) {
+        // A failure in Init is reported when the initial states are checked.
+        let _ = Evaluator::new(problem.model).initial_states(init, &mut |state: State| {
+            usual = layout.encode(&state);
+            Flow::Stop
+        });
+    }
+    usual.unwrap_or(zeros)
+}
+
 impl<'p> Prover<'p> {
-    /// Counting needs whole sets, and so a good order; the verdicts need only a safe one.
     pub fn new(
         problem: &'p Problem<'p>,
         question: &Question,
-        will_count: bool,
+        purpose: Purpose,
         options: &Options,
         progress: &Progress,
     ) -> Result<Self> {
@@ -120,11 +156,12 @@ impl<'p> Prover<'p> {
         let (shapes, bounded_by, types) = declared_shapes(problem, &conjuncts)?;
         let layout = Layout::new(&shapes);
         let encode = |order: &order::Order| {
-            let mut system = System::new(problem, layout.reordered(order), BUDGET, options.memory, true);
+            let mut system =
+                System::new(problem, layout.reordered(order), purpose.budget(), options.memory, true);
             (encode_conjuncts(&mut system, problem, &conjuncts), system)
         };
         let (mut clauses, mut system) = encode(&order::provisional(&layout));
-        if will_count {
+        if purpose == Purpose::Counts {
             (clauses, system) = encode(&order::candidates(&layout, &system.usage)[0]);
         }
         if let Some(place) = system.actions.iter().find_map(|action| action.gave_up) {
@@ -141,19 +178,28 @@ impl<'p> Prover<'p> {
             clauses.into_iter().map(|(index, clause)| Fact::new(Some(*index), clause)).collect::<Vec<_>>()
         };
         let constraints = system.constraints.iter().map(|clause| Fact::new(None, clause));
-        let mut usual = None;
-        // A failure in Init is reported when the initial states are checked.
-        let _ = Evaluator::new(problem.model).initial_states(init, &mut |state: State| {
-            usual = system.frame.layout.encode(&state);
-            Flow::Stop
-        });
-        let usual = usual.unwrap_or_else(|| Bits::repeat(false, layout.bit_count()));
+        let initial = match Encoder::new(problem.model, &system.frame, INIT_BUDGET).initial_states(init) {
+            Initial::States(states) => Some(states),
+            _ => None,
+        };
+        let usual = usual_state(problem, &system.frame.layout, initial.as_ref());
         let mut facts = Facts::new(&system.frame.layout, usual);
         facts.extend(validity.chain(of_candidate(typed)).chain(constraints).chain(of_candidate(others)));
         progress.enter("induction");
         let mut threats = threats::of_faults(&system, &bounded_by);
         threats.extend(threats::to_facts(&system, &facts));
-        Ok(Self { problem, system, conjuncts, types, facts, threats, goals, goal_clauses })
+        Ok(Self {
+            problem,
+            system,
+            conjuncts,
+            types,
+            facts,
+            threats,
+            hints: Hints::default(),
+            initial,
+            goals,
+            goal_clauses,
+        })
     }
 
     pub fn everything(&self) -> Selection {
@@ -168,8 +214,10 @@ impl<'p> Prover<'p> {
     ) -> std::result::Result<Bits, Selection> {
         let none = || Selection::repeat(false, self.types.len());
         let (mut left, mut used, mut conjoined) = (states.clone(), none(), 0);
+        let mut near = self.facts.owners(Owners::default(), &states.support());
         while let Some(state) = left.witness(&self.facts.usual) {
-            let Some(broken) = self.facts.smallest_broken(&state, &applies) else { return Ok(state) };
+            let Some(&broken) = self.facts.broken(&state, near, &applies).first() else { return Ok(state) };
+            near = self.facts.owners(near, &broken.support);
             conjoined += 1;
             if conjoined > MOST_CONJOINED || left.size() > states.size() + MOST_GROWTH {
                 return solver::satisfy(states, &self.facts, applies, none());
@@ -190,8 +238,7 @@ impl<'p> Prover<'p> {
         self.witness(&Bit::True, assumed).is_ok()
     }
 
-    /// The conjuncts of `assumed` that rule a threat out; or else a state of theirs in which it comes true.
-    pub fn refute(&self, threat: &Threat, assumed: &Selection) -> std::result::Result<Selection, Bits> {
+    pub fn refute(&self, threat: &Threat, assumed: &Selection) -> Verdict {
         let mut proof = threat.proof.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(known) =
             proof.as_ref().filter(|known| known.iter_ones().all(|conjunct| assumed[conjunct]))

@@ -4,7 +4,7 @@ use batsat::{BasicSolver, Lit, SolverInterface, lbool};
 use biodivine_lib_bdd::BddPointer;
 use rustc_hash::FxHashMap;
 
-use super::facts::{Fact, Facts};
+use super::facts::{Fact, Facts, Owners};
 use super::prover::Selection;
 use crate::encode::Bit;
 use crate::reach::Bits;
@@ -40,7 +40,9 @@ impl Solver<'_> {
             Bit::True => return,
             Bit::False => {}
             Bit::Node(bdd) => {
-                let nodes: Vec<Lit> = bdd.pointers().skip(2).map(|_| self.fresh(false)).collect();
+                // The bits decide the path, and the nodes off it need no value.
+                let implied = |_| Lit::new(self.sat.new_var(lbool::UNDEF, false), true);
+                let nodes: Vec<Lit> = bdd.pointers().skip(2).map(implied).collect();
                 let node = |pointer: BddPointer| pointer.to_index().checked_sub(2).map(|index| nodes[index]);
                 for (pointer, own) in bdd.pointers().skip(2).zip(&nodes) {
                     let bit = self.bit(bdd.var_of(pointer).to_index() / 2);
@@ -99,11 +101,13 @@ pub(super) fn satisfy(
         switches: Vec::new(),
     };
     solver.require(states, None);
+    let mut near = facts.owners(Owners::default(), &states.support());
     while let Some(state) = solver.solve() {
-        let broken = facts.all_broken(&state, &applies);
+        let broken = facts.broken(&state, near, &applies);
         if broken.is_empty() {
             return Ok(state);
         }
+        near = facts.owners(near, &broken[0].support);
         broken.into_iter().take(FACTS_TOGETHER).for_each(|fact| solver.assume(fact));
     }
     for (conjunct, switch) in &solver.switches {

@@ -2,7 +2,7 @@
 
 use num_bigint::BigUint;
 
-use super::prover::{Prover, Selection};
+use super::prover::{Prover, Purpose, Selection};
 use super::{Assuming, Question, Subject};
 use crate::diagnostics::{Error, Result};
 use crate::engine::Options;
@@ -69,7 +69,7 @@ pub fn strength(
         return Ok(Err(broken));
     }
     let (problem, _) = Problem::new(model)?.without_checks();
-    let mut prover = Prover::new(&problem, question, true, options, progress)?;
+    let mut prover = Prover::new(&problem, question, Purpose::Counts, options, progress)?;
     // Finding the failures also replays them, and refuses a candidate that has no value.
     prover.failures()?;
     if prover.system.is_inexact {

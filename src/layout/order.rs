@@ -156,7 +156,7 @@ fn linked_numbers(layout: &Layout, usage: &Usage) -> Vec<Vec<SlotId>> {
 
 /// For each slot, the process (or node, or resource) it belongs to: the first index on its path, or
 /// else the first such index inside the set element that it stands for.
-fn owners(layout: &Layout) -> Vec<Option<Value>> {
+pub fn owners(layout: &Layout) -> Vec<Option<Value>> {
     // A string is a field name, unless it is the first key of several variables.
     let mut variables_by_key: FxHashMap<&Value, FxHashSet<usize>> = FxHashMap::default();
     for slot in &layout.slots {

@@ -1,6 +1,7 @@
 //! In: a model. Out: a [`Problem`], the formulas that the cfg names taken apart into Init, actions,
 //! invariants, fairness and properties; and what each of them means in one concrete step.
 
+mod choices;
 pub mod conjuncts;
 mod dependence;
 pub mod guards;
@@ -42,6 +43,8 @@ pub struct Problem<'m> {
     pub model: &'m Model,
     /// None for a spec with only assumptions.
     pub init: Option<Expr>,
+    pub next: Option<Expr>,
+    /// The disjuncts of `next`.
     pub actions: Vec<Action>,
     pub constraints: Vec<Expr>,
     pub action_constraints: Vec<Expr>,
@@ -77,6 +80,7 @@ impl<'m> Problem<'m> {
         let mut problem = Self {
             model,
             init: None,
+            next: None,
             actions: Vec::new(),
             constraints: all(&config.constraints, Level::State)?,
             action_constraints: all(&config.action_constraints, Level::Action)?,
@@ -189,6 +193,7 @@ impl<'m> Problem<'m> {
         let span = first.span;
         self.init = Some(model.definitions.node(Op::And, init, span));
         self.actions = splitter.actions(&next)?;
+        self.next = Some(next);
         Ok(fairness)
     }
 
@@ -225,6 +230,10 @@ impl<'m> Problem<'m> {
             },
             self.invariants,
         )
+    }
+
+    pub fn is_constrained(&self) -> bool {
+        !self.constraints.is_empty() || !self.action_constraints.is_empty()
     }
 
     /// Whether a POSTCONDITION asks about the search, which only the explicit engine can answer.
