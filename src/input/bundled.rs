@@ -13,6 +13,8 @@ pub const BOUND: &str = "Bound";
 /// What `induct` and `strength` ask of a bundled model unless told otherwise.
 pub const CANDIDATE: &str = "Inv";
 pub const GOAL: &str = "MutualExclusion";
+/// What `infer` starts from.
+pub const TYPES: &str = "TypeOK";
 
 impl Bundled {
     /// The module's name, its text, and the text of its cfg.

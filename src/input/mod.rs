@@ -85,6 +85,11 @@ impl Input {
     }
 
     pub fn load(&self, sources: &mut Sources) -> Result<Model> {
+        self.load_under(None, sources)
+    }
+
+    /// With a module that extends the spec, the cfg applies to that.
+    pub fn load_under(&self, extension: Option<FileId>, sources: &mut Sources) -> Result<Model> {
         let settings =
             self.constants.iter().map(|text| setting(sources, text)).collect::<Result<Vec<_>>>()?;
         if let Some(missing) = self.libraries.iter().find(|directory| !directory.is_dir()) {
@@ -122,7 +127,7 @@ impl Input {
         if self.ignores_deadlock {
             config.check_deadlock = Some(false);
         }
-        Model::load(sources, root, &self.directories(), config, self.seed)
+        Model::load(sources, root, extension, &self.directories(), config, self.seed)
     }
 
     fn read_config(&self, sources: &mut Sources, root: FileId) -> Result<Config> {

@@ -31,13 +31,26 @@ struct Search<'a> {
 }
 
 impl Modules {
-    pub fn load(sources: &mut Sources, file: FileId, directories: &[PathBuf]) -> Result<Self> {
+    /// An `extension` becomes the root. It can extend the module of `file` wherever that file is.
+    pub fn load(
+        sources: &mut Sources,
+        file: FileId,
+        extension: Option<FileId>,
+        directories: &[PathBuf],
+    ) -> Result<Self> {
         let mut search = Search { sources, directories, appended: FxHashMap::default(), chain: Vec::new() };
         let root = search.first_module(file)?;
         let (by_name, built_in, written) = Default::default();
         let mut modules = Self { root: root.clone(), by_name, built_in, written };
         modules.visit(&root, &mut Vec::new(), &mut search)?;
-        modules.written.push(root);
+        modules.written.push(root.clone());
+        if let Some(extension) = extension {
+            let outer = search.first_module(extension)?;
+            modules.by_name.insert(root.name.text.clone(), root);
+            modules.visit(&outer, &mut Vec::new(), &mut search)?;
+            modules.written.push(outer.clone());
+            modules.root = outer;
+        }
         let declares_variables =
             |module: &Rc<Module>| module.units.iter().any(|unit| matches!(unit, Unit::Variables(_)));
         let is_stateless = !modules.written.iter().any(declares_variables);
@@ -126,7 +139,7 @@ impl Modules {
     }
 
     fn import(&mut self, name: &Name, search: &mut Search) -> Result<()> {
-        let is_public = library::module_names().any(|known| known == name.text);
+        let is_public = super::is_library_module(&name.text);
         let built_in = if is_public { self.load_built_in(&name.text, search)? } else { None };
         let module = match (search.find(name)?, built_in) {
             (Some(written), _) => {

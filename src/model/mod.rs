@@ -47,7 +47,7 @@ use crate::syntax::ast::Name;
 use crate::syntax::cfg::{Config, keyword_hint};
 use large_constants::LargeConstants;
 use levels::Levels;
-use namespace::{Meaning, Namespace};
+use namespace::{Meaning, Namespace, Visibility};
 use settings::Replaced;
 use usage::Usage;
 
@@ -74,15 +74,16 @@ pub struct Model {
 }
 
 impl Model {
-    /// Resolves the first module of `root`, looking for the others in `directories`.
+    /// Resolves the first module of `root`, or a module that extends it, looking for the others in `directories`.
     pub fn load(
         sources: &mut Sources,
         root: FileId,
+        extension: Option<FileId>,
         directories: &[PathBuf],
         mut config: Config,
         seed: i64,
     ) -> Result<Self> {
-        let modules = load::Modules::load(sources, root, directories)?;
+        let modules = load::Modules::load(sources, root, extension, directories)?;
         let symbols = Symbols::default();
         settings::rank_literals(&config, &symbols);
         settings::drop_overruled(&mut config);
@@ -150,6 +151,21 @@ impl Model {
         self.bound_names.get(&local).map_or("_", String::as_str)
     }
 
+    /// Whether the root module knows a name.
+    pub fn defines(&self, name: &str) -> bool {
+        self.names.entries.contains_key(name)
+    }
+
+    pub fn defined_names(&self) -> impl Iterator<Item = &str> {
+        self.names.keys()
+    }
+
+    /// The definition that a module which extends the root one knows by this name.
+    pub fn exported(&self, name: &str) -> Option<DefId> {
+        let entry = self.names.entries.get(name).filter(|entry| entry.visibility != Visibility::Local)?;
+        if let Meaning::Definition(id) = entry.meaning { Some(id) } else { None }
+    }
+
     /// The expression that a name in the cfg or on the command line stands for.
     pub fn named(&self, name: &Name) -> Result<Expr> {
         match self.names.find(&name.text) {
@@ -164,6 +180,10 @@ impl Model {
             None => Err(unknown_in_config(&self.names, &name.text, name.span)),
         }
     }
+}
+
+pub fn is_library_module(name: &str) -> bool {
+    library::module_names().any(|known| known == name)
 }
 
 fn unknown_in_config(names: &Namespace, name: &str, span: Span) -> Error {

@@ -22,6 +22,7 @@ use num_bigint::BigUint;
 pub use diagram::{Diagram, Encoding, Sight};
 pub use labels::LabelledSteps;
 pub use search::Search;
+pub use space::Space;
 
 use crate::engine::{Options, Stop};
 use crate::problem::{Counterexample, Named, Problem};
@@ -61,7 +62,21 @@ fn too_slow() -> Stop {
     Stop::GiveUp("the work that was allowed has run out".into())
 }
 
-/// The number of reachable states, if it can be had within `work`. `types` suggest the layout.
+/// The reachable states, if they can be had within `work`. `types` suggest the layout.
+pub fn reach<'p>(
+    problem: &'p Problem<'p>,
+    types: &[Named],
+    options: &'p Options,
+    work: u64,
+    table: &'p Table,
+    progress: &'p Progress,
+) -> Result<Space<'p>, Stop> {
+    let patience = Patience::Fixed(work);
+    let brief = Brief { problem, options, patience, progress, table, note_fault: &drop, observe: &|_| {} };
+    Search::new(brief, types)?.run()
+}
+
+/// Their number, unless a VIEW changes what counts.
 pub fn count_reachable(
     problem: &Problem,
     types: &[Named],
@@ -69,8 +84,7 @@ pub fn count_reachable(
     work: u64,
     progress: &Progress,
 ) -> Option<BigUint> {
-    let (patience, table) = (Patience::Fixed(work), &Table::default());
-    let brief = Brief { problem, options, patience, progress, table, note_fault: &drop, observe: &|_| {} };
-    let search = Search::new(brief, types).ok().filter(|_| problem.view.is_none())?;
-    search.run().ok().map(|space| space.system.kernel.count(&space.reached))
+    let table = problem.view.is_none().then(Table::default)?;
+    let space = reach(problem, types, options, work, &table, progress).ok()?;
+    Some(space.system.kernel.count(&space.reached))
 }

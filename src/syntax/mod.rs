@@ -22,3 +22,9 @@ mod token;
 pub use lexer::module_headers;
 pub use operators::canonical_spelling;
 pub use tabs::parse_module;
+
+pub fn is_module_name(name: &str) -> bool {
+    let is_word = name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_');
+    let file = crate::diagnostics::Sources::default().add("", "");
+    is_word && parse_module(file, &format!("---- MODULE {name} ----\n===="), 0).is_ok()
+}
