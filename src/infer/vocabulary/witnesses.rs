@@ -1,0 +1,130 @@
+//! Atoms with an `\E`, made of the simple ones.
+
+use super::atom::{Atom, AtomId, Literal, Meaning, Outcomes};
+use super::sorts::SortId;
+
+/// Atoms of two literals, of which there can be very many. The cheapest are kept.
+const PAIRS: usize = 3_000;
+const PAIR_PARAMETERS: usize = 4;
+const SINGLE_COST: u32 = 6;
+const QUORUM_COST: u32 = 8;
+const PAIR_COST: u32 = 6;
+
+/// An atom that has more than one outcome.
+#[derive(Clone, Copy)]
+pub struct Ingredient {
+    pub atom: AtomId,
+    pub outcomes: Outcomes,
+    pub reads_state: bool,
+}
+
+/// A literal in which one argument is the witness.
+#[derive(Clone, Copy)]
+struct Condition<'a> {
+    id: AtomId,
+    atom: &'a Atom,
+    outcomes: Outcomes,
+    position: usize,
+    reads_state: bool,
+}
+
+impl Condition<'_> {
+    fn sort(&self) -> SortId {
+        self.atom.sorts[self.position]
+    }
+
+    fn parameters(&self) -> Vec<SortId> {
+        let mut sorts = self.atom.sorts.clone();
+        sorts.remove(self.position);
+        sorts
+    }
+
+    /// With its other arguments numbered from `first`.
+    fn literal(&self, first: usize, witness: usize) -> Literal {
+        let mut arguments: super::atom::Arguments =
+            (first..).take(self.atom.sorts.len() - 1).map(|at| at as u16).collect();
+        arguments.insert(self.position, witness as u16);
+        Literal { atom: self.id, arguments, outcomes: self.outcomes }
+    }
+}
+
+fn atom(sorts: Vec<SortId>, meaning: Meaning, cost: u32) -> Atom {
+    Atom { sorts, meaning, cost, guards: Vec::new(), conditions: Vec::new() }
+}
+
+fn single(condition: &Condition) -> Atom {
+    let sorts = condition.parameters();
+    let meaning =
+        Meaning::Witness { sorts: vec![condition.sort()], literals: vec![condition.literal(0, sorts.len())] };
+    atom(sorts, meaning, condition.atom.cost + SINGLE_COST)
+}
+
+/// With a second witness, for each of the later arguments.
+fn doubles(condition: &Condition) -> Vec<Atom> {
+    let double = |second: usize| {
+        let mut sorts = condition.parameters();
+        let other = sorts.remove(second);
+        let mut literal = condition.literal(0, sorts.len() + 1);
+        for argument in &mut literal.arguments {
+            *argument = match usize::from(*argument) {
+                at if at == second => sorts.len() + 1,
+                at if at > second => at - 1,
+                at => at,
+            } as u16;
+        }
+        let meaning = Meaning::Witness { sorts: vec![condition.sort(), other], literals: vec![literal] };
+        atom(sorts, meaning, condition.atom.cost + SINGLE_COST + 3)
+    };
+    (condition.position..condition.atom.sorts.len() - 1).map(double).collect()
+}
+
+fn pair(first: &Condition, second: &Condition) -> Atom {
+    let sorts = [first.parameters(), second.parameters()].concat();
+    let literals =
+        vec![first.literal(0, sorts.len()), second.literal(first.atom.sorts.len() - 1, sorts.len())];
+    atom(
+        sorts,
+        Meaning::Witness { sorts: vec![first.sort()], literals },
+        first.atom.cost + second.atom.cost + PAIR_COST,
+    )
+}
+
+/// `families` has each family of sets with the sort of their members. The cheapest atoms come first.
+pub fn witnesses(atoms: &[Atom], ingredients: &[Ingredient], families: &[(SortId, SortId)]) -> Vec<Atom> {
+    let mut conditions = Vec::new();
+    for &Ingredient { atom: id, outcomes: seen, reads_state } in ingredients {
+        let atom = &atoms[id.0];
+        for &outcomes in atom.conditions.iter().filter(|outcomes| outcomes.and(seen) != Outcomes::NONE) {
+            conditions.extend((0..atom.sorts.len()).map(|position| Condition {
+                id,
+                atom,
+                outcomes,
+                position,
+                reads_state,
+            }));
+        }
+    }
+    let (mut found, mut pairs) = (Vec::new(), Vec::new());
+    for (at, condition) in conditions.iter().enumerate() {
+        if condition.reads_state {
+            found.push(single(condition));
+            found.extend(doubles(condition));
+            for &(family, members) in families.iter().filter(|(_, members)| *members == condition.sort()) {
+                let sorts = condition.parameters();
+                let meaning = Meaning::Quorum { family, members, literal: condition.literal(0, sorts.len()) };
+                found.push(atom(sorts, meaning, condition.atom.cost + QUORUM_COST));
+            }
+        }
+        let goes_with = |other: &&Condition| {
+            other.sort() == condition.sort()
+                && (other.reads_state || condition.reads_state)
+                && (other.id != condition.id || other.atom.sorts.len() > 1)
+                && other.atom.sorts.len() + condition.atom.sorts.len() <= PAIR_PARAMETERS + 2
+        };
+        pairs.extend(conditions[..at].iter().filter(goes_with).map(|other| (*other, *condition)));
+    }
+    pairs.sort_by_key(|(first, second)| first.atom.cost + second.atom.cost);
+    found.extend(pairs.iter().take(PAIRS).map(|(first, second)| pair(first, second)));
+    found.sort_by_key(|atom| atom.cost);
+    found
+}
