@@ -5,10 +5,12 @@ mod explicit;
 mod liveness;
 mod outcome;
 mod race;
+mod standby;
 mod symbolic;
 
 pub use explain::{ActionRow, Explanation, explain};
 pub use outcome::{BddSize, Outcome};
+pub use standby::with_standby;
 
 use crate::diagnostics::{Diagnostic, Error, Result};
 use crate::engine::{Engine, Options, Stop};

@@ -50,7 +50,7 @@ fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
 }
 
 impl Outcome {
-    pub(super) fn new(model: &Model, engine: Engine, also_checked: &[Named]) -> Self {
+    pub fn new(model: &Model, engine: Engine, also_checked: &[Named]) -> Self {
         let (setup, warnings) = Setup::new(model, also_checked);
         Self {
             setup,

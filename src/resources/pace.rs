@@ -122,9 +122,17 @@ impl<T> Drop for Paced<'_, T> {
 
 /// Starts `engine`, and dismisses it when `referee` returns.
 pub fn run<T: Send, R>(engine: impl FnOnce() -> T + Send, referee: impl FnOnce(&Paced<T>) -> R) -> Result<R> {
+    run_on(rayon::current_num_threads(), engine, referee)
+}
+
+pub fn run_on<T: Send, R>(
+    workers: usize,
+    engine: impl FnOnce() -> T + Send,
+    referee: impl FnOnce(&Paced<T>) -> R,
+) -> Result<R> {
     let (turns, ended) = (Arc::new(Turns::default()), Ended::default());
     let shared = turns.clone();
-    let pool = machine::thread_pool_with(rayon::current_num_threads(), move || {
+    let pool = machine::thread_pool_with(workers, move || {
         TURNS.with(|own| _ = own.set(shared.clone()));
     })?;
     Ok(pool.in_place_scope(|scope| {

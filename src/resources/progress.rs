@@ -22,6 +22,8 @@ struct Details {
     /// Whether the evidence is too thin to mention, unless the search goes too deep.
     is_growth_doubtful: bool,
     established: Vec<String>,
+    lesser_result: Option<String>,
+    detail: Option<String>,
 }
 
 impl Progress {
@@ -56,6 +58,15 @@ impl Progress {
 
     pub fn states(&self) -> f64 {
         f64::from_bits(self.states.load(Ordering::Relaxed))
+    }
+
+    /// What the progress line shows in place of the states.
+    pub fn set_detail(&self, detail: String) {
+        self.details().detail = Some(detail);
+    }
+
+    pub fn detail(&self) -> Option<String> {
+        self.details().detail.clone()
     }
 
     pub fn set_growing(&self, variables: Vec<String>) {
@@ -96,8 +107,18 @@ impl Progress {
         }
     }
 
+    /// For a lesser result, which counts only while there is no other.
+    pub fn establish_unless_known(&self, result: String) {
+        self.details().lesser_result = Some(result);
+    }
+
     pub fn established(&self) -> Vec<String> {
-        self.details().established.clone()
+        let details = self.details();
+        if details.established.is_empty() {
+            details.lesser_result.iter().cloned().collect()
+        } else {
+            details.established.clone()
+        }
     }
 
     pub fn too_deep(&self, limit: u64) -> Error {
