@@ -48,6 +48,8 @@ mod induction;
 
 mod check;
 
+mod infer;
+
 mod report;
 
 mod cli;

@@ -16,6 +16,7 @@ Examples:
   symcheck Spec.tla --const N=5          the same with one constant changed
   symcheck --procs 3 --bound 4           check the bundled Bakery algorithm
   symcheck induct Spec.tla --invariant Inv --implies Safety
+  symcheck infer Spec.tla --implies Safety --out Found.tla
   symcheck strength --procs 2 --bound 2 --plot strength.svg
   symcheck sweep --procs 2..3 --bound 1,2 --csv study.csv --plot study.svg
   symcheck explain Spec.tla              see why a model is slow
@@ -42,6 +43,11 @@ pub enum Command {
     /// Decide whether a candidate invariant is inductive
     #[command(after_help = "Example:\n  symcheck induct Spec.tla --invariant Inv --implies Safety")]
     Induct(Induct),
+    /// Find an inductive invariant that implies a goal
+    #[command(
+        after_help = "Example:\n  symcheck infer Spec.tla --implies Safety --confirm N=8 --out Found.tla"
+    )]
+    Infer(Infer),
     /// Find which conjuncts of an invariant matter
     #[command(
         after_help = "Example:\n  symcheck strength Spec.tla --invariant Inv --implies Safety --plot strength.svg"
@@ -190,6 +196,23 @@ pub struct Induct {
 }
 
 #[derive(Args)]
+pub struct Infer {
+    #[command(flatten)]
+    pub candidate: Candidate,
+    /// A constant of a larger instance in which the result must be inductive too; all of these make one instance
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub confirm: Vec<String>,
+    /// The cfg of such an instance; repeats
+    #[arg(long, value_name = "FILE")]
+    pub confirm_config: Vec<PathBuf>,
+    /// Write a module that extends the spec and defines the invariant
+    #[arg(long, value_name = "FILE.tla")]
+    pub out: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
 pub struct Strength {
     #[command(flatten)]
     pub candidate: Candidate,
@@ -275,6 +298,11 @@ impl Checks {
 impl Common {
     pub fn format(&self) -> Format {
         if self.json { Format::Json } else { Format::Text }
+    }
+
+    /// The names that were given or, if there are none and the model is bundled, its own.
+    pub fn or_bundled(&self, given: &[String], default: &str) -> Vec<String> {
+        if given.is_empty() && self.files.path.is_none() { vec![default.into()] } else { given.to_vec() }
     }
 
     pub fn input(&self) -> Input {

@@ -1,19 +1,23 @@
 //! The commands that run in this process.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use super::arguments::{Candidate, Check, Common, Induct, Strength};
 use super::output::{Format, Reply, check_destinations};
 use super::supervisor::Run;
 use crate::check::{self, Outcome};
 use crate::diagnostics::{Diagnostic, Error, Result};
-use crate::engine::{Options, Strategy};
+use crate::engine::{Engine, Options, Strategy};
 use crate::evidence::Verdict;
 use crate::induction::{self, Question};
 use crate::input::bundled;
 use crate::input::{Input, named};
 use crate::model::{Level, Model};
 use crate::report::{self, Ending, itf, json};
+
+/// Seconds of searching after which induction is tried too.
+const STANDBY_DELAY: f64 = 10.0;
 
 pub fn check(arguments: &Check, run: &mut Run) -> Result<Reply> {
     check_destinations(&arguments.trace_out)?;
@@ -28,13 +32,23 @@ pub fn check(arguments: &Check, run: &mut Run) -> Result<Reply> {
     let (strategy, trace_out) = (arguments.strategy, &arguments.trace_out);
     let hold = |outcome: Outcome| {
         let trace_out = trace_out.clone();
-        run.hold(move |run| check_reply(&outcome, strategy, trace_out, run));
+        run.hold(move |run, cut| {
+            let mut reply = check_reply(&outcome, strategy, trace_out, run);
+            reply.stderr += &format!("note: {} while a shorter trace was being sought\n", cut.reason);
+            reply
+        });
     };
-    let outcome = check::check(&model, &options, &run.progress, &hold)?;
+    let search = || check::check(&model, &options, &run.progress, &hold);
+    let delay =
+        arguments.common.resources.timeout.map_or(STANDBY_DELAY, |limit| STANDBY_DELAY.min(limit / 4.0));
+    let outcome = match arguments.engine {
+        Engine::Explicit => search(),
+        _ => check::with_standby(&model, &options, &run.progress, Duration::from_secs_f64(delay), search),
+    }?;
     Ok(check_reply(&outcome, strategy, trace_out.clone(), run))
 }
 
-fn check_reply(outcome: &Outcome, strategy: Strategy, trace_out: Option<PathBuf>, run: &Run) -> Reply {
+pub fn check_reply(outcome: &Outcome, strategy: Strategy, trace_out: Option<PathBuf>, run: &Run) -> Reply {
     let text = || match run.format {
         Format::Tool => report::tool::outcome(outcome, &run.sources),
         _ => report::check::render(outcome, strategy, run.seconds(), &run.sources, run.style),
@@ -53,17 +67,14 @@ fn check_reply(outcome: &Outcome, strategy: Strategy, trace_out: Option<PathBuf>
 }
 
 fn ask(common: &Common, candidate: &Candidate, run: &mut Run) -> Result<(Model, Question)> {
-    let or_bundled = |given: &[String], default: &str| {
-        if given.is_empty() && common.files.path.is_none() { vec![default.into()] } else { given.to_vec() }
-    };
-    let names = or_bundled(&common.files.invariants, bundled::CANDIDATE);
+    let names = common.or_bundled(&common.files.invariants, bundled::CANDIDATE);
     if names.is_empty() {
         return Err(Error::usage("name the candidate with --invariant"));
     }
     let mut model = Input { invariants: Vec::new(), ..common.input() }.load(&mut run.sources)?;
     // The cfg's properties play no part, so they need not be ones that can be checked.
     model.config.properties.clear();
-    let goals = named(&model, &mut run.sources, &or_bundled(&candidate.implies, bundled::GOAL))?;
+    let goals = named(&model, &mut run.sources, &common.or_bundled(&candidate.implies, bundled::GOAL))?;
     let candidate = named(&model, &mut run.sources, &[names, candidate.add.clone()].concat())?;
     if let Some(part) = candidate.iter().chain(&goals).find(|part| model.level(&part.expr) > Level::State) {
         return Err(Error::config(part.expr.span, format!("`{}` is not a state predicate", part.name)));
@@ -71,7 +82,7 @@ fn ask(common: &Common, candidate: &Candidate, run: &mut Run) -> Result<(Model, 
     Ok((model, Question { candidate, goals }))
 }
 
-fn broken_assumption(cause: &Diagnostic, run: &Run) -> Reply {
+pub fn broken_assumption(cause: &Diagnostic, run: &Run) -> Reply {
     let cause =
         &Diagnostic { message: format!("an ASSUME does not hold: {}", cause.message), span: cause.span };
     let text = || report::describe_error(&Error::Evaluation(cause.clone()), &run.sources, run.style);

@@ -2,6 +2,8 @@
 
 mod arguments;
 mod commands;
+mod found_module;
+mod infer;
 mod output;
 mod supervisor;
 mod sweep;
@@ -24,6 +26,11 @@ pub fn main() -> ExitCode {
         Ok(Command::Induct(induct)) => {
             supervisor::run(&induct.common.resources.clone(), induct.common.format(), move |run| {
                 commands::induct(&induct, run)
+            })
+        }
+        Ok(Command::Infer(arguments)) => {
+            supervisor::run(&arguments.common.resources.clone(), arguments.common.format(), move |run| {
+                infer::run(&arguments, run)
             })
         }
         Ok(Command::Strength(strength)) => {

@@ -45,7 +45,17 @@ pub struct Run {
 /// A result that stands even if the run is cut short.
 struct Held {
     sources: Sources,
-    reply: Box<dyn FnOnce(&Run) -> Reply + Send>,
+    reply: HeldReply,
+}
+
+type HeldReply = Box<dyn FnOnce(&Run, &Cut) -> Reply + Send>;
+
+/// Why a run is cut short.
+pub struct Cut {
+    /// The word for it in JSON.
+    pub limit: &'static str,
+    pub reason: String,
+    pub ending: Ending,
 }
 
 impl Run {
@@ -80,7 +90,7 @@ impl Run {
     }
 
     /// Sets what to reply if a limit or Ctrl-C ends the run.
-    pub fn hold(&self, reply: impl FnOnce(&Self) -> Reply + Send + 'static) {
+    pub fn hold(&self, reply: impl FnOnce(&Self, &Cut) -> Reply + Send + 'static) {
         let held = Held { sources: self.sources.clone(), reply: Box::new(reply) };
         *self.held.lock().unwrap_or_else(PoisonError::into_inner) = Some(held);
     }
@@ -149,12 +159,10 @@ impl Run {
         })
     }
 
-    fn cut_short(&self, limit: &str, reason: &str, ending: Ending) -> Reply {
+    fn cut_short(&self, limit: &'static str, reason: &str, ending: Ending) -> Reply {
         if let Some(Held { sources, reply }) = self.held.lock().unwrap_or_else(PoisonError::into_inner).take()
         {
-            let mut reply = reply(&Self { sources, ..self.sibling() });
-            reply.stderr += &format!("note: {reason} while a shorter trace was being sought\n");
-            return reply;
+            return reply(&Self { sources, ..self.sibling() }, &Cut { limit, reason: reason.into(), ending });
         }
         let states = self.states_so_far();
         let found = states.as_ref().map_or_else(String::new, |states| {
@@ -193,7 +201,7 @@ pub fn run(
             replied.unwrap_or_else(|_| Err(Error::internal(PANIC.get().map_or("a panic", String::as_str))));
         drop(sender.send(replied.unwrap_or_else(|error| run.failure(&error))));
     });
-    let (mut line, mut announced) = (None::<ProgressBar>, 0);
+    let (mut line, mut announced) = (None::<ProgressBar>, Vec::new());
     let reply = loop {
         match receiver.recv_timeout(Duration::from_millis(10)) {
             Ok(reply) => break reply,
@@ -217,13 +225,16 @@ pub fn run(
             break watching.cut_short("memory", &reason, Ending::UNDECIDED);
         } else if seconds >= 1.0 && std::io::stderr().is_terminal() {
             let line = line.get_or_insert_with(ProgressBar::new_spinner);
-            let established = watching.progress.established();
-            established[std::mem::replace(&mut announced, established.len())..]
-                .iter()
-                .for_each(|known| line.println(known));
-            let states = watching
-                .states_so_far()
-                .map_or_else(String::new, |states| format!(", {}+ states", report::grouped(states)));
+            for known in watching.progress.established() {
+                if !announced.contains(&known) {
+                    line.println(&known);
+                    announced.push(known);
+                }
+            }
+            let states =
+                watching.states_so_far().map(|states| format!("{}+ states", report::grouped(states)));
+            let states =
+                watching.progress.detail().or(states).map_or_else(String::new, |found| format!(", {found}"));
             line.set_message(format!(
                 "{}: {seconds:.0} s, {}{states}",
                 watching.progress.phase(),

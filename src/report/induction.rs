@@ -65,6 +65,7 @@ pub fn render(induction: &Induction, seconds: f64, sources: &Sources, style: Sty
     text += &format!("\n{}\n", if holds(induction) { style.good(verdict) } else { style.bad(verdict) });
     if failures.iter().any(|failure| failure.kind != FailureKind::Initial) {
         text += "The states shown satisfy the candidate but need not be reachable: the spec itself may be correct.\n";
+        text += "`symcheck infer` looks for the conjuncts that are missing.\n";
     }
     text
 }

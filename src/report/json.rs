@@ -13,7 +13,7 @@ use crate::induction::{Failure, FailureKind, Induction, Preservation, Row, Stren
 use crate::model::Value;
 use crate::symbolic::Encoding;
 
-fn as_text(pairs: &[(String, Value)]) -> Json {
+pub(super) fn as_text(pairs: &[(String, Value)]) -> Json {
     pairs
         .iter()
         .map(|(name, value)| (name.clone(), Json::from(value.to_string())))
@@ -21,15 +21,15 @@ fn as_text(pairs: &[(String, Value)]) -> Json {
         .into()
 }
 
-fn setup(Setup { model, constants, replaced }: &Setup) -> Json {
+pub(super) fn setup(Setup { model, constants, replaced }: &Setup) -> Json {
     json!({ "model": model, "constants": as_text(constants), "replaced": (!replaced.is_empty()).then_some(replaced) })
 }
 
-fn trace(steps: &[TraceStep]) -> Json {
+pub(super) fn trace(steps: &[TraceStep]) -> Json {
     steps.iter().map(|step| json!({ "action": step.action_label(), "state": as_text(&step.shown) })).collect()
 }
 
-fn decimal(count: &Option<impl ToString>) -> Json {
+pub(super) fn decimal(count: &Option<impl ToString>) -> Json {
     count.as_ref().map(ToString::to_string).into()
 }
 

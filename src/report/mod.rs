@@ -6,6 +6,7 @@ mod ending;
 pub mod explain;
 pub mod heat_map;
 pub mod induction;
+pub mod inference;
 pub mod itf;
 pub mod json;
 pub mod scaling_plot;

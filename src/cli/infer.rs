@@ -1,0 +1,73 @@
+//! The `infer` command: its instances and its reply.
+
+use serde_json::json;
+
+use super::arguments::Infer;
+use super::commands::{broken_assumption, check_reply};
+use super::found_module;
+use super::output::Reply;
+use super::supervisor::{Cut, Run};
+use crate::diagnostics::Result;
+use crate::engine::Strategy;
+use crate::infer::{self, Inference, Invariant, Request};
+use crate::input::{Input, bundled};
+use crate::report::inference::{self, Close};
+use crate::report::{Ending, json};
+
+fn request(arguments: &Infer) -> Request {
+    let Infer { common, candidate, .. } = arguments;
+    let given = Input { invariants: Vec::new(), ..common.input() };
+    let mut instances = vec![given.clone()];
+    if !arguments.confirm.is_empty() {
+        instances
+            .push(Input { constants: [&given.constants[..], &arguments.confirm].concat(), ..given.clone() });
+    }
+    for config in &arguments.confirm_config {
+        instances.push(Input { config: Some(config.clone()), constants: Vec::new(), ..given.clone() });
+    }
+    let start = [common.or_bundled(&common.files.invariants, bundled::TYPES), candidate.add.clone()].concat();
+    Request { instances, start, goals: common.or_bundled(&candidate.implies, bundled::GOAL) }
+}
+
+fn reply(invariant: &Invariant, close: Close, ending: Ending, limit: Option<&str>, run: &Run) -> Reply {
+    let text = || inference::render(invariant, close, run.seconds(), run.style);
+    run.reply(ending, text, || json::joined([inference::fields(invariant, close), json!({ "limit": limit })]))
+}
+
+pub fn run(arguments: &Infer, run: &mut Run) -> Result<Reply> {
+    let request = request(arguments);
+    let spec = &request.instances[0].spec;
+    let destination = || {
+        arguments.out.as_ref().map(|path| found_module::name(path, spec).map(|name| (path, name))).transpose()
+    };
+    destination()?;
+    let mut sources = std::mem::take(&mut run.sources);
+    let hold = |invariant: Invariant| {
+        run.hold(move |run, cut: &Cut| {
+            reply(&invariant, Close::CutShort(&cut.reason), cut.ending, Some(cut.limit), run)
+        });
+    };
+    let inference = infer::infer(&request, &mut sources, &run.options, &run.progress, &hold);
+    run.sources = sources;
+    Ok(match inference? {
+        Inference::Found { invariant, confirmed } => {
+            let mut reply = reply(&invariant, Close::Confirmed(&confirmed), Ending::OK, None, run);
+            // The file may have appeared during the search.
+            match destination() {
+                Ok(found) => reply.files.extend(
+                    found.map(|(path, name)| (path.clone(), found_module::contents(&invariant, &name, spec))),
+                ),
+                Err(refusal) => {
+                    reply.stderr += &format!("error: {}\n", refusal.diagnostic().message);
+                    reply.exit_code = Ending::FAILED.exit_code;
+                }
+            }
+            reply
+        }
+        Inference::NotFound { invariant, obstacle } => {
+            reply(&invariant, Close::Stuck(&obstacle), Ending::UNDECIDED, None, run)
+        }
+        Inference::Violated(outcome) => check_reply(&outcome, Strategy::default(), None, run),
+        Inference::BrokenAssumption(cause) => broken_assumption(&cause, run),
+    })
+}

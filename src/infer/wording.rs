@@ -1,0 +1,196 @@
+//! Writes a lemma as a person would: quantifiers, what is supposed, and what then follows.
+
+use super::lemma::Lemma;
+use super::search::Search;
+use super::vocabulary::{AtomId, Grip, Literal, Meaning, Outcomes, SortId, Text, Written};
+
+/// A lemma on one line, if it is no wider than this.
+const LINE: usize = 90;
+
+/// The names in use while one lemma is written.
+struct Scope {
+    taken: Vec<String>,
+}
+
+struct Said {
+    guards: Vec<Text>,
+    holds: Text,
+    fails: Text,
+    /// Whether it reads better negated, as a conclusion.
+    is_negative: bool,
+}
+
+impl Search<'_> {
+    /// The outcomes that an atom has in some state of the types.
+    pub(super) fn possible(&mut self, atom: AtomId) -> Outcomes {
+        self.instances
+            .iter_mut()
+            .map(|instance| instance.possible(atom, self.vocabulary))
+            .fold(Outcomes::NONE, Outcomes::or)
+    }
+
+    /// `i` and `j` where there is one sort, and else from the name of the set.
+    fn name(&self, scope: &mut Scope, sort: SortId, is_one_of_several: bool) -> String {
+        let set = &self.vocabulary.sorts[sort.0];
+        let has_one_sort =
+            self.atoms.iter().flat_map(|atom| &self.vocabulary[*atom].sorts).all(|other| *other == sort);
+        let initial =
+            set.chars().next().filter(char::is_ascii_alphabetic).map(|letter| letter.to_ascii_lowercase());
+        let stem = initial.filter(|_| !has_one_sort);
+        let stem = if self.vocabulary.is_family(sort) {
+            Some(stem.unwrap_or('q').to_ascii_uppercase())
+        } else {
+            stem
+        };
+        let plain: Vec<String> = match stem {
+            None => "ijkmnuvw".chars().map(String::from).collect(),
+            Some(_) if is_one_of_several => Vec::new(),
+            Some(stem) => vec![stem.into()],
+        };
+        let numbered = (1..).map(|number| format!("{}{number}", stem.unwrap_or('i')));
+        let model = self.instances[0].stage.problem.model;
+        let name = plain
+            .into_iter()
+            .chain(numbered)
+            .find(|name| !model.defines(name) && !scope.taken.contains(name));
+        scope.taken.extend(name.clone());
+        name.unwrap_or_default()
+    }
+
+    fn heading(&self, names: &[String], sorts: &[SortId]) -> String {
+        let pairs: Vec<(&String, &SortId)> = names.iter().zip(sorts).collect();
+        let group = |alike: &[(&String, &SortId)]| {
+            let names: Vec<&str> = alike.iter().map(|(name, _)| name.as_str()).collect();
+            format!("{} \\in {}", names.join(", "), self.vocabulary.sorts[alike[0].1.0])
+        };
+        pairs.chunk_by(|a, b| a.1 == b.1).map(group).collect::<Vec<_>>().join(", ")
+    }
+
+    fn say_all(&mut self, literals: &[Literal], names: &[String], scope: &mut Scope) -> Text {
+        let mut parts = Vec::new();
+        for literal in literals {
+            let said = self.say(literal, names, scope);
+            parts.extend(said.guards.into_iter().chain([said.holds]));
+        }
+        Text::junction("/\\", &parts)
+    }
+
+    fn say(&mut self, literal: &Literal, variables: &[String], scope: &mut Scope) -> Said {
+        let atom = &self.vocabulary[literal.atom];
+        let mut names: Vec<String> =
+            literal.arguments.iter().map(|at| variables[usize::from(*at)].clone()).collect();
+        let exists = match &atom.meaning {
+            Meaning::Written(written) => {
+                let (possible, outcomes) = (self.possible(literal.atom), literal.outcomes);
+                let filled = |text: &Text| text.filled(|at| names[at].clone());
+                let holds = written.say(outcomes, possible);
+                let is_negative = match written {
+                    Written::Truth { .. } => outcomes == Outcomes::FAILS,
+                    Written::Choice { .. } => {
+                        outcomes.and(possible).count() > 1 && possible.without(outcomes).count() == 1
+                    }
+                    Written::Order { .. } => outcomes.and(possible) != Outcomes::EQUAL,
+                };
+                let fails = written.say(atom.all_outcomes().without(outcomes), possible);
+                return Said {
+                    guards: atom.guards.iter().map(filled).collect(),
+                    holds: filled(&holds),
+                    fails: filled(&fails),
+                    is_negative,
+                };
+            }
+            Meaning::Witness { sorts, literals } => {
+                let witnesses: Vec<String> =
+                    sorts.iter().map(|sort| self.name(scope, *sort, false)).collect();
+                names.extend(witnesses.iter().cloned());
+                format!(
+                    "\\E {} : {}",
+                    self.heading(&witnesses, sorts),
+                    self.say_all(literals, &names, scope).text
+                )
+            }
+            Meaning::Quorum { family, members, literal } => {
+                let (set, member) = (self.name(scope, *family, false), self.name(scope, *members, false));
+                names.push(member.clone());
+                let body = self.say_all(std::slice::from_ref(literal), &names, scope).text;
+                format!(
+                    "\\E {} : \\A {member} \\in {set} : {body}",
+                    self.heading(std::slice::from_ref(&set), &[*family])
+                )
+            }
+        };
+        let exists = Text::new(exists, Grip::Open);
+        Said { guards: Vec::new(), holds: exists.negated(), fails: exists, is_negative: true }
+    }
+
+    /// The words of the atoms' own text, which may bind variables too.
+    fn words(&self, literal: &Literal) -> Vec<String> {
+        match &self.vocabulary[literal.atom].meaning {
+            Meaning::Written(written) => written
+                .outcome()
+                .split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_')
+                .map(String::from)
+                .collect(),
+            Meaning::Witness { literals, .. } => {
+                literals.iter().flat_map(|inner| self.words(inner)).collect()
+            }
+            Meaning::Quorum { literal, .. } => self.words(literal),
+        }
+    }
+
+    /// Its lines after the first are indented for the body of a definition.
+    pub(super) fn source(&mut self, lemma: &Lemma) -> String {
+        let mut scope =
+            Scope { taken: lemma.literals.iter().flat_map(|literal| self.words(literal)).collect() };
+        let is_shared = |sort: &SortId| lemma.sorts.iter().filter(|other| *other == sort).count() > 1;
+        let names: Vec<String> =
+            lemma.sorts.iter().map(|sort| self.name(&mut scope, *sort, is_shared(sort))).collect();
+        let mut literals = lemma.literals.clone();
+        literals.sort_by_key(|literal| {
+            (literal.arguments.iter().max().copied(), literal.arguments.len(), literal.atom)
+        });
+        let said: Vec<Said> = literals.iter().map(|literal| self.say(literal, &names, &mut scope)).collect();
+        let pair = |(a, b): &(u16, u16), symbol| {
+            Text::tight(&names[usize::from(*a)]).relate(symbol, &Text::tight(&names[usize::from(*b)]))
+        };
+        let (mut conclusions, mut premises): (Vec<&Said>, Vec<&Said>) =
+            said.iter().partition(|said| said.is_negative);
+        let mut unequal = lemma.distinct.clone();
+        let equal = (conclusions.is_empty() && unequal.len() == 1).then(|| unequal.remove(0));
+        if conclusions.is_empty() && equal.is_none() {
+            conclusions.extend(premises.pop());
+        } else if premises.is_empty() && conclusions.len() > 1 {
+            premises.push(conclusions.remove(0));
+        }
+        let mut supposed: Vec<Text> = unequal.iter().map(|distinct| pair(distinct, "#")).collect();
+        for part in said.iter().flat_map(|said| &said.guards).chain(premises.iter().map(|said| &said.holds)) {
+            if !supposed.contains(part) {
+                supposed.push(part.clone());
+            }
+        }
+        let mut follows: Vec<Text> = conclusions.iter().map(|said| said.fails.clone()).collect();
+        follows.extend(equal.map(|distinct| pair(&distinct, "=")));
+        let follows = if follows.is_empty() { Text::tight("FALSE") } else { Text::junction("\\/", &follows) };
+        let heading = if names.is_empty() {
+            String::new()
+        } else {
+            format!("\\A {} :", self.heading(&names, &lemma.sorts))
+        };
+        lay_out(&heading, &supposed, &follows)
+    }
+}
+
+fn lay_out(heading: &str, supposed: &[Text], follows: &Text) -> String {
+    let premise = (!supposed.is_empty()).then(|| Text::junction("/\\", supposed).under(Grip::Implication));
+    let conclusion =
+        if follows.grip == Grip::Implication { format!("({})", follows.text) } else { follows.text.clone() };
+    let body =
+        premise.as_ref().map_or_else(|| conclusion.clone(), |premise| format!("{premise} => {conclusion}"));
+    match premise {
+        _ if heading.len() + body.len() < LINE => format!("{heading} {body}").trim_start().into(),
+        Some(premise) if body.len() >= LINE => {
+            format!("{heading}\n    {premise}\n      => {conclusion}").trim_start().into()
+        }
+        _ => format!("{heading}\n    {body}").trim_start().into(),
+    }
+}

@@ -1,0 +1,125 @@
+//! The report of `infer`, for a terminal and as JSON.
+
+use serde_json::{Value as Json, json};
+
+use super::json::{as_text, decimal, joined, setup, trace as trace_json};
+use super::text::{counted, grouped, with_constants};
+use super::{Style, trace};
+use crate::evidence::Setup;
+use crate::infer::{Invariant, NamedLemma, NeededBy, Obstacle};
+
+/// How an inference ended, unless the goal was violated.
+#[derive(Clone, Copy)]
+pub enum Close<'c> {
+    Confirmed(&'c [Setup]),
+    Stuck(&'c Obstacle),
+    /// By a limit or Ctrl-C, as this says.
+    CutShort(&'c str),
+}
+
+fn headline(Obstacle { broken: NeededBy { action, conjunct }, setup, .. }: &Obstacle) -> String {
+    let constants = with_constants(" with ", &setup.constants);
+    match (action, conjunct) {
+        (Some(action), Some(conjunct)) => format!("{action} breaks {conjunct}{constants}"),
+        (action, conjunct) => format!(
+            "{} has no value{constants}",
+            action.as_ref().or(conjunct.as_ref()).map_or("a constraint", |name| name)
+        ),
+    }
+}
+
+fn shortfall(close: Close) -> Option<String> {
+    match close {
+        Close::Confirmed(_) => None,
+        Close::Stuck(obstacle) if obstacle.is_separable => {
+            Some("the limit on counterexamples was reached".into())
+        }
+        Close::Stuck(_) => {
+            Some("no lemma within the limits tells this counterexample from the reachable states".into())
+        }
+        Close::CutShort(reason) => Some(reason.into()),
+    }
+}
+
+pub fn render(invariant: &Invariant, close: Close, seconds: f64, style: Style) -> String {
+    let Invariant { goal, name, lemmas, .. } = invariant;
+    let mut text = style.title(&invariant.setup);
+    let states = invariant
+        .reachable
+        .as_ref()
+        .map_or("not counted; a sample stood in".into(), |count| format!("{} reachable", grouped(count)));
+    let count = lemmas.iter().filter(|lemma| !lemma.is_type).count();
+    for (label, fact) in [
+        ("goal  ", goal.clone()),
+        ("states", states),
+        ("lemmas", count.to_string()),
+        ("time  ", format!("{seconds:.2} s")),
+    ] {
+        text += &format!("  {} {fact}\n", style.faint(label));
+    }
+    for lemma in lemmas {
+        text += "\n";
+        text.extend(lemma.purposes().iter().map(|purpose| style.faint(format!("\\* {purpose}.")) + "\n"));
+        text += &lemma.definition();
+    }
+    if let Close::Confirmed(instances) = close {
+        text += &format!("\n{name} == {}\n\n", invariant.conjuncts.join(" /\\ "));
+        for instance in instances {
+            text += &style.judged(
+                true,
+                format!(
+                    "{name} is inductive and implies {goal}{}",
+                    with_constants(" for ", &instance.constants)
+                ),
+            );
+        }
+    }
+    if let Close::Stuck(obstacle) = close {
+        text += &format!(
+            "\n{}\n    before the step\n{}",
+            style.bold(headline(obstacle)),
+            trace::whole_state(obstacle.trace[0].shown.iter())
+        );
+        if let [before, after] = &obstacle.trace[..] {
+            text += &format!("    after {}\n{}", after.action_label(), trace::changes(before, after, style));
+        }
+    }
+    text += &style.warnings(&invariant.warnings);
+    let Some(reason) = shortfall(close) else {
+        let verdict = format!(
+            "Found an inductive invariant with {}. It is proved for these constants only.",
+            counted(count, "lemma")
+        );
+        return text + &format!("\n{}\n", style.good(verdict));
+    };
+    text += &format!("\n{}\n", style.bad(format!("No inductive invariant was found: {reason}.")));
+    text + "The lemmas above are not proved. Define a fact that the proof needs, and name it with --add.\n"
+}
+
+pub fn fields(invariant: &Invariant, close: Close) -> Json {
+    let need = |need: &NeededBy| json!({ "action": need.action, "conjunct": need.conjunct });
+    let lemma = |lemma: &NamedLemma| {
+        let needed_by: Json = lemma.needed_by.iter().map(need).collect();
+        json!({ "name": lemma.name, "source": lemma.source, "type": lemma.is_type, "needed_by": needed_by })
+    };
+    let confirmed = if let Close::Confirmed(instances) = close { instances } else { &[] };
+    let counterexample = if let Close::Stuck(obstacle) = close {
+        joined([
+            need(&obstacle.broken),
+            json!({ "constants": as_text(&obstacle.setup.constants), "trace": trace_json(&obstacle.trace) }),
+        ])
+    } else {
+        Json::Null
+    };
+    let own = json!({
+        "goal": invariant.goal,
+        "reachable": decimal(&invariant.reachable),
+        "lemmas": invariant.lemmas.iter().map(lemma).collect::<Json>(),
+        "conjuncts": invariant.conjuncts,
+        "confirmed": confirmed.iter().map(|instance| as_text(&instance.constants)).collect::<Json>(),
+        "message": shortfall(close),
+        "counterexample": counterexample,
+        "warnings": invariant.warnings,
+    });
+    joined([setup(&invariant.setup), own])
+}
