@@ -127,6 +127,9 @@ fn search(
         let ground = Ground::new(problem.model, names, vocabulary)?;
         instances.push(Instance::new(Stage { problem, given, table, options, progress }, ground, effort)?);
     }
+    vocabulary
+        .families
+        .retain(|family| instances.iter().all(|instance| instance.ground.size(family.sets) > 0));
     let needs_lemmas =
         instances.iter().any(|instance| instance.examiner.supports(Duty::Given, &[]).is_none());
     let given = &mut instances[0];

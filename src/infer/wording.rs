@@ -20,6 +20,13 @@ struct Said {
     is_negative: bool,
 }
 
+impl Said {
+    /// That there is no witness.
+    fn absence(exists: Text) -> Self {
+        Self { guards: Vec::new(), holds: exists.negated(), fails: exists, is_negative: true }
+    }
+}
+
 impl Search<'_> {
     /// The outcomes that an atom has in some state of the types.
     pub(super) fn possible(&mut self, atom: AtomId) -> Outcomes {
@@ -37,7 +44,7 @@ impl Search<'_> {
         let initial =
             set.chars().next().filter(char::is_ascii_alphabetic).map(|letter| letter.to_ascii_lowercase());
         let stem = initial.filter(|_| !has_one_sort);
-        let stem = if self.vocabulary.is_family(sort) {
+        let stem = if self.vocabulary.family(sort).is_some() {
             Some(stem.unwrap_or('q').to_ascii_uppercase())
         } else {
             stem
@@ -113,14 +120,17 @@ impl Search<'_> {
                 let (set, member) = (self.name(scope, *family, false), self.name(scope, *members, false));
                 names.push(member.clone());
                 let body = self.say_all(std::slice::from_ref(literal), &names, scope).text;
+                if let Some(test) = self.vocabulary.family(*family).and_then(|family| family.test.as_ref()) {
+                    let heading = self.heading(std::slice::from_ref(&member), &[*members]);
+                    return Said::absence(test.filled(|_| format!("{{{heading} : {body}}}")));
+                }
                 format!(
                     "\\E {} : \\A {member} \\in {set} : {body}",
                     self.heading(std::slice::from_ref(&set), &[*family])
                 )
             }
         };
-        let exists = Text::new(exists, Grip::Open);
-        Said { guards: Vec::new(), holds: exists.negated(), fails: exists, is_negative: true }
+        Said::absence(Text::new(exists, Grip::Open))
     }
 
     /// The words of the atoms' own text, which may bind variables too.

@@ -19,6 +19,8 @@ const COMPARED: usize = 24;
 const CHOICES: usize = 62;
 /// Added to the cost of an atom that is seldom what a proof needs.
 const UNUSUAL: u32 = 4;
+/// Much is true only because a number is near the bound that keeps the model finite.
+const BOUND_SURCHARGE: u32 = 9;
 
 /// A term, and what using it adds to the cost of an atom.
 #[derive(Clone)]
@@ -209,7 +211,7 @@ impl<'s> Catalogue<'s> {
         number.guards.extend(self.sorts.guards_of_presence(term, place.kind));
         for constant in numbers.iter().filter(|constant| constant.origin > Origin::Listed) {
             let order = Written::Order { left: term.clone(), right: Text::tight(&constant.text) };
-            let surcharge = if constant.is_literal() { 0 } else { 2 };
+            let surcharge = if constant.is_literal() { 1 } else { BOUND_SURCHARGE };
             self.add(&number, order, cost + surcharge, Vec::new());
         }
         // Numbers that are listed one by one are labels, whatever else is done with them.

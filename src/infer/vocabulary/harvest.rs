@@ -8,6 +8,7 @@ use super::atom::{Atom, Outcomes, Written};
 use super::catalogue::{Catalogue, Place};
 use super::phrase::Phrase;
 use super::term::{Form, Term};
+use super::thresholds::{Threshold, threshold};
 use super::writer::Writer;
 use crate::model::{Level, Model, Op, Strict};
 
@@ -21,6 +22,7 @@ pub struct Harvester<'h, 's> {
     pub catalogue: &'h mut Catalogue<'s>,
     /// Addresses, since arguments are shared.
     pub visited: FxHashSet<usize>,
+    pub thresholds: Vec<Threshold>,
 }
 
 fn is_connective(term: &Term) -> bool {
@@ -129,6 +131,8 @@ impl Harvester<'_, '_> {
     }
 
     fn predicate(&mut self, term: &Term) {
+        let found = threshold(term, self.model, self.catalogue.sorts);
+        self.thresholds.extend(found.filter(|found| !self.thresholds.contains(found)));
         let is_call = matches!(term.form, Form::Call { .. });
         let mut writer = self.writer();
         let Some((holds, fails)) = writer.write_both(term) else { return };
@@ -197,7 +201,7 @@ impl Harvester<'_, '_> {
                 self.catalogue.add(
                     &phrase,
                     Written::truth(text),
-                    Atom::PLAIN + 4 + size as u32 / 8,
+                    Atom::PLAIN + BINDER_COST + size as u32 / 6,
                     Vec::new(),
                 );
             }

@@ -11,6 +11,7 @@ mod phrase;
 mod reading;
 mod sorts;
 mod term;
+mod thresholds;
 mod types;
 mod witnesses;
 mod writer;
@@ -33,7 +34,19 @@ use phrase::Phrase;
 use reading::Reader;
 use sorts::Sorts;
 use term::Term;
+use thresholds::Threshold;
 use types::TypeWriter;
+
+/// The sets that pass a threshold are listed, so their sort must be small.
+const COUNTED_MEMBERS: usize = 10;
+
+/// Sets such as the quorums.
+pub struct Family {
+    pub sets: SortId,
+    pub members: SortId,
+    /// If they are those that are large enough, the test of that.
+    pub test: Option<Text>,
+}
 
 /// It belongs to no instance, so it holds no values.
 pub struct Vocabulary {
@@ -41,8 +54,7 @@ pub struct Vocabulary {
     pub sorts: Vec<String>,
     /// The cheapest first; those that are written before those with a witness.
     pub atoms: Vec<Atom>,
-    /// Each family of sets, with the sort of their members.
-    families: Vec<(SortId, SortId)>,
+    pub families: Vec<Family>,
 }
 
 impl std::ops::Index<AtomId> for Vocabulary {
@@ -58,8 +70,8 @@ impl Vocabulary {
         (0..self.atoms.len()).map(AtomId)
     }
 
-    pub fn is_family(&self, sort: SortId) -> bool {
-        self.families.iter().any(|(sets, _)| *sets == sort)
+    pub fn family(&self, sets: SortId) -> Option<&Family> {
+        self.families.iter().find(|family| family.sets == sets)
     }
 
     /// Whether an atom has two conditions on a witness.
@@ -109,16 +121,32 @@ impl<'m> Study<'m> {
                 0,
             );
         }
-        let mut harvester =
-            Harvester { model: self.model, catalogue: &mut catalogue, visited: Default::default() };
+        let mut harvester = Harvester {
+            model: self.model,
+            catalogue: &mut catalogue,
+            visited: Default::default(),
+            thresholds: Vec::new(),
+        };
         self.formulas.iter().for_each(|formula| harvester.formula(formula));
         let mut families = Vec::new();
         for family in &self.sorts.families {
             let members =
                 self.sorts.kinds[family.kind].element.map_or(&[][..], |kind| self.sorts.of_kind(kind));
-            families.extend(members.iter().map(|members| (family.sets, *members)));
+            families.extend(members.iter().map(|members| Family {
+                sets: family.sets,
+                members: *members,
+                test: None,
+            }));
         }
-        Vocabulary { sorts: self.sorts.sets.clone(), atoms: catalogue.finish(), families }
+        let (mut sorts, name) = (self.sorts.sets.clone(), unused_name(self.model, "members"));
+        for Threshold { test, members } in harvester.thresholds {
+            for &members in self.sorts.of_kind(members) {
+                let (all, is_large) = (&self.sorts.sets[members.0], fill(&test.text, |_| name.clone()));
+                families.push(Family { sets: SortId(sorts.len()), members, test: Some(test.clone()) });
+                sorts.push(format!("IF Cardinality({all}) > {COUNTED_MEMBERS} THEN {{}} ELSE {{{name} \\in SUBSET ({all}) : {is_large}}}"));
+            }
+        }
+        Vocabulary { sorts, atoms: catalogue.finish(), families }
     }
 
     /// A conjunct `x \in S` that holds in these states; none if one of the values has no name.

@@ -1,5 +1,6 @@
 //! Atoms with an `\E`, made of the simple ones.
 
+use super::Family;
 use super::atom::{Atom, AtomId, Literal, Meaning, Outcomes};
 use super::sorts::SortId;
 
@@ -89,8 +90,8 @@ fn pair(first: &Condition, second: &Condition) -> Atom {
     )
 }
 
-/// `families` has each family of sets with the sort of their members. The cheapest atoms come first.
-pub fn witnesses(atoms: &[Atom], ingredients: &[Ingredient], families: &[(SortId, SortId)]) -> Vec<Atom> {
+/// The cheapest atoms come first.
+pub fn witnesses(atoms: &[Atom], ingredients: &[Ingredient], families: &[Family]) -> Vec<Atom> {
     let mut conditions = Vec::new();
     for &Ingredient { atom: id, outcomes: seen, reads_state } in ingredients {
         let atom = &atoms[id.0];
@@ -109,7 +110,9 @@ pub fn witnesses(atoms: &[Atom], ingredients: &[Ingredient], families: &[(SortId
         if condition.reads_state {
             found.push(single(condition));
             found.extend(doubles(condition));
-            for &(family, members) in families.iter().filter(|(_, members)| *members == condition.sort()) {
+            for &Family { sets: family, members, .. } in
+                families.iter().filter(|family| family.members == condition.sort())
+            {
                 let sorts = condition.parameters();
                 let meaning = Meaning::Quorum { family, members, literal: condition.literal(0, sorts.len()) };
                 found.push(atom(sorts, meaning, condition.atom.cost + QUORUM_COST));

@@ -18,6 +18,8 @@ pub struct Writer<'w> {
     /// What each hole stands for, and its kind.
     holes: Vec<(String, KindId)>,
     guards: Vec<Text>,
+    /// A part that is written as the only hole.
+    left_out: Option<&'w Term>,
     /// The variables of the binders being written.
     inner: Vec<(BoundId, String)>,
 }
@@ -68,7 +70,11 @@ fn listed(parts: &[Text]) -> String {
 
 impl<'w> Writer<'w> {
     pub fn new(model: &'w Model, sorts: Option<&'w Sorts>) -> Self {
-        Self { model, sorts, holes: Vec::new(), guards: Vec::new(), inner: Vec::new() }
+        Self { model, sorts, holes: Vec::new(), guards: Vec::new(), left_out: None, inner: Vec::new() }
+    }
+
+    pub fn around(model: &'w Model, part: &'w Term) -> Self {
+        Self { left_out: Some(part), ..Self::new(model, None) }
     }
 
     /// A constant, fit to be the operand of a relation.
@@ -146,6 +152,9 @@ impl<'w> Writer<'w> {
     }
 
     pub fn write(&mut self, term: &Term) -> Option<Text> {
+        if self.left_out.is_some_and(|part| std::ptr::eq(part, term)) {
+            return Some(Text::tight(hole(0)));
+        }
         if term.size > LARGEST_TERM || term.level > Level::State {
             return None;
         }
