@@ -39,8 +39,8 @@ use preparation::{Plan, prepare};
 use reachable::Effort;
 use search::Search;
 
-/// For the given instance: about ten seconds' worth, and the states that stand in if that is not enough.
-const GIVEN_EFFORT: Effort = Effort { bits: None, work: 40_000_000, walked: 50_000, kept: 16_000 };
+/// For the given instance: some seconds' worth, and the states that stand in if that is not enough.
+const GIVEN_EFFORT: Effort = Effort { bits: None, work: 12_000_000, walked: 50_000, kept: 16_000 };
 /// A confirming instance may be vast.
 const CONFIRMING_EFFORT: Effort = Effort { bits: Some(120), work: 1_000_000, walked: 6_000, kept: 1_000 };
 /// Reachable states against which lemmas are first tried.
@@ -116,6 +116,7 @@ fn search(
     progress: &Progress,
     hold: &dyn Fn(Invariant),
 ) -> Result<Inference, Halt> {
+    hold(plan.frame.blank.clone());
     let mut problems = models.iter().map(Problem::new).collect::<Result<Vec<_>>>()?;
     let given: Vec<Vec<Named>> = problems.iter().map(|problem| problem.invariants.clone()).collect();
     problems.iter_mut().for_each(|problem| plan.spare_types(problem));

@@ -58,8 +58,8 @@ pub struct Obstacle {
     pub broken: NeededBy,
     /// One state, or the two of a step.
     pub trace: Vec<TraceStep>,
-    /// If so, it was the number of counterexamples that ended the search.
-    pub is_separable: bool,
+    /// Otherwise no lemma excludes it.
+    pub is_last_round: bool,
 }
 
 impl NamedLemma {

@@ -20,15 +20,30 @@ pub struct Level {
     pub variables: usize,
     /// Atoms with two conditions on a witness.
     pairs: usize,
+    support_margin: Option<u32>,
     /// Steps for one counterexample, and counterexamples for one instance.
     pub effort: u64,
     rounds: usize,
 }
 
 const LEVELS: [Level; 3] = [
-    Level { cost: 80, variables: 4, pairs: 300, effort: 40_000_000, rounds: 400 },
-    Level { cost: 95, variables: 5, pairs: usize::MAX, effort: 150_000_000, rounds: 400 },
-    Level { cost: 125, variables: 6, pairs: usize::MAX, effort: 400_000_000, rounds: 400 },
+    Level { cost: 80, variables: 4, pairs: 300, support_margin: Some(12), effort: 40_000_000, rounds: 400 },
+    Level {
+        cost: 95,
+        variables: 5,
+        pairs: usize::MAX,
+        support_margin: None,
+        effort: 150_000_000,
+        rounds: 400,
+    },
+    Level {
+        cost: 125,
+        variables: 6,
+        pairs: usize::MAX,
+        support_margin: None,
+        effort: 400_000_000,
+        rounds: 400,
+    },
 ];
 /// Counterexamples by which rival lemmas are compared.
 const BREACHES: usize = 48;
@@ -44,8 +59,8 @@ pub struct Lapse {
 pub struct Obstacle {
     pub lapse: Lapse,
     pub breach: Breach,
-    /// If so, the search ended at its limit on counterexamples.
-    pub is_separable: bool,
+    /// Otherwise no lemma excludes it.
+    pub is_last_round: bool,
 }
 
 pub struct Search<'p> {
@@ -214,6 +229,35 @@ impl<'p> Search<'p> {
         }
     }
 
+    /// The most that a lemma should cost if it only props up another. A lemma that fails in a larger instance alone
+    /// is more often an accident of the small one than in need of a long explanation.
+    fn cheap_support(&self, lapse: Lapse) -> u32 {
+        match (lapse.duty, self.level.support_margin) {
+            (Duty::Preserve(id), Some(margin)) if lapse.at > 0 => {
+                self.level.cost.min(self[id].cost(self.vocabulary) + margin)
+            }
+            _ => self.level.cost,
+        }
+    }
+
+    /// Adds a lemma that excludes the first breach, or drops those that its state refutes. False if neither helps.
+    fn answer(&mut self, lapse: Lapse, breaches: &[Breach]) -> bool {
+        let mut limits = vec![self.cheap_support(lapse), self.level.cost];
+        limits.dedup();
+        for limit in limits {
+            if let Some(lemma) = self.separate(lapse.at, breaches, limit) {
+                let id = self.intern(lemma);
+                self.assumed.push(id);
+                return true;
+            }
+            if lapse.duty != Duty::Given && self.instances[lapse.at].suppose(&breaches[0]) {
+                self.drop_refuted();
+                return true;
+            }
+        }
+        false
+    }
+
     fn settle_at_level(&mut self, report: &mut dyn FnMut(&mut Self)) -> Option<Obstacle> {
         let mut rounds = 0..self.level.rounds;
         loop {
@@ -236,15 +280,9 @@ impl<'p> Search<'p> {
                 continue;
             };
             self.instances[0].stage.progress.enter("seeking lemmas");
-            let found = self.separate(lapse.at, &breaches);
-            let is_separable = found.is_some();
-            match found.map(|lemma| self.intern(lemma)) {
-                _ if rounds.next().is_none() => return Some(Obstacle { lapse, breach, is_separable }),
-                Some(id) => self.assumed.push(id),
-                None if lapse.duty != Duty::Given && self.instances[lapse.at].suppose(&breach) => {
-                    self.drop_refuted()
-                }
-                None => return Some(Obstacle { lapse, breach, is_separable }),
+            let is_last_round = rounds.next().is_none();
+            if is_last_round || !self.answer(lapse, &breaches) {
+                return Some(Obstacle { lapse, breach, is_last_round });
             }
             report(self);
         }

@@ -213,14 +213,14 @@ impl Search<'_> {
     }
 
     /// A lemma that excludes the state of the first breach, and many of the others'.
-    pub(super) fn separate(&mut self, at: usize, breaches: &[Breach]) -> Option<Lemma> {
+    pub(super) fn separate(&mut self, at: usize, breaches: &[Breach], most_cost: u32) -> Option<Lemma> {
         let mut target = Pool::of([breaches[0].state.clone()]);
         let mut others = Pool::of(
             breaches.iter().step_by(breaches.len().div_ceil(WORD)).map(|breach| breach.state.clone()),
         );
         let (mut templates, mut hunts, mut effort) =
             (self.templates(at).into_iter().peekable(), Vec::new(), self.level.effort);
-        for limit in (Atom::PLAIN..=self.level.cost).step_by(COST_STEP) {
+        for limit in (Atom::PLAIN..=most_cost).step_by(COST_STEP) {
             // Each literal of a lemma links two variables or so.
             let least_cost = |(cost, sorts): &(u32, Vec<SortId>)| {
                 cost + Atom::PLAIN * (sorts.len() as u32).div_ceil(3).max(1)

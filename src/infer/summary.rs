@@ -60,7 +60,7 @@ impl Frame {
     }
 
     pub fn not_found(&self, search: &mut Search, obstacle: &search::Obstacle) -> Inference {
-        let search::Obstacle { lapse, breach, is_separable } = obstacle;
+        let search::Obstacle { lapse, breach, is_last_round } = obstacle;
         let problem = search.instances[lapse.at].stage.problem;
         let action = breach.action.map(|action| &problem.actions[action]);
         let states: Vec<_> =
@@ -73,7 +73,7 @@ impl Frame {
             conjunct: Self::name_of(search, lapse.duty, breach.conjunct.clone()),
         };
         let obstacle =
-            Obstacle { setup: Setup::new(problem.model, []).0, broken, trace, is_separable: *is_separable };
+            Obstacle { setup: Setup::new(problem.model, []).0, broken, trace, is_last_round: *is_last_round };
         Inference::NotFound { invariant: self.so_far(search, &mut Draft::default()), obstacle }
     }
 }

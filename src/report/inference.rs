@@ -31,7 +31,7 @@ fn headline(Obstacle { broken: NeededBy { action, conjunct }, setup, .. }: &Obst
 fn shortfall(close: Close) -> Option<String> {
     match close {
         Close::Confirmed(_) => None,
-        Close::Stuck(obstacle) if obstacle.is_separable => {
+        Close::Stuck(obstacle) if obstacle.is_last_round => {
             Some("the limit on counterexamples was reached".into())
         }
         Close::Stuck(_) => {
