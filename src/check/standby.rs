@@ -9,6 +9,7 @@ use crate::model::Model;
 use crate::problem::Problem;
 use crate::resources::Progress;
 use crate::resources::pace::{self, MILLISECOND, SECOND};
+use crate::syntax::ast::Name;
 
 const TURN: u64 = 5 * MILLISECOND;
 const WORK: u64 = 3 * SECOND;
@@ -56,8 +57,7 @@ fn prove(model: &Model, options: &Options) -> Option<String> {
     if problem.is_constrained() || is_impure || !induction::are_invariants_inductive(&problem, options) {
         return None;
     }
-    let names =
-        |names: &[crate::syntax::ast::Name]| names.iter().map(|name| name.text.clone()).collect::<Vec<_>>();
+    let names = |names: &[Name]| names.iter().map(|name| name.text.clone()).collect::<Vec<_>>();
     let mut open = names(&model.config.properties);
     open.extend(problem.check_deadlock.then(|| "deadlock".into()));
     open.extend(names(&model.config.possible).into_iter().chain(names(&model.config.postconditions)));

@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
+use super::ground::Ground;
 use super::lemma::{has_repeats, placements};
 use super::module::Names;
-use super::pool::View;
+use super::pool::{View, WORD};
 use super::vocabulary::{Arguments, AtomId, Ingredient, Literal, Outcomes, SortId, Text, Vocabulary};
 use crate::model::Value;
 
@@ -64,9 +65,7 @@ impl View<'_, '_> {
             let guard = |at| self.ground.applied(&names.guard(id, at), &atom.sorts, arguments);
             let guards: Vec<_> = (0..atom.guards.len()).map(guard).collect::<Option<_>>()?;
             for (at, state) in self.pool.states.iter().enumerate() {
-                let has_value =
-                    self.pool.word(column, outcomes, at / super::pool::WORD) >> (at % super::pool::WORD) & 1
-                        == 1;
+                let has_value = self.pool.word(column, outcomes, at / WORD) >> (at % WORD) & 1 == 1;
                 // A guard that has no value is one that an earlier one excuses, or one of no use.
                 let failed = guards
                     .iter()
@@ -129,7 +128,7 @@ impl View<'_, '_> {
     }
 }
 
-fn distinct_values(ground: &super::ground::Ground, sorts: &[SortId]) -> Vec<Arguments> {
+fn distinct_values(ground: &Ground, sorts: &[SortId]) -> Vec<Arguments> {
     let (mut rng, mut found) = (fastrand::Rng::with_seed(0), Vec::new());
     for _ in 0..16 * COMPARED_VALUES {
         let values: Arguments = sorts.iter().map(|sort| rng.u16(..ground.size(*sort) as u16)).collect();

@@ -8,9 +8,9 @@ use super::ground::{Encodings, Ground, LiteralEncoder};
 use super::lemma::{Lemma, LemmaId};
 use super::pool::{Pool, View};
 use super::reachable::{Effort, Reachable};
+use super::stage::{Halt, Stage};
 use super::vocabulary::{AtomId, Literal, Outcomes, SortId, Vocabulary};
 use super::walks::{Walker, random_states};
-use super::{Halt, Stage};
 use crate::eval::State;
 use crate::induction::{Breach, ClaimId, Examiner};
 

@@ -31,7 +31,7 @@ pub struct Base {
 
 impl Base {
     pub fn of(model: &Model) -> Self {
-        let lacks = |index: &usize| !STANDARD[*index].1.iter().any(|operator| model.defines(operator));
+        let lacks = |index: &usize| !STANDARD[*index].1.iter().any(|operator| model.passes_on(operator));
         Self { name: model.name.clone(), lacking: (0..STANDARD.len()).filter(lacks).collect() }
     }
 

@@ -3,10 +3,10 @@
 use super::module::{Base, Names, load_extended};
 use super::reachable::{Effort, Reachable};
 use super::result::{Invariant, NamedLemma};
-use super::summary::Frame;
+use super::stage::{Halt, SAMPLE, Stage};
+use super::summary::Outline;
 use super::vocabulary::{Study, Vocabulary, unused_name};
 use super::walks::Walker;
-use super::{Halt, Request, SAMPLE, Stage};
 use crate::diagnostics::{Error, Result, Sources};
 use crate::engine::Options;
 use crate::eval::Evaluator;
@@ -22,10 +22,18 @@ use crate::table::Table;
 /// A sample shows the types nearly as well as all the states do.
 const TYPING_EFFORT: Effort = Effort { bits: None, work: 4_000_000, walked: 20_000, kept: 20_000 };
 
+pub struct Request {
+    /// The given instance, then the confirming ones.
+    pub instances: Vec<Input>,
+    pub start: Vec<String>,
+    /// If there are none, the cfg's invariants.
+    pub goals: Vec<String>,
+}
+
 pub struct Plan {
     pub vocabulary: Vocabulary,
     pub names: Names,
-    pub frame: Frame,
+    pub outline: Outline,
 }
 
 /// The cfg's other checks play no part.
@@ -139,7 +147,7 @@ pub fn prepare(
     let (setup, warnings) = Setup::new(&plain, &problem.invariants);
     let blank = Invariant {
         setup,
-        goal: goals.join(" /\\ "),
+        goals,
         reachable: None,
         lemmas: types.into_iter().collect(),
         name: unused_name(&plain, "Inductive"),
@@ -147,13 +155,13 @@ pub fn prepare(
         warnings: [warnings, problem.warnings.clone()].concat(),
         base,
     };
-    Ok((Plan { vocabulary, names, frame: Frame { blank, last } }, models))
+    Ok((Plan { vocabulary, names, outline: Outline { blank, last } }, models))
 }
 
 impl Plan {
     /// Invariants are checked just outside the constraints too, where the written types need not hold.
     pub fn spare_types(&self, problem: &mut Problem) {
-        if problem.is_constrained() && !self.frame.blank.lemmas.is_empty() {
+        if problem.is_constrained() && !self.outline.blank.lemmas.is_empty() {
             problem.invariants.remove(0);
             problem.fast_invariants.remove(0);
         }
@@ -163,7 +171,7 @@ impl Plan {
     pub fn excuse_types(&self, halt: Halt) -> Halt {
         let Halt::Violated(outcome) = &halt else { return halt };
         let violated = outcome.violation.as_ref().and_then(|violation| violation.name.as_ref());
-        let Some(types) = self.frame.blank.lemmas.first().filter(|types| violated == Some(&types.name))
+        let Some(types) = self.outline.blank.lemmas.first().filter(|types| violated == Some(&types.name))
         else {
             return halt;
         };

@@ -25,7 +25,7 @@ pub enum Inference {
 #[derive(Clone)]
 pub struct Invariant {
     pub setup: Setup,
-    pub goal: String,
+    pub goals: Vec<String>,
     /// None if they were too many, and a sample stood in.
     pub reachable: Option<BigUint>,
     /// The types, if they were written here, come first.
@@ -90,6 +90,10 @@ impl NamedLemma {
 }
 
 impl Invariant {
+    pub fn goal(&self) -> String {
+        self.goals.join(" /\\ ")
+    }
+
     pub fn module(&self, name: &str) -> String {
         let mut body = String::new();
         for lemma in &self.lemmas {

@@ -3,14 +3,14 @@
 use rustc_hash::FxHashMap;
 
 use super::lemma::LemmaId;
-use super::result::{Inference, Invariant, NamedLemma, NeededBy, Obstacle};
+use super::result::{Invariant, NamedLemma, NeededBy, Obstacle};
 use super::search::{self, Search};
 use crate::evidence::Setup;
 use crate::evidence::replay::trace_steps;
 use crate::induction::Duty;
 
 /// The invariant without any lemmas.
-pub struct Frame {
+pub struct Outline {
     pub blank: Invariant,
     /// The given conjuncts that are no types. They follow the lemmas, which may be what gives them a value.
     pub last: Vec<String>,
@@ -20,7 +20,7 @@ pub struct Frame {
 #[derive(Default)]
 pub struct Draft(FxHashMap<LemmaId, String>);
 
-impl Frame {
+impl Outline {
     /// One for each assumed lemma.
     fn names(search: &Search) -> Vec<String> {
         let model = search.instances[0].stage.problem.model;
@@ -59,7 +59,7 @@ impl Frame {
         invariant
     }
 
-    pub fn not_found(&self, search: &mut Search, obstacle: &search::Obstacle) -> Inference {
+    pub fn not_found(&self, search: &mut Search, obstacle: &search::Obstacle) -> (Invariant, Obstacle) {
         let search::Obstacle { lapse, breach, is_last_round } = obstacle;
         let problem = search.instances[lapse.at].stage.problem;
         let action = breach.action.map(|action| &problem.actions[action]);
@@ -74,6 +74,6 @@ impl Frame {
         };
         let obstacle =
             Obstacle { setup: Setup::new(problem.model, []).0, broken, trace, is_last_round: *is_last_round };
-        Inference::NotFound { invariant: self.so_far(search, &mut Draft::default()), obstacle }
+        (self.so_far(search, &mut Draft::default()), obstacle)
     }
 }

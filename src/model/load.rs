@@ -15,6 +15,8 @@ use crate::syntax::{module_headers, parse_module};
 
 pub struct Modules {
     pub root: Rc<Module>,
+    /// The root, unless an extension is. Strings sort as they do without that, so that CHOOSE is the same.
+    spec: Rc<Module>,
     /// What each name means in the user's modules.
     by_name: FxHashMap<String, Rc<Module>>,
     built_in: FxHashMap<String, Rc<Module>>,
@@ -41,7 +43,7 @@ impl Modules {
         let mut search = Search { sources, directories, appended: FxHashMap::default(), chain: Vec::new() };
         let root = search.first_module(file)?;
         let (by_name, built_in, written) = Default::default();
-        let mut modules = Self { root: root.clone(), by_name, built_in, written };
+        let mut modules = Self { root: root.clone(), spec: root.clone(), by_name, built_in, written };
         modules.visit(&root, &mut Vec::new(), &mut search)?;
         modules.written.push(root.clone());
         if let Some(extension) = extension {
@@ -94,7 +96,7 @@ impl Modules {
     /// Interns names in the order in which TLC meets them.
     pub fn rank_names(&self, symbols: &Symbols) {
         let identifiers =
-            Ranks::new(self.written.iter().map(|module| &**module)).identifiers(&self.root.name.text);
+            Ranks::new(self.written.iter().map(|module| &**module)).identifiers(&self.spec.name.text);
         let strings = self.written.iter().flat_map(|module| &module.strings).map(String::as_str);
         for text in identifiers.into_iter().chain(strings) {
             symbols.written(text);

@@ -160,10 +160,17 @@ impl Model {
         self.names.keys()
     }
 
-    /// The definition that a module which extends the root one knows by this name.
+    /// Whether a module that extends the root one gets this name from it.
+    pub fn passes_on(&self, name: &str) -> bool {
+        self.names.entries.get(name).is_some_and(|entry| entry.visibility != Visibility::Local)
+    }
+
+    /// The definition that such a module knows by this name.
     pub fn exported(&self, name: &str) -> Option<DefId> {
-        let entry = self.names.entries.get(name).filter(|entry| entry.visibility != Visibility::Local)?;
-        if let Meaning::Definition(id) = entry.meaning { Some(id) } else { None }
+        match self.names.find(name).filter(|_| self.passes_on(name))? {
+            Meaning::Definition(id) => Some(*id),
+            _ => None,
+        }
     }
 
     /// The expression that a name in the cfg or on the command line stands for.

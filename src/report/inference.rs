@@ -42,7 +42,7 @@ fn shortfall(close: Close) -> Option<String> {
 }
 
 pub fn render(invariant: &Invariant, close: Close, seconds: f64, style: Style) -> String {
-    let Invariant { goal, name, lemmas, .. } = invariant;
+    let (Invariant { name, lemmas, .. }, goal) = (invariant, invariant.goal());
     let mut text = style.title(&invariant.setup);
     let states = invariant
         .reachable
@@ -93,6 +93,9 @@ pub fn render(invariant: &Invariant, close: Close, seconds: f64, style: Style) -
         return text + &format!("\n{}\n", style.good(verdict));
     };
     text += &format!("\n{}\n", style.bad(format!("No inductive invariant was found: {reason}.")));
+    if invariant.reachable.is_none() {
+        text += "Not all reachable states were found, so the goal may be false: `symcheck check` looks for a trace.\n";
+    }
     text + "The lemmas above are not proved. Define a fact that the proof needs, and name it with --add.\n"
 }
 
@@ -112,7 +115,7 @@ pub fn fields(invariant: &Invariant, close: Close) -> Json {
         Json::Null
     };
     let own = json!({
-        "goal": invariant.goal,
+        "goal": invariant.goal(),
         "reachable": decimal(&invariant.reachable),
         "lemmas": invariant.lemmas.iter().map(lemma).collect::<Json>(),
         "conjuncts": invariant.conjuncts,

@@ -25,6 +25,11 @@ pub use tabs::parse_module;
 
 pub fn is_module_name(name: &str) -> bool {
     let is_word = name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_');
-    let file = crate::diagnostics::Sources::default().add("", "");
-    is_word && parse_module(file, &format!("---- MODULE {name} ----\n===="), 0).is_ok()
+    let is_reserved =
+        token::KEYWORDS.iter().any(|spellings| spellings.split(' ').any(|keyword| keyword == name));
+    is_word
+        && name.contains(char::is_alphabetic)
+        && !is_reserved
+        && !name.starts_with("WF_")
+        && !name.starts_with("SF_")
 }

@@ -7,6 +7,7 @@ mod formats;
 mod fuzz;
 mod generator;
 mod induction;
+mod inference;
 mod libraries;
 mod limits;
 mod models;

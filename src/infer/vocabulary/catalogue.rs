@@ -40,16 +40,16 @@ pub struct Catalogue<'s> {
     pub sorts: &'s Sorts,
     /// A name for an index of a sequence.
     index_name: String,
-    atoms: Vec<Atom>,
-    known_atoms: FxHashSet<(String, Vec<SortId>)>,
+    /// By their text and sorts.
+    atoms: IndexMap<(String, Vec<SortId>), Atom>,
     known_places: FxHashSet<String>,
     by_kind: IndexMap<KindId, Vec<Place>>,
 }
 
 impl<'s> Catalogue<'s> {
     pub fn new(sorts: &'s Sorts, index_name: String) -> Self {
-        let (atoms, known_atoms, known_places, by_kind) = Default::default();
-        Self { sorts, index_name, atoms, known_atoms, known_places, by_kind }
+        let (atoms, known_places, by_kind) = Default::default();
+        Self { sorts, index_name, atoms, known_places, by_kind }
     }
 
     /// Adds an atom over the holes of `context`, once for each choice of their sorts.
@@ -69,9 +69,14 @@ impl<'s> Catalogue<'s> {
             choices = choices.iter().flat_map(extended).take(PATTERNS).collect();
         }
         for sorts in choices {
-            if self.known_atoms.insert((written.outcome(), sorts.clone())) {
+            let atom = self.atoms.entry((written.outcome(), sorts.clone())).or_insert_with(|| {
                 let (meaning, guards) = (Meaning::Written(written.clone()), context.guards.clone());
-                self.atoms.push(Atom { sorts, meaning, cost, guards, conditions: conditions.clone() });
+                Atom { sorts, meaning, cost, guards, conditions: Vec::new() }
+            });
+            // The types and the spec's guards may suggest the same atom.
+            atom.cost = atom.cost.min(cost);
+            if atom.conditions.is_empty() {
+                atom.conditions.clone_from(&conditions);
             }
         }
     }
@@ -302,7 +307,8 @@ impl<'s> Catalogue<'s> {
                 places[start..].iter().for_each(|right| self.compare(left, right));
             }
         }
-        self.atoms.sort_by_key(|atom| atom.cost);
-        self.atoms
+        let mut atoms: Vec<Atom> = self.atoms.into_values().collect();
+        atoms.sort_by_key(|atom| atom.cost);
+        atoms
     }
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::atom::{Atom, Outcomes, Written};
 use super::catalogue::{Catalogue, Place};
-use super::phrase::Phrase;
+use super::phrase::{Phrase, hole};
 use super::term::{Form, Term};
 use super::thresholds::{Threshold, threshold};
 use super::writer::Writer;
@@ -169,7 +169,7 @@ impl Harvester<'_, '_> {
         let mut writer = self.writer();
         let Some(body) = is_telling.then(|| writer.write(term)).flatten() else { return };
         let phrase = writer.finish(body);
-        if self.has_only_indexes(&phrase) && phrase.body.text != super::phrase::hole(0) {
+        if self.has_only_indexes(&phrase) && phrase.body.text != hole(0) {
             let is_plain_entry = matches!(term.operator(), Some(Op::Apply)) && term.size <= 3;
             let surcharge = if is_plain_entry { 0 } else { 1 + term.size as u32 / 4 };
             let place = Place { phrase, kind: term.kind, surcharge };

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::kinds::{Kind, KindId};
+use super::kinds::{Constant, Kind, KindId};
 use super::phrase::{Grip, Text};
 use super::sorts::Sorts;
 use crate::model::Value;
@@ -17,6 +17,10 @@ pub struct TypeWriter<'t> {
     pub names: Vec<(String, Value)>,
     /// A name that the spec does not use.
     pub variable: String,
+}
+
+fn operand(number: &str) -> String {
+    if number.contains([' ', '-']) { format!("({number})") } else { number.into() }
 }
 
 fn union(parts: Vec<Text>) -> Text {
@@ -108,7 +112,7 @@ impl TypeWriter<'_> {
         if let (Some(low), Some(high), true) =
             (numbers.first(), numbers.last(), kind.is_counted || numbers.len() > 3)
         {
-            let low = if *low < 0 { format!("({low})") } else { low.to_string() };
+            let low = operand(&low.to_string());
             parts.push(Text::new(format!("{low}..{}", self.upper_bound(*high, kind)), Grip::Range));
             left.retain(|value| !is_number(value));
         }
@@ -130,28 +134,28 @@ impl TypeWriter<'_> {
 
     /// Best is a constant that the number is compared with, and next any that has about its value.
     fn upper_bound(&self, high: i32, kind: &Kind) -> String {
-        let own = kind.constants.iter().filter(|constant| !constant.is_literal()).filter_map(|constant| {
-            match constant.value {
-                Value::Int(number) => Some((constant.text.clone(), number)),
-                _ => None,
-            }
-        });
-        let own: Vec<(String, i32)> = own.collect();
-        let near = |candidates: &[(String, i32)], offset: i32, suffix: &str| {
-            let (text, _) = candidates.iter().find(|(_, number)| number.checked_add(offset) == Some(high))?;
-            Some(if offset == 0 && !text.contains(' ') { text.clone() } else { format!("({text}{suffix})") })
+        let number = |constant: &Constant| match constant.value {
+            Value::Int(number) if !constant.is_literal() => Some((constant.text.clone(), number)),
+            _ => None,
         };
+        let own: Vec<(String, i32)> = kind.constants.iter().filter_map(number).collect();
+        let near = |candidates: &[(String, i32)], offset: i32| {
+            let (text, _) = candidates.iter().find(|(_, number)| number.checked_add(offset) == Some(high))?;
+            Some(match offset {
+                0 => operand(text),
+                _ => format!("({} {} 1)", operand(text), if offset < 0 { "-" } else { "+" }),
+            })
+        };
+        let above = || own.iter().find(|(_, number)| *number > high).map(|(text, _)| operand(text));
         let is_stated =
             kind.constants.iter().any(|constant| constant.is_literal() && constant.value == Value::Int(high));
-        (near(&own, 0, "").or_else(|| near(&own, 1, " + 1")))
-            .or_else(|| own.iter().find(|(_, number)| *number > high).map(|(text, _)| format!("({text})")))
-            .or_else(|| is_stated.then(|| high.to_string()))
-            .or_else(|| {
-                [(0, ""), (-1, " - 1"), (1, " + 1")]
-                    .iter()
-                    .find_map(|(offset, suffix)| near(&self.sizes, *offset, suffix))
-            })
-            .unwrap_or_else(|| high.to_string())
+        let sized =
+            || [0, -1, 1].into_iter().filter(|_| !is_stated).find_map(|offset| near(&self.sizes, offset));
+        near(&own, 0)
+            .or_else(|| near(&own, 1))
+            .or_else(above)
+            .or_else(sized)
+            .unwrap_or_else(|| operand(&high.to_string()))
     }
 
     fn functions(

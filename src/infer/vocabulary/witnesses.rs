@@ -1,7 +1,7 @@
 //! Atoms with an `\E`, made of the simple ones.
 
 use super::Family;
-use super::atom::{Atom, AtomId, Literal, Meaning, Outcomes};
+use super::atom::{Arguments, Atom, AtomId, Literal, Meaning, Outcomes};
 use super::sorts::SortId;
 
 /// Atoms of two literals, of which there can be very many. The cheapest are kept.
@@ -42,7 +42,7 @@ impl Condition<'_> {
 
     /// With its other arguments numbered from `first`.
     fn literal(&self, first: usize, witness: usize) -> Literal {
-        let mut arguments: super::atom::Arguments =
+        let mut arguments: Arguments =
             (first..).take(self.atom.sorts.len() - 1).map(|at| at as u16).collect();
         arguments.insert(self.position, witness as u16);
         Literal { atom: self.id, arguments, outcomes: self.outcomes }

@@ -6,7 +6,7 @@ use super::kinds::KindId;
 use super::phrase::{Grip, Phrase, Text, hole, hole_index, is_identifier};
 use super::sorts::Sorts;
 use super::term::{BoundId, Form, Term};
-use crate::model::{Infinite, Level, Model, Op, Strict};
+use crate::model::{Infinite, Level, Model, Op, Strict, Value};
 
 /// Nobody would want a larger term in a lemma.
 const LARGEST_TERM: usize = 60;
@@ -257,10 +257,9 @@ pub fn entry(function: &Text, key: &Text) -> Text {
 fn operation(op: &Op, args: &[Text]) -> Option<Text> {
     let call = |name: &str| Text::tight(format!("{name}({})", listed(args)));
     let prefix = |word: &str| Text::new(format!("{word} {}", args[0].under(Grip::Tight)), Grip::SetOperation);
-    let fields = |names: &[crate::model::Value], symbol: &str| {
-        let field = |(name, part): (&crate::model::Value, &Text)| {
-            Some(format!("{}{symbol} {}", name.field_name()?, part.text))
-        };
+    let fields = |names: &[Value], symbol: &str| {
+        let field =
+            |(name, part): (&Value, &Text)| Some(format!("{}{symbol} {}", name.field_name()?, part.text));
         Some(Text::tight(format!(
             "[{}]",
             names.iter().zip(args).map(field).collect::<Option<Vec<_>>>()?.join(", ")

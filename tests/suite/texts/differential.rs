@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use rayon::prelude::*;
 
@@ -10,7 +11,7 @@ use super::draft::Draft;
 use super::files::Files;
 use super::known::{Difference, KNOWN};
 use super::oracle::Oracle;
-use crate::run::{project, seeds};
+use crate::run::{Run, Scratch, project, seeds};
 
 /// TLC leaks with each run, so a JVM is replaced after this many.
 const TEXTS_PER_JVM: usize = 1_000;
@@ -66,11 +67,39 @@ fn compare(seed: u64, tools: &Path, oracle: &mut Oracle) -> String {
     verdict
 }
 
+fn tlc_directory() -> PathBuf {
+    let given = PathBuf::from(std::env::var("SYMCHECK_TLC").expect("SYMCHECK_TLC names TLC's directory"));
+    if given.is_file() { given.parent().unwrap().into() } else { given }
+}
+
+#[test]
+#[ignore = "needs Java and TLC; see `make differential`"]
+fn tlc_confirms_the_invariant_inferred_for_bakery() {
+    let scratch = Scratch::new();
+    scratch.run("infer --procs 3 --bound 3 --out Found.tla").expect(0, &[]);
+    let states =
+        scratch.run("induct Found.tla --invariant Inductive --count --json").json()["states"].clone();
+    let check = |init: &str| {
+        let config =
+            format!("CONSTANTS N = 2 Bound = 2 INIT {init} NEXT Next INVARIANTS Inductive MutualExclusion");
+        scratch.write("Found.cfg", config);
+        let mut java = Command::new("java");
+        java.current_dir(scratch.path("")).arg(format!("-Djava.io.tmpdir={}", scratch.path("").display()));
+        Run::of(java.arg("-cp").arg(tlc_directory().join("tla2tools.jar")).args([
+            "tlc2.TLC",
+            "-deadlock",
+            "Found",
+        ]))
+    };
+    check("Init").expect(0, &["No error has been found", " 2303 distinct states"]);
+    check("Inductive")
+        .expect(0, &["No error has been found", &format!(" {} distinct states", states.as_str().unwrap())]);
+}
+
 #[test]
 #[ignore = "needs a JDK and TLC; see `make differential`"]
 fn generated_texts_get_the_answers_of_tlc() {
-    let given = PathBuf::from(std::env::var("SYMCHECK_TLC").expect("SYMCHECK_TLC names TLC's directory"));
-    let tools = if given.is_file() { given.parent().unwrap() } else { &given };
+    let tools = &tlc_directory();
     let seeds: Vec<u64> = seeds(500).collect();
     let share = seeds.len().div_ceil(rayon::current_num_threads()).clamp(1, TEXTS_PER_JVM);
     let verdicts: Vec<String> = (seeds.par_chunks(share))
