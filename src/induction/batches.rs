@@ -15,9 +15,12 @@ const BATCH: usize = 256;
 /// Threats that are worth a task of their own.
 const TOGETHER: usize = 16;
 
-/// By the name of an action and a conjunct. It changes only between batches.
+/// The name of an action, and the conjunct that it threatens.
+type Kin = (Arc<str>, Option<usize>);
+
+/// They change only between batches.
 #[derive(Default)]
-pub(super) struct Hints(Mutex<FxHashMap<(Arc<str>, Option<usize>), Selection>>);
+pub(super) struct Hints(Mutex<FxHashMap<Kin, Selection>>);
 
 impl Prover<'_> {
     /// The verdicts in batches, each drawn from all over, and each with the index of its threat.
