@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::bit::{Bit, spend};
 use super::encoder::{Encoder, Env};
 use super::sets::powerset;
-use super::symbolic::{CASES, Members, Sym};
+use super::symbolic::{CASES, Sym};
 use super::{Abort, Encoded};
 use crate::layout::{Shape, hull};
 use crate::model::{Expr, Level, MappedId, Op, Value, VarId};
@@ -111,7 +111,7 @@ impl Encoder<'_> {
                 return self
                     .alternatives(&branch, args.iter(), |this, arg| this.act(arg, env, branch.clone(), run));
             }
-            Op::Exists(local) if is_written_out(&args[0]) => {
+            Op::Exists(local) => {
                 let lists = self.on_branch(branch, run, &mut |this| this.choices(&args[0], env))?;
                 return self.each(lists, |this, (branch, choices)| {
                     this.alternatives(&branch, choices.iter(), |this, (element, is_in)| {
@@ -121,24 +121,16 @@ impl Encoder<'_> {
                     })
                 });
             }
-            Op::Exists(local) | Op::Forall(local) => {
+            Op::Forall(local) => {
                 let sets = self.on_branch(branch, run, &mut |this| this.members(&args[0], env))?;
                 return self.each(sets, |this, (branch, members)| {
-                    let mut instance = |this: &mut Self, branch: &Branch, (element, is_in): &(Value, Bit)| {
+                    members.iter().try_fold(vec![branch], |branches, (element, is_in)| {
                         let element = Sym::Const(element.clone());
-                        this.each(branch.narrowed(is_in), |this, branch| {
-                            this.act(&args[1], &env.bind(*local, &element), branch, run)
-                        })
-                    };
-                    if matches!(expr.op, Op::Exists(_)) {
-                        return this.alternatives(&branch, members.iter(), |this, member| {
-                            instance(this, &branch, member)
-                        });
-                    }
-                    members.iter().try_fold(vec![branch], |branches, member| {
                         this.each(branches, |this, branch| {
-                            let taken = instance(this, &branch, member)?;
-                            Ok(rejoined(&branch, taken.into_iter().chain(branch.narrowed(&member.1.not()))))
+                            let taken = this.each(branch.narrowed(is_in), |this, branch| {
+                                this.act(&args[1], &env.bind(*local, &element), branch, run)
+                            })?;
+                            Ok(rejoined(&branch, taken.into_iter().chain(branch.narrowed(&is_in.not()))))
                         })
                     })
                 });
@@ -308,15 +300,6 @@ impl Encoder<'_> {
             let values = self.on_branch(branch, run, &mut |this| this.eval(right, env))?;
             return Ok(values.into_iter().map(|(branch, value)| branch.assigning(slot, value)).collect());
         }
-        if matches!(expr.op, Op::In) && is_written_out(right) {
-            let lists = self.on_branch(branch, run, &mut |this| this.choices(right, env))?;
-            let assigned = lists.iter().flat_map(|(branch, choices)| {
-                choices.iter().filter_map(|(element, is_in)| {
-                    Some(branch.narrowed(is_in)?.assigning(slot, element.clone()))
-                })
-            });
-            return Ok(assigned.collect());
-        }
         let definitions = &self.model.definitions;
         let set = if let Op::In = expr.op {
             right.clone()
@@ -328,28 +311,55 @@ impl Encoder<'_> {
             .flatten();
         match shape {
             Some(shape) if self.frame.layout.shapes[slot].covers(&shape) => {
-                return self.choose_freely(VarId(slot), &set, &shape, branch, run);
+                return self.choose_freely(VarId(slot), &set, env, &shape, branch, run);
             }
             Some(shape) if self.primed => return Err(Abort::Widen(VarId(slot), Box::new(shape))),
             _ => {}
         }
-        let sets = self.on_branch(branch, run, &mut |this| {
-            let members = this.members(right, env)?;
-            if let Op::In = expr.op {
-                Ok(members)
-            } else {
-                powerset(&members).map(Members::from).ok_or(Abort::GiveUp(right.span))
-            }
-        })?;
-        if sets.iter().any(|(_, members)| members.len() > CASES) {
+        if let Op::Powerset = set.op {
+            return self.assign_subset(slot, &set, env, branch, run);
+        }
+        let lists = self.on_branch(branch, run, &mut |this| this.choices(right, env))?;
+        if lists.iter().any(|(_, choices)| choices.len() > CASES) {
             return Err(Abort::GiveUp(right.span));
         }
-        let choices = sets.iter().flat_map(|(branch, members)| {
-            members.iter().filter_map(|(element, is_in)| {
-                Some(branch.narrowed(is_in)?.assigning(slot, Sym::Const(element.clone())))
-            })
+        let assigned = lists.iter().flat_map(|(branch, choices)| {
+            choices
+                .iter()
+                .filter_map(|(element, is_in)| Some(branch.narrowed(is_in)?.assigning(slot, element.clone())))
         });
-        Ok(choices.collect())
+        Ok(assigned.collect())
+    }
+
+    /// `x' \in SUBSET S`. The subsets are listed only if they are few, or the layout lacks some element.
+    fn assign_subset(
+        &mut self,
+        slot: usize,
+        subsets: &Expr,
+        env: &Env,
+        branch: Branch,
+        run: &mut Run,
+    ) -> Encoded<Vec<Branch>> {
+        const LISTED_ELEMENTS: usize = 8;
+        let bases = self.on_branch(branch, run, &mut |this| this.members(&subsets.args[0], env))?;
+        self.each(bases, |this, (branch, members)| {
+            let bound = Shape {
+                set: Some(members.iter().map(|(element, _)| element.clone()).collect()),
+                ..Shape::default()
+            };
+            if run.may_choose
+                && members.len() > LISTED_ELEMENTS
+                && this.frame.layout.shapes[slot].covers(&bound)
+            {
+                return this.choose_freely(VarId(slot), subsets, env, &bound, branch, run);
+            }
+            let listed =
+                powerset(&members).filter(|all| all.len() <= CASES).ok_or(Abort::GiveUp(subsets.span))?;
+            let assigned = |(subset, is_in): (Value, Bit)| {
+                Some(branch.narrowed(&is_in)?.assigning(slot, Sym::Const(subset)))
+            };
+            Ok(listed.into_iter().filter_map(assigned).collect())
+        })
     }
 
     /// Lets the next bits of a variable be any member of a set that the layout covers, however large.
@@ -357,6 +367,7 @@ impl Encoder<'_> {
         &mut self,
         variable: VarId,
         set: &Expr,
+        env: &Env,
         bound: &Shape,
         branch: Branch,
         run: &mut Run,
@@ -369,7 +380,7 @@ impl Encoder<'_> {
         branch.chosen.push(variable);
         // The layout may hold values of other kinds. Those are not in the set, and that is no failure.
         let Some(branch) = branch.narrowed(&value.is_within(bound)) else { return Ok(Vec::new()) };
-        let passed = self.require(branch, run, &mut |this| this.member(&value, set, &Env::Empty))?;
+        let passed = self.require(branch, run, &mut |this| this.member(&value, set, env))?;
         Ok(passed.into_iter().map(|branch| branch.assigning(variable.0, value.clone())).collect())
     }
 
@@ -409,11 +420,6 @@ pub(super) fn pins_for(index: &Sym) -> Vec<(Bit, (Sym, Value))> {
         *guard = guard.or(&uncovered);
     }
     pins
-}
-
-/// Whether it is `{a, b}`, with elements that depend on the state.
-fn is_written_out(set: &Expr) -> bool {
-    matches!(set.op, Op::SetOf) && set.level > Level::Constant
 }
 
 /// Joins the branches that have assigned and pinned nothing since `before`: they differ only in their guards.

@@ -7,6 +7,7 @@
 mod action;
 mod arithmetic;
 mod bit;
+mod choices;
 mod clauses;
 mod conditions;
 mod encoder;

@@ -21,25 +21,6 @@ impl Encoder<'_> {
         Ok(members)
     }
 
-    /// The elements of `{a, b}` to choose from, each with when it is there. Sets and functions stay whole, since
-    /// they can have too many values to list.
-    pub(super) fn choices(&mut self, set: &Expr, env: &Env) -> Encoded<Vec<(Sym, Bit)>> {
-        let elements =
-            set.args.iter().map(|element| self.eval(element, env)).collect::<Encoded<Vec<Sym>>>()?;
-        if !elements.iter().all(|element| element.as_members().is_some() || element.as_entries().is_some()) {
-            let members = self.members(set, env)?;
-            return Ok(members
-                .iter()
-                .map(|(element, is_in)| (Sym::Const(element.clone()), is_in.clone()))
-                .collect());
-        }
-        // Making the set compares its elements, and that can fail.
-        for (at, element) in elements.iter().enumerate() {
-            elements[..at].iter().try_for_each(|earlier| self.equal(earlier, element, set.span).map(drop))?;
-        }
-        Ok(elements.into_iter().map(|element| (element, Bit::True)).collect())
-    }
-
     /// A set from guarded elements in any order. It fails where two that cannot be compared are both in.
     pub(super) fn collect_set(&mut self, mut elements: Vec<(Value, Bit)>) -> Sym {
         elements.sort_by(|a, b| a.0.cmp(&b.0));
