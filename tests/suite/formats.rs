@@ -30,3 +30,11 @@ fn a_trace_is_written_as_in_version_1() {
     });
     assert_eq!(old, new);
 }
+
+#[test]
+fn a_module_that_infer_wrote_in_version_1_is_still_known_as_its_own() {
+    let scratch = Scratch::new();
+    scratch.write("Found.tla", stored("Found-1.tla"));
+    scratch.run("infer --out Found.tla").expect(0, &[]);
+    assert!(scratch.read("Found.tla").contains("EXTENDS Bakery"));
+}
