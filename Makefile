@@ -6,7 +6,7 @@ SEEDS ?= 0..5000
 MODELS := bakery boulangerie
 SWEEP := $(SYMCHECK) sweep --timeout 15 --memory 8G
 
-.PHONY: build test lint fuzz differential conformance bench bench-quick bench-systems results
+.PHONY: build test lint fuzz differential conformance bench bench-quick bench-systems results results-invariants
 
 build:
 	cargo build --release --locked
@@ -45,10 +45,18 @@ bench-systems:
 bench-quick: $(TLC)
 	cargo bench --locked --bench versus_tlc -- "$(TLC)" $(if $(CORPUS),--corpus "$(CORPUS)") --quick
 
-results: build
+results-invariants: build
 	for model in $(MODELS); do \
+	  found=results/Found$$(echo $$model | sed s/b/B/).tla && \
 	  $(SYMCHECK) strength --model $$model --procs 3 --bound 3 \
 	    --csv results/$$model-strength.csv --plot results/$$model-strength.svg > results/$$model-strength.txt && \
+	  $(SYMCHECK) infer --model $$model --procs 3 --bound 3 --confirm N=16 --confirm Bound=7 --out $$found && \
+	  $(SYMCHECK) strength $$found --invariant Inductive --implies MutualExclusion --procs 3 --bound 3 \
+	    --csv results/$$model-found.csv --plot results/$$model-found.svg > results/$$model-found.txt || exit 1; \
+	done
+
+results: results-invariants
+	for model in $(MODELS); do \
 	  $(SWEEP) --model $$model --procs 1..4 --bound 2 \
 	    --csv results/$$model-procs.csv --plot results/$$model-procs.svg && \
 	  $(SWEEP) --model $$model --procs 3 --bound 1,2,4,15,63,255 \

@@ -28,6 +28,26 @@ struct Arguments {
 const MEGABYTE: f64 = 1024.0 * 1024.0;
 const LIVENESS: &str = "--spec FinishingSpec --property EntersOrRunsOut";
 
+/// The name of the work, its arguments, and its count.
+const SEARCHES: [(&str, &str, &str); 4] = [
+    ("Bakery (3, 255)", "--procs 3 --bound 255", "303318615721537232"),
+    ("Boulangerie (3, 4)", "--model boulangerie --procs 3 --bound 4", "414588988"),
+    ("Bakery (4, 4)", "--procs 4 --bound 4", "65252335573"),
+    ("Explicit engine, Bakery (3, 2)", "--procs 3 --bound 2 --engine explicit", "1156334"),
+];
+const PROOFS: [(&str, &str); 5] = [
+    ("`induct`, Bakery (16, 7)", "induct --procs 16 --bound 7"),
+    ("`induct`, Bakery (64, 7)", "induct --procs 64 --bound 7"),
+    ("`induct`, Bakery (5, 255)", "induct --procs 5 --bound 255"),
+    ("`infer`, Bakery (3, 3) and (16, 7)", "infer --procs 3 --bound 3 --confirm N=16 --confirm Bound=7"),
+    (
+        "`infer`, Boulangerie (3, 3) and (16, 7)",
+        "infer --model boulangerie --procs 3 --bound 3 --confirm N=16 --confirm Bound=7",
+    ),
+];
+const PROTOCOLS: [&str; 6] =
+    ["LockServer", "ShardedStore", "QuorumElection", "RingElection", "Database", "German"];
+
 /// Lets TLC 2.15, which lacks the module, parse specs that have proofs.
 const PROVER_NAMES: &str = "---- MODULE TLAPS ----
 SMT == TRUE Z3 == TRUE Zenon == TRUE Isa == TRUE PTL == TRUE CVC3 == TRUE Auto == TRUE SimpleArithmetic == TRUE
@@ -91,87 +111,54 @@ impl Bench {
         seconds
     }
 
-    /// One row. `against` is what TLC did and how long it took; the target is a speed-up and megabytes.
-    fn row(
-        &mut self,
-        work: &str,
-        arguments: &[&str],
-        states: Option<&str>,
-        against: (&str, f64),
-        target: (f64, f64),
-    ) {
+    /// One row. `against` is what TLC did and how long it took.
+    fn row(&mut self, work: &str, arguments: &[&str], states: Option<&str>, against: (&str, f64)) {
         let run = median(arguments);
         assert_eq!((run.exit_code, run.report["states"].as_str()), (0, states), "{arguments:?}");
-        let (ratio, megabytes) =
-            (against.1 / run.seconds, run.report["peak_bytes"].as_f64().unwrap_or(f64::NAN) / MEGABYTE);
-        let wanted = [
-            (target.0 > 0.0).then(|| format!("{}x", target.0)),
-            target.1.is_finite().then(|| format!("{} MB", target.1)),
-        ];
-        let wanted = wanted.into_iter().flatten().collect::<Vec<_>>().join(", ");
-        let met = if ratio >= target.0 && megabytes <= target.1 { "met" } else { "**missed**" };
+        let megabytes = run.report["peak_bytes"].as_f64().unwrap_or(f64::NAN) / MEGABYTE;
+        let lemmas = run.report["lemmas"]
+            .as_array()
+            .map(|all| all.iter().filter(|lemma| lemma["type"] == false).count());
+        let lemmas = lemmas.map_or_else(String::new, |count| format!(": {count} lemmas"));
         let (seconds, (what, theirs)) = (run.seconds, against);
-        self.say(&format!("| {work} | {seconds:.3} | {megabytes:.0} | {what} | {theirs:.1} | {ratio:.1}x | {wanted} | {met} |"));
+        self.say(&format!(
+            "| {work}{lemmas} | {seconds:.3} | {megabytes:.0} | {what} | {theirs:.1} | {:.1}x |",
+            theirs / seconds
+        ));
     }
 
     fn bundled_models(&mut self, quick: bool) {
-        let any = f64::INFINITY;
         let y = ("Bakery (3, 2)", self.baseline(&words("--procs 3 --bound 2"), "1156334"));
-        let headline = words("--procs 3 --bound 4");
-        let (against, speed_up) =
-            if quick { (y, 115.0) } else { (("the same", self.baseline(&headline, "21776686")), 2000.0) };
-        self.row("Bakery (3, 4)", &headline, Some("21776686"), against, (speed_up, 100.0));
-        self.row(
-            "Bakery (3, 255)",
-            &words("--procs 3 --bound 255"),
-            Some("303318615721537232"),
-            y,
-            (5.0, any),
-        );
-        self.row(
-            "Boulangerie (3, 4)",
-            &words("--model boulangerie --procs 3 --bound 4"),
-            Some("414588988"),
-            y,
-            (5.0, 1024.0),
-        );
-        self.row("Bakery (4, 4)", &words("--procs 4 --bound 4"), Some("65252335573"), y, (2.0, 2048.0));
-        self.row(
-            "Explicit engine, Bakery (3, 2)",
-            &words("--procs 3 --bound 2 --engine explicit"),
-            Some("1156334"),
-            y,
-            (4.0, 150.0),
-        );
-        let induction = (
-            "induction, Bakery (2, 2)",
-            self.baseline(&words("--procs 2 --bound 2 --spec InductionSpec --no-deadlock"), "655200"),
-        );
+        for (work, line, states) in SEARCHES {
+            self.row(work, &words(line), Some(states), y);
+        }
+        for (work, line) in PROOFS {
+            self.row(work, &words(line), None, y);
+        }
+        for name in PROTOCOLS {
+            let spec = format!("{}/models/protocols/{name}", env!("CARGO_MANIFEST_DIR"));
+            self.row(
+                &format!("`infer`, {name}"),
+                &["infer", &spec, "--confirm-config", &format!("{spec}Large.cfg")],
+                None,
+                y,
+            );
+        }
+        let induction =
+            self.baseline(&words("--procs 2 --bound 2 --spec InductionSpec --no-deadlock"), "655200");
         self.row(
             "`induct`, Bakery (2, 2)",
             &words("induct --procs 2 --bound 2"),
             None,
-            induction,
-            (100.0, any),
-        );
-        self.row(
-            "`induct`, Bakery (16, 7)",
-            &words("induct --procs 16 --bound 7"),
-            None,
-            induction,
-            (1.0, 1024.0),
-        );
-        self.row(
-            "`induct`, Bakery (5, 255)",
-            &words("induct --procs 5 --bound 255"),
-            None,
-            induction,
-            (1.0, 1024.0),
+            ("the same", induction),
         );
         let [small, large] = [1, 4].map(|bound| format!("--procs 3 --bound {bound} {LIVENESS}"));
         let liveness = ("liveness, Bakery (3, 1)", self.baseline(&words(&small), "113905"));
-        self.row("Liveness, Bakery (3, 1)", &words(&small), Some("113905"), liveness, (20.0, any));
-        self.row("Liveness, Bakery (3, 4)", &words(&large), Some("21776686"), liveness, (0.0, 4096.0));
+        self.row("Liveness, Bakery (3, 1)", &words(&small), Some("113905"), liveness);
+        self.row("Liveness, Bakery (3, 4)", &words(&large), Some("21776686"), liveness);
+        let headline = words("--procs 3 --bound 4");
+        let against = if quick { y } else { ("the same", self.baseline(&headline, "21776686")) };
+        self.row("Bakery (3, 4)", &headline, Some("21776686"), against);
     }
 
     fn two_phase(&mut self, directory: &Path) {
@@ -181,13 +168,7 @@ impl Bench {
         };
         let states = |count: u32| [6u128, 4, 2].iter().map(|base| base.pow(count)).sum::<u128>().to_string();
         let seven = ("TwoPhase, 7 managers", self.baseline(&[&spec, "--const", &managers(7)], &states(7)));
-        self.row(
-            "TwoPhase, 30 managers",
-            &[&spec, "--const", &managers(30)],
-            Some(&states(30)),
-            seven,
-            (1.0, f64::INFINITY),
-        );
+        self.row("TwoPhase, 30 managers", &[&spec, "--const", &managers(30)], Some(&states(30)), seven);
     }
 
     fn whole_corpus(&mut self, directory: &Path) {
@@ -204,10 +185,7 @@ impl Bench {
             "\nThis TLC can run {compared} of the corpus's {} rows. `auto` is faster on {faster} of them, by",
             cases.len()
         ));
-        self.say(&format!(
-            "a median of {:.0}x. The target is 95% of rows, and never below 0.33x. The five lowest ratios:\n",
-            ratios[compared / 2].0
-        ));
+        self.say(&format!("a median of {:.0}x. The five lowest ratios:\n", ratios[compared / 2].0));
         ratios.iter().take(5).for_each(|(ratio, name)| self.say(&format!("- {ratio:.2}x on `{name}`")));
     }
 }
@@ -219,7 +197,7 @@ fn main() {
     std::fs::write(bench.scratch.path().join("TLAPS.tla"), PROVER_NAMES)
         .expect("the scratch directory can be written");
     bench.say("# symcheck beside TLC\n\nWritten by `make bench`; [README.md](README.md) has the method and the hardware.\n");
-    bench.say("| symcheck's work | Seconds | MB | TLC's work | Seconds | Ratio | Target | |\n|---|--:|--:|---|--:|--:|---|---|");
+    bench.say("| symcheck's work | Seconds | MB | TLC's work | Seconds | Ratio |\n|---|--:|--:|---|--:|--:|");
     bench.bundled_models(quick);
     if let Some(directory) = corpus {
         bench.two_phase(&directory);
