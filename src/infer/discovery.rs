@@ -54,9 +54,9 @@ pub fn discover(
         progress.set_detail(format!("{} lemmas", search.assumed.len()));
         hold(outline.so_far(search, &mut draft));
     };
-    match find_lemmas(&mut search, progress, &mut report) {
-        Ok(()) => Ok(outline.found(&mut search)),
-        Err(obstacle) => Err(Halt::NotFound(Box::new(outline.not_found(&mut search, &obstacle)))),
+    match find_lemmas(&mut search, progress, &mut report)? {
+        None => Ok(outline.found(&mut search)),
+        Some(obstacle) => Err(Halt::NotFound(Box::new(outline.not_found(&mut search, &obstacle)))),
     }
 }
 
@@ -77,10 +77,12 @@ fn find_lemmas(
     search: &mut Search,
     progress: &Progress,
     report: &mut dyn FnMut(&mut Search),
-) -> Result<(), Obstacle> {
+) -> Result<Option<Obstacle>, Halt> {
     report(search);
     loop {
-        search.settle(report).map_or(Ok(()), Err)?;
+        if let Some(obstacle) = search.settle(report) {
+            return Ok(Some(obstacle));
+        }
         progress.enter("tidying");
         search.tidy();
         report(search);
@@ -91,8 +93,8 @@ fn find_lemmas(
             search.narrow();
             break;
         }
-        search.engaged += 1;
+        search.engage()?;
     }
     search.prune();
-    Ok(())
+    Ok(None)
 }

@@ -14,6 +14,9 @@ use super::walks::{Walker, random_states};
 use crate::eval::State;
 use crate::induction::{Breach, ClaimId, Examiner};
 
+/// The size of a second sample, in states and in all their bits.
+const MOST_SAMPLED: usize = 16_000;
+const SAMPLED_BITS: usize = 1_500_000;
 const STARTS: usize = 256;
 const RANDOM_PROBES: usize = 144;
 const REACHABLE_PROBES: usize = 48;
@@ -61,6 +64,18 @@ impl<'p> Instance<'p> {
             probes,
             features,
         })
+    }
+
+    /// Takes a larger sample, for an instance in which the lemmas from the smaller ones have failed.
+    pub fn look_again(&mut self) -> Result<(), Halt> {
+        if let Reachable::Sampled(_) = self.reachable {
+            let bits = self.examiner.frame().layout.bit_count();
+            let kept = (SAMPLED_BITS / bits.max(1)).min(MOST_SAMPLED);
+            let effort = Effort { bits: None, work: 0, walked: 3 * MOST_SAMPLED, kept };
+            let starts = self.examiner.some_initial_states(STARTS);
+            self.reachable = Reachable::walk(self.stage, &mut self.walker, starts, effort)?;
+        }
+        Ok(())
     }
 
     pub fn features(&mut self, sorts: &[SortId], atoms: &[AtomId], vocabulary: &Vocabulary) -> Rc<[Literal]> {

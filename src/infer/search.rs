@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 use super::instance::Instance;
 use super::lemma::{Lemma, LemmaId};
 use super::pool::Pool;
+use super::stage::Halt;
 use super::vocabulary::{AtomId, Vocabulary};
 use crate::eval::State;
 use crate::induction::{Breach, ClaimId, Duty};
@@ -205,6 +206,17 @@ impl<'p> Search<'p> {
     pub fn after(&mut self, lapse: Lapse, breach: &Breach) -> Option<State> {
         let lemma = if let Duty::Preserve(id) = lapse.duty { Some(&self.lemmas[id.0]) } else { None };
         self.instances[lapse.at].after(breach, lemma, self.vocabulary)
+    }
+
+    /// Brings in the next instance.
+    pub fn engage(&mut self) -> Result<(), Halt> {
+        self.instances[self.engaged].look_again()?;
+        self.engaged += 1;
+        for id in self.assumed.clone() {
+            self.is_confirmed(&self[id].clone());
+        }
+        self.drop_refuted();
+        Ok(())
     }
 
     fn drop_refuted(&mut self) {

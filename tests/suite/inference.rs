@@ -55,6 +55,13 @@ fn bakery_gets_few_lemmas_and_each_is_needed() {
 }
 
 #[test]
+fn what_is_true_only_of_a_tiny_instance_is_given_up() {
+    let report =
+        symcheck("infer --procs 2 --bound 2 --confirm N=4 --confirm Bound=5 --json").expect(0, &[]).json();
+    assert!(sources(&report).len() <= 15, "{report}");
+}
+
+#[test]
 fn every_protocol_is_solved_without_naming_a_process() {
     let directory = std::fs::read_dir(project().join("models/protocols")).unwrap();
     let mut specs: Vec<_> = directory.map(|entry| entry.unwrap().path()).collect();
