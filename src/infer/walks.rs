@@ -13,8 +13,9 @@ const CHOICES: usize = 2_000;
 /// Steps without a new state after which a walk starts again, and steps for each state that is wanted.
 const STALE_STEPS: usize = 12;
 const STEPS_PER_STATE: usize = 6;
-/// Expressions to evaluate for each.
+/// Expressions to evaluate for each, and for all.
 const EFFORT_PER_STATE: u64 = 2_000;
+const MOST_EFFORT: u64 = 30_000_000;
 const LONGEST_WALK: usize = 400;
 
 /// The actors that take part in most walks. If many move at once, none gets far.
@@ -128,7 +129,7 @@ impl<'p> Walker<'p> {
         let mut parents: IndexMap<State, Option<usize>, FxBuildHasher> =
             starts.into_iter().map(|state| (state, None)).collect();
         let (start_count, mut steps_left) = (parents.len(), STEPS_PER_STATE * wanted);
-        let most_effort = self.stepper.effort() + EFFORT_PER_STATE * wanted as u64;
+        let most_effort = self.stepper.effort() + MOST_EFFORT.min(EFFORT_PER_STATE * wanted as u64);
         while start_count > 0
             && steps_left > 0
             && self.stepper.effort() < most_effort
