@@ -9,6 +9,7 @@ use std::time::Instant;
 
 use clap::Parser;
 use measure::{Case, Run, corpus, listing, symcheck};
+use wait4::Wait4;
 
 #[derive(Parser)]
 struct Arguments {
@@ -90,7 +91,6 @@ impl Bench {
     }
 
     /// With a limit in seconds it also leaves out the check for deadlock.
-    #[expect(clippy::zombie_processes, reason = "wait4 reaps it, and tells its memory")]
     fn tlc(&self, case: &Case, limit: Option<u32>) -> TlcRun {
         let (scratch, started) = (tempfile::tempdir().expect("a scratch directory"), Instant::now());
         let mut java = Command::new("java");
@@ -103,16 +103,14 @@ impl Bench {
         let mut child = java.stdout(Stdio::piped()).spawn().expect("Java runs");
         let mut output = String::new();
         child.stdout.take().expect("a pipe").read_to_string(&mut output).expect("TLC writes text");
-        // SAFETY: `rusage` is plain data, which `wait4` fills in for a child of this process.
-        let (mut status, mut usage) = (0, unsafe { std::mem::zeroed::<libc::rusage>() });
-        unsafe { libc::wait4(child.id() as i32, &mut status, 0, &mut usage) };
+        let ended = child.wait4().expect("TLC ends");
         let counts = output.lines().filter_map(|line| line.split_once(" distinct states found"));
         let counts =
             counts.filter_map(|(before, _)| before.rsplit(' ').next()?.replace(',', "").parse().ok());
         TlcRun {
-            exit_code: libc::WEXITSTATUS(status),
+            exit_code: ended.status.code().unwrap_or(-1),
             seconds: started.elapsed().as_secs_f64(),
-            bytes: usage.ru_maxrss as f64 * if cfg!(target_os = "macos") { 1.0 } else { 1024.0 },
+            bytes: ended.rusage.maxrss as f64,
             states: counts.fold(0.0, f64::max),
             version: output.lines().next().unwrap_or_default().into(),
         }

@@ -1,7 +1,7 @@
 //! Delivers a finished report: to the two streams, and to files that are written whole or not at all.
 
+use std::fs::File;
 use std::io::{self, ErrorKind, Write};
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -86,10 +86,12 @@ pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
             return std::fs::OpenOptions::new().write(true).open(path)?.write_all(bytes);
         }
         let target = path.canonicalize().unwrap_or_else(|_| path.into());
-        let permissions =
-            existing.map_or(std::fs::Permissions::from_mode(0o666), |found| found.permissions());
+        // Made as any new file is, and not private as a temporary one would be.
         let mut draft =
-            tempfile::Builder::new().permissions(permissions).tempfile_in(directory_of(&target))?;
+            tempfile::Builder::new().make_in(directory_of(&target), |path| File::create_new(path))?;
+        if let Some(existing) = existing {
+            draft.as_file().set_permissions(existing.permissions())?;
+        }
         draft.write_all(bytes)?;
         draft.as_file().sync_all()?;
         draft.persist(target).map(drop).map_err(|failed| failed.error)

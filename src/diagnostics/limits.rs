@@ -28,5 +28,8 @@ pub const SEARCH_DEPTH: u64 = 1_000_000;
 /// States and edges of the automaton for one temporal formula.
 pub const TABLEAU_STATES: usize = 4_096;
 pub const TABLEAU_EDGES: usize = 65_536;
-/// Stack of every working thread: address space that holds [`RECURSION`] calls, touched only if used.
-pub const STACK_BYTES: usize = 1 << 30;
+/// Stack of a working thread: address space that is touched only if used. It is less under `ulimit -v`.
+pub const USUAL_STACK: usize = 256 << 20;
+pub const LEAST_STACK: usize = 32 << 20;
+/// Further stack for one deep recursion in a spec, taken as it is needed.
+pub const EXTRA_STACK: usize = 512 << 20;

@@ -11,7 +11,7 @@ pub struct Kept {
     /// By cache slot.
     pub(super) constants: Vec<Option<Value>>,
     pub(super) constant_points: FxHashMap<(u32, Value), Value>,
-    /// The calls under way, and where the stack stood before the first.
+    /// The calls under way, and the bytes of stack that have been added for them.
     pub(super) depth: u32,
-    pub(super) stack_start: usize,
+    pub(super) extra_stack: usize,
 }

@@ -7,6 +7,12 @@ use super::{Evaluated, Failure, refused};
 use crate::diagnostics::{Span, limits};
 use crate::model::{Expr, Op, Value, env};
 
+/// Calls that any thread has the stack for.
+const SHALLOW: u32 = 16;
+/// What one more call may need, with its nested expressions and the deep values that a recursion builds.
+const STACK_MARGIN: usize = 16 << 20;
+const STACK_SEGMENT: usize = 64 << 20;
+
 impl Evaluator<'_> {
     #[inline]
     pub(super) fn deeper<T>(
@@ -14,21 +20,29 @@ impl Evaluator<'_> {
         span: Span,
         evaluate: impl FnOnce(&mut Self) -> Evaluated<T>,
     ) -> Evaluated<T> {
-        let stack_position = std::ptr::from_ref(&span).addr();
-        if self.kept.depth == 0 {
-            self.kept.stack_start = stack_position;
-        }
-        if self.kept.depth >= limits::RECURSION
-            || self.kept.stack_start.abs_diff(stack_position) > limits::STACK_BYTES / 2
+        self.kept.depth += 1;
+        let result = if self.kept.depth < SHALLOW { evaluate(self) } else { self.far_down(span, evaluate) };
+        self.kept.depth -= 1;
+        result
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn far_down<T>(&mut self, span: Span, evaluate: impl FnOnce(&mut Self) -> Evaluated<T>) -> Evaluated<T> {
+        let has_room = stacker::remaining_stack().is_some_and(|bytes| bytes >= STACK_MARGIN);
+        if self.kept.depth > limits::RECURSION || (!has_room && self.kept.extra_stack >= limits::EXTRA_STACK)
         {
             return Err(refused(
                 span,
                 format!("recursion goes deeper than the limit of {}", limits::RECURSION),
             ));
         }
-        self.kept.depth += 1;
-        let result = evaluate(self);
-        self.kept.depth -= 1;
+        if has_room {
+            return evaluate(self);
+        }
+        self.kept.extra_stack += STACK_SEGMENT;
+        let result = stacker::grow(STACK_SEGMENT, || evaluate(self));
+        self.kept.extra_stack -= STACK_SEGMENT;
         result
     }
 

@@ -102,6 +102,21 @@ fn time_and_memory_limits_end_a_run_with_what_is_known() {
     symcheck("induct --procs 40 --bound 7 --timeout 0.3").expect(152, &["time limit"]);
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn eight_workers_and_deep_recursion_fit_a_small_address_space() {
+    let deep = "RECURSIVE F(_)\nF(n) == IF n = 0 THEN 0 ELSE F(n - 1) + 1\nVARIABLE x\nInit == x = 0\n\
+                Next == x' = F(20000 + x % 2)";
+    let scratch = Scratch::with_spec(deep, "INIT Init NEXT Next");
+    for (line, states) in [("M.tla", "states  2\n"), ("--procs 3 --bound 4", "21,776,686")] {
+        let script = format!("ulimit -v 8000000 && exec \"$0\" {line} --workers 8");
+        let mut shell = std::process::Command::new("sh");
+        shell.current_dir(scratch.path("")).args(["-c", &script, env!("CARGO_BIN_EXE_symcheck")]);
+        Run::of(&mut shell).expect(0, &[states]);
+    }
+}
+
+#[cfg(unix)]
 #[test]
 fn ctrl_c_ends_a_run() {
     let child =

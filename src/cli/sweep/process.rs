@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
+use wait4::Wait4;
+
 use crate::cli::supervisor::is_interrupted;
 use crate::diagnostics::{Diagnostic, Error, Result};
-use crate::resources::machine;
 
 pub struct Finished {
     pub stdout: String,
@@ -37,22 +38,19 @@ fn supervise(command: &mut Command, timeout: f64) -> io::Result<Finished> {
         .stdout(streams[0].try_clone()?)
         .stderr(streams[1].try_clone()?)
         .spawn()?;
-    // SAFETY: `rusage` is plain data.
-    let (mut status, mut usage, mut timed_out) = (0, unsafe { std::mem::zeroed::<libc::rusage>() }, false);
-    loop {
-        // SAFETY: both pointers are to live locals. Only `wait4` gives the peak memory of one child.
-        match unsafe { libc::wait4(child.id() as libc::pid_t, &mut status, libc::WNOHANG, &mut usage) } {
-            0 => std::thread::sleep(
-                (started.elapsed() / 100).clamp(Duration::from_micros(100), Duration::from_millis(10)),
-            ),
-            -1 => return Err(io::Error::last_os_error()),
-            _ => break,
+    let mut timed_out = false;
+    let ended = loop {
+        if let Some(ended) = child.try_wait4()? {
+            break ended;
         }
+        std::thread::sleep(
+            (started.elapsed() / 100).clamp(Duration::from_micros(100), Duration::from_millis(10)),
+        );
         timed_out = started.elapsed().as_secs_f64() > timeout;
         if timed_out || is_interrupted() {
             child.kill()?;
         }
-    }
+    };
     let seconds = started.elapsed().as_secs_f64();
     let [stdout, stderr] = streams.map(|mut file| {
         let mut bytes = Vec::new();
@@ -60,13 +58,12 @@ fn supervise(command: &mut Command, timeout: f64) -> io::Result<Finished> {
             .and_then(|()| file.read_to_end(&mut bytes))
             .map(|_| String::from_utf8_lossy(&bytes).into_owned())
     });
-    let exit_code = libc::WIFEXITED(status).then(|| libc::WEXITSTATUS(status));
     Ok(Finished {
         stdout: stdout?,
         stderr: stderr?,
-        exit_code,
+        exit_code: ended.status.code(),
         timed_out,
         seconds,
-        peak_bytes: machine::resident_bytes(&usage),
+        peak_bytes: ended.rusage.maxrss as usize,
     })
 }

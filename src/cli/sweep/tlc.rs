@@ -12,6 +12,7 @@ use crate::evidence::Verdict;
 use crate::input::{Input, Spec};
 use crate::model::Model;
 use crate::report::Ending;
+use crate::resources::machine;
 
 fn stage(input: &Input, model: &Model, scratch: &Path) -> io::Result<()> {
     for directory in input.directories().iter().rev() {
@@ -55,7 +56,7 @@ impl Grid<'_> {
             .resources
             .workers
             .filter(|count| *count > 0)
-            .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+            .unwrap_or_else(machine::cores)
             .to_string();
         let mut command = Command::new("java");
         command.current_dir(scratch.path()).args([
