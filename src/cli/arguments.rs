@@ -1,6 +1,6 @@
 //! The commands and their flags.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand};
 
@@ -83,8 +83,8 @@ pub struct Files {
     /// Use these instead of the cfg's invariants; repeats
     #[arg(long = "invariant", value_name = "NAME")]
     pub invariants: Vec<String>,
-    /// Another directory to look in for modules; repeats
-    #[arg(long = "lib", value_name = "DIR")]
+    /// More places to look in for modules: a directory, a jar, or a list of them as in PATH; repeats
+    #[arg(long = "lib", value_name = "PATHS")]
     pub libraries: Vec<PathBuf>,
     /// The seed of the spec's random choices
     #[arg(
@@ -283,7 +283,7 @@ impl Files {
             constants,
             specification: self.specification.clone(),
             invariants: self.invariants.clone(),
-            libraries: self.libraries.clone(),
+            libraries: self.libraries.iter().flat_map(|list| listed_paths(list)).collect(),
             ..Input::new(self.path.clone().map_or(Spec::Bundled(self.model.unwrap_or_default()), Spec::File))
         }
     }
@@ -310,6 +310,14 @@ impl Common {
         let sized = sized.filter_map(|(name, value)| Some(format!("{name}={}", value?)));
         self.files.input(sized.chain(self.constants.iter().cloned()).collect())
     }
+}
+
+/// A name that exists is not split, even if it has the separator in it.
+fn listed_paths(list: &Path) -> Vec<PathBuf> {
+    if list.exists() {
+        return vec![list.into()];
+    }
+    std::env::split_paths(list).filter(|path| !path.as_os_str().is_empty()).collect()
 }
 
 pub fn natural(text: &str) -> Result<i32, String> {

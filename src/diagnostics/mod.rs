@@ -5,4 +5,4 @@ pub mod limits;
 mod source;
 
 pub use error::{Diagnostic, Error, Result, did_you_mean};
-pub use source::{FileId, Sources, Span, pasted_character, position, read_text};
+pub use source::{FileId, Sources, Span, pasted_character, position, read_stream, read_text};

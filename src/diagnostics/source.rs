@@ -43,6 +43,17 @@ impl Sources {
         FileId(self.files.len() as u32 - 1)
     }
 
+    /// The user's `.tla` files, in the order in which they were read.
+    pub fn modules(&self) -> impl Iterator<Item = FileId> {
+        let all = (0..self.files.len() as u32).map(FileId);
+        all.filter(|file| self.name(*file).ends_with(".tla") && !self.name(*file).starts_with('<'))
+    }
+
+    /// The name by which TLC knows the module in a file.
+    pub fn module_name(&self, file: FileId) -> &str {
+        Path::new(self.name(file)).file_stem().and_then(|stem| stem.to_str()).unwrap_or_default()
+    }
+
     pub fn name(&self, file: FileId) -> &str {
         &self.files[file.0 as usize].name
     }
@@ -82,20 +93,21 @@ pub fn position(text: &str, offset: u32) -> (usize, usize) {
 
 /// Reads a text file in whatever encoding and line ending it was saved with.
 pub fn read_text(path: &Path) -> Result<String, String> {
+    read_stream(File::open(path), &path.display().to_string())
+}
+
+/// As [`read_text`], for what has just been opened.
+pub fn read_stream(stream: std::io::Result<impl Read>, name: &str) -> Result<String, String> {
     let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes))
-        .map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+    stream
+        .and_then(|stream| stream.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(|error| format!("cannot read {name}: {error}"))?;
     if bytes.len() as u64 > limits::FILE_BYTES {
-        return Err(format!(
-            "{} is larger than the limit of {} MB",
-            path.display(),
-            limits::FILE_BYTES >> 20
-        ));
+        return Err(format!("{name} is larger than the limit of {} MB", limits::FILE_BYTES >> 20));
     }
     let text = decode(&bytes);
     if text.contains('\0') {
-        return Err(format!("{} is not text in UTF-8, UTF-16 or Windows-1252", path.display()));
+        return Err(format!("{name} is not text in UTF-8, UTF-16 or Windows-1252"));
     }
     Ok(text)
 }

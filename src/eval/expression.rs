@@ -153,9 +153,7 @@ impl Evaluator<'_> {
                 self.require_whole_state(span)?;
                 let shown = self.eval(shown, env)?;
                 if self.prints {
-                    use std::io::Write;
-                    // A closed stream must not stop the check.
-                    let _ = writeln!(std::io::stderr(), "{shown}");
+                    self.model.run.print(&shown);
                 }
                 self.eval(result, env)
             }

@@ -1,11 +1,12 @@
 //! In: which files to read, and what to change in their cfg. Out: a model.
 
+mod additions;
 pub mod bundled;
 
 use std::path::{Path, PathBuf};
 
 use crate::diagnostics::{Diagnostic, Error, FileId, Result, Sources, Span, read_text};
-use crate::model::{Model, first_module};
+use crate::model::{Model, Printer, Root, RunData, SearchPath, Value, first_module, read_from_jar};
 use crate::problem::Named;
 use crate::syntax::ast::Name;
 use crate::syntax::cfg::{self, Config, Setting};
@@ -28,7 +29,17 @@ pub struct Input {
     pub invariants: Vec<String>,
     pub properties: Vec<String>,
     pub ignores_deadlock: bool,
+    /// Invariants beside the others, as TLA+ text.
+    pub formulas: Vec<String>,
+    /// Beside the cfg's, each as `Name` or `Module!Name`.
+    pub postconditions: Vec<String>,
+    /// Directories and jars with modules.
     pub libraries: Vec<PathBuf>,
+    /// More of them, for modules that are not built in.
+    pub class_path: Vec<PathBuf>,
+    /// What `TLCGet("-DName")` gives, each as `Name=value`.
+    pub java_properties: Vec<String>,
+    pub printer: Printer,
     /// Of the spec's random choices.
     pub seed: i64,
 }
@@ -64,24 +75,41 @@ fn setting(sources: &mut Sources, text: &str) -> Result<Setting> {
 
 impl Input {
     pub fn new(spec: Spec) -> Self {
-        let (config, constants, specification, invariants, properties, libraries) = Default::default();
         Self {
             spec,
-            config,
-            constants,
-            specification,
-            invariants,
-            properties,
+            config: None,
+            constants: Vec::new(),
+            specification: None,
+            invariants: Vec::new(),
+            properties: Vec::new(),
             ignores_deadlock: false,
-            libraries,
+            formulas: Vec::new(),
+            postconditions: Vec::new(),
+            libraries: Vec::new(),
+            class_path: Vec::new(),
+            java_properties: Vec::new(),
+            printer: Printer::default(),
             seed: 0,
         }
     }
 
-    /// Where modules are looked for, in order.
-    pub fn directories(&self) -> Vec<PathBuf> {
+    fn search_path(&self) -> SearchPath {
         let beside = if let Spec::File(path) = &self.spec { path.parent().map(PathBuf::from) } else { None };
-        beside.into_iter().chain(self.libraries.iter().cloned()).collect()
+        SearchPath {
+            has_working_directory: beside.is_some(),
+            places: beside.into_iter().chain(self.libraries.iter().cloned()).collect(),
+            class_path: self.class_path.clone(),
+        }
+    }
+
+    fn check_libraries(&self) -> Result<()> {
+        for library in self.libraries.iter().filter(|library| !library.is_dir()) {
+            if !library.exists() {
+                return Err(Error::usage(format!("--lib {}: no such directory or jar", library.display())));
+            }
+            read_from_jar(library, "").map_err(Error::usage)?;
+        }
+        Ok(())
     }
 
     pub fn load(&self, sources: &mut Sources) -> Result<Model> {
@@ -92,9 +120,7 @@ impl Input {
     pub fn load_under(&self, extension: Option<FileId>, sources: &mut Sources) -> Result<Model> {
         let settings =
             self.constants.iter().map(|text| setting(sources, text)).collect::<Result<Vec<_>>>()?;
-        if let Some(missing) = self.libraries.iter().find(|directory| !directory.is_dir()) {
-            return Err(Error::usage(format!("--lib {}: no such directory", missing.display())));
-        }
+        self.check_libraries()?;
         let root = match &self.spec {
             Spec::Bundled(bundled) => sources.add(format!("{}.tla", bundled.files().0), bundled.files().1),
             Spec::File(path) if path.extension().is_some_and(|extension| extension == "cfg") => {
@@ -127,7 +153,15 @@ impl Input {
         if self.ignores_deadlock {
             config.check_deadlock = Some(false);
         }
-        Model::load(sources, root, extension, &self.directories(), config, self.seed)
+        let additions = additions::add(&self.formulas, &self.postconditions, &mut config, sources)?;
+        let (root, run) =
+            (Root { file: root, additions, extension }, RunData::new(self.seed, self.printer.clone()));
+        let model = Model::load(sources, root, &self.search_path(), config, run)?;
+        for (name, value) in self.java_properties.iter().filter_map(|property| property.split_once('=')) {
+            let text = |text: &str| Value::Str(model.symbols.computed(text));
+            model.run.search().registers.insert(text(&format!("-D{name}")), text(value));
+        }
+        Ok(model)
     }
 
     fn read_config(&self, sources: &mut Sources, root: FileId) -> Result<Config> {
@@ -139,7 +173,8 @@ impl Input {
             (Some(path), _) => {
                 // TLC looks for a relative cfg beside the spec too.
                 let beside = self
-                    .directories()
+                    .search_path()
+                    .places
                     .into_iter()
                     .map(|directory| with_extension(&directory.join(path), "cfg"));
                 let given = with_extension(path, "cfg");

@@ -2,14 +2,14 @@
 //!
 //! Built-in modules use only built-in ones, so a user's module of the same name breaks none of them.
 
-use std::path::PathBuf;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::Symbols;
 use super::library::{self, Ranks};
-use crate::diagnostics::{Error, FileId, Result, Sources, Span, did_you_mean, limits, read_text};
+use super::search_path::{Found, SearchPath};
+use crate::diagnostics::{Error, FileId, Result, Sources, Span, did_you_mean, limits};
 use crate::syntax::ast::{Module, Name, Unit};
 use crate::syntax::{module_headers, parse_module};
 
@@ -22,37 +22,53 @@ pub struct Modules {
     built_in: FxHashMap<String, Rc<Module>>,
     /// The user's modules, each after those that it needs.
     written: Vec<Rc<Module>>,
+    warnings: Vec<String>,
+}
+
+/// The module to start from.
+pub struct Root {
+    pub file: FileId,
+    /// What these extend and define is added to it.
+    pub additions: Vec<Module>,
+    /// A module that takes its place as the root, and can extend it wherever its file is.
+    pub extension: Option<FileId>,
 }
 
 struct Search<'a> {
     sources: &'a mut Sources,
-    directories: &'a [PathBuf],
+    path: &'a SearchPath,
+    warnings: Vec<String>,
     /// The modules that follow the first in some file, with their offsets. They are parsed only if needed.
     appended: FxHashMap<String, (FileId, usize)>,
     chain: Vec<String>,
 }
 
 impl Modules {
-    /// An `extension` becomes the root. It can extend the module of `file` wherever that file is.
     pub fn load(
         sources: &mut Sources,
-        file: FileId,
-        extension: Option<FileId>,
-        directories: &[PathBuf],
+        Root { file, additions, extension }: Root,
+        path: &SearchPath,
     ) -> Result<Self> {
-        let mut search = Search { sources, directories, appended: FxHashMap::default(), chain: Vec::new() };
-        let root = search.first_module(file)?;
-        let (by_name, built_in, written) = Default::default();
-        let mut modules = Self { root: root.clone(), spec: root.clone(), by_name, built_in, written };
+        let mut search =
+            Search { sources, path, warnings: Vec::new(), appended: FxHashMap::default(), chain: Vec::new() };
+        let mut root = search.first_module(file)?;
+        for addition in additions {
+            merge(&mut root, addition);
+        }
+        let root = Rc::new(root);
+        let (by_name, built_in, written, warnings) = Default::default();
+        let mut modules =
+            Self { root: root.clone(), spec: root.clone(), by_name, built_in, written, warnings };
         modules.visit(&root, &mut Vec::new(), &mut search)?;
         modules.written.push(root.clone());
         if let Some(extension) = extension {
-            let outer = search.first_module(extension)?;
+            let outer = Rc::new(search.first_module(extension)?);
             modules.by_name.insert(root.name.text.clone(), root);
             modules.visit(&outer, &mut Vec::new(), &mut search)?;
             modules.written.push(outer.clone());
             modules.root = outer;
         }
+        modules.warnings = search.warnings;
         let declares_variables =
             |module: &Rc<Module>| module.units.iter().any(|unit| matches!(unit, Unit::Variables(_)));
         let is_stateless = !modules.written.iter().any(declares_variables);
@@ -106,6 +122,7 @@ impl Modules {
     pub fn warnings(&self, sources: &Sources) -> Vec<String> {
         let all = self.written.iter().filter_map(|module| module.warning.as_ref());
         all.filter_map(|warning| Some(format!("{}: {}", sources.place(warning.span?), warning.message)))
+            .chain(self.warnings.iter().cloned())
             .collect()
     }
 
@@ -143,7 +160,11 @@ impl Modules {
     fn import(&mut self, name: &Name, search: &mut Search) -> Result<()> {
         let is_public = super::is_library_module(&name.text);
         let built_in = if is_public { self.load_built_in(&name.text, search)? } else { None };
-        let module = match (search.find(name)?, built_in) {
+        let written = match search.find(name)? {
+            None if built_in.is_none() => search.find_on_class_path(name)?,
+            found => found,
+        };
+        let module = match (written, built_in) {
             (Some(written), _) => {
                 self.visit(&written, &mut Vec::new(), search)?;
                 self.written.push(written.clone());
@@ -152,8 +173,10 @@ impl Modules {
             (None, Some(built_in)) => built_in,
             (None, None) => {
                 let hint = did_you_mean(&name.text, library::module_names());
-                let message =
-                    format!("cannot find {}.tla beside the spec or in a --lib directory{hint}", name.text);
+                let message = format!(
+                    "cannot find {}.tla beside the spec, on the --lib path or in the working directory{hint}",
+                    name.text
+                );
                 return Err(Error::spec(name.span, message));
             }
         };
@@ -167,7 +190,7 @@ impl Modules {
         }
         let Some(text) = library::module_text(name) else { return Ok(None) };
         let file = search.sources.add(format!("<built-in>/{name}.tla"), text);
-        let module = search.first_module(file)?;
+        let module = Rc::new(search.first_module(file)?);
         self.built_in.insert(name.into(), module.clone());
         for needed in module.extends.iter().chain(&module.instantiates) {
             self.load_built_in(&needed.text, search)?;
@@ -179,35 +202,53 @@ impl Modules {
 impl Search<'_> {
     /// The user's module of this name. As in TLC, a file of its own comes before a later part of another.
     fn find(&mut self, name: &Name) -> Result<Option<Rc<Module>>> {
-        let file_name = format!("{}.tla", name.text);
-        let mut paths = self.directories.iter().map(|directory| directory.join(&file_name));
-        let Some(path) = paths.find(|path| path.is_file()) else {
-            let parse = |&(file, start): &(FileId, usize)| {
-                parse_module(file, self.sources.text(file), start).map(Rc::new)
-            };
-            return self.appended.get(&name.text).map(parse).transpose();
+        let found = self.path.find(&format!("{}.tla", name.text));
+        if let Some(found) = found.map_err(|message| Error::spec(name.span, message))? {
+            return self.module_in(found, name).map(Some);
+        }
+        let parse = |&(file, start): &(FileId, usize)| {
+            parse_module(file, self.sources.text(file), start).map(Rc::new)
         };
-        let text = read_text(&path).map_err(|message| Error::spec(name.span, message))?;
-        let file = self.sources.add(path.display().to_string(), text);
+        self.appended.get(&name.text).map(parse).transpose()
+    }
+
+    fn find_on_class_path(&mut self, name: &Name) -> Result<Option<Rc<Module>>> {
+        let found = self.path.find_on_class_path(&format!("{}.tla", name.text));
+        let found = found.map_err(|message| Error::spec(name.span, message))?;
+        found.map(|found| self.module_in(found, name)).transpose()
+    }
+
+    fn module_in(&mut self, found: Found, name: &Name) -> Result<Rc<Module>> {
+        self.warnings.extend(found.warning);
+        let file = self.sources.add(found.name, found.text);
         let module = self.first_module(file)?;
         if module.name.text != name.text {
             return Err(Error::spec(
                 module.name.span,
-                format!("{file_name} must hold the module `{}`", name.text),
+                format!("{0}.tla must hold the module `{0}`", name.text),
             ));
         }
-        Ok(Some(module))
+        Ok(Rc::new(module))
     }
 
     /// Parses the first module of a file, and notes where the others are.
-    fn first_module(&mut self, file: FileId) -> Result<Rc<Module>> {
+    fn first_module(&mut self, file: FileId) -> Result<Module> {
         let text = self.sources.text(file);
         let module = first_module(file, text)?;
         for (name, start) in module_headers(text, module.span.end as usize) {
             self.appended.entry(name.into()).or_insert((file, start));
         }
-        Ok(Rc::new(module))
+        Ok(module)
     }
+}
+
+fn merge(root: &mut Module, addition: Module) {
+    let others = addition.extends.into_iter().filter(|name| name.text != root.name.text);
+    root.extends.extend(others);
+    root.instantiates.extend(addition.instantiates);
+    root.units.extend(addition.units);
+    root.strings.extend(addition.strings);
+    root.binds_variables |= addition.binds_variables;
 }
 
 pub fn first_module(file: FileId, text: &str) -> Result<Module> {

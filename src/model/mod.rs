@@ -13,9 +13,11 @@ mod levels;
 mod library;
 mod load;
 mod namespace;
+mod printer;
 mod resolve;
 mod run;
 mod scope;
+mod search_path;
 mod settings;
 mod spelling;
 mod subexpression;
@@ -25,8 +27,6 @@ mod usage;
 mod value;
 mod written;
 
-use std::path::PathBuf;
-
 use rustc_hash::FxHashMap;
 
 pub use builtin::{Impure, Pure, Strict, ValueKind};
@@ -35,8 +35,10 @@ pub use description::{Description, Former, Size, binomial};
 pub use expr::{Expr, Infinite, Level, LocalId, MappedId, Op, VarId};
 pub use intervals::Intervals;
 pub use library::Native;
-pub use load::first_module;
+pub use load::{Root, first_module};
+pub use printer::Printer;
 pub use run::RunData;
+pub use search_path::{SearchPath, read_from_jar};
 pub use spelling::Spelling;
 pub use symbol::{Symbol, Symbols};
 pub use usage::Replacing;
@@ -74,16 +76,14 @@ pub struct Model {
 }
 
 impl Model {
-    /// Resolves the first module of `root`, or a module that extends it, looking for the others in `directories`.
     pub fn load(
         sources: &mut Sources,
-        root: FileId,
-        extension: Option<FileId>,
-        directories: &[PathBuf],
+        root: Root,
+        path: &SearchPath,
         mut config: Config,
-        seed: i64,
+        run: RunData,
     ) -> Result<Self> {
-        let modules = load::Modules::load(sources, root, extension, directories)?;
+        let modules = load::Modules::load(sources, root, path)?;
         let symbols = Symbols::default();
         settings::rank_literals(&config, &symbols);
         settings::drop_overruled(&mut config);
@@ -109,7 +109,7 @@ impl Model {
             definitions,
             symbols,
             constant_values: LargeConstants::default(),
-            run: RunData::new(seed),
+            run,
             warnings: [modules.warnings(sources), warnings, config.warnings.clone(), applied.warnings]
                 .concat(),
             config,

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use super::Value;
+use super::{Printer, Value};
 
 pub struct RunData {
     /// Of every random choice.
@@ -20,6 +20,7 @@ pub struct RunData {
     pub is_unrepeatable: Flag,
     /// An operator that needs the explicit search was met elsewhere.
     pub needs_search: Flag,
+    printer: Printer,
     search: Mutex<SearchData>,
     warnings: Mutex<BTreeSet<&'static str>>,
 }
@@ -61,7 +62,7 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl RunData {
-    pub fn new(seed: i64) -> Self {
+    pub fn new(seed: i64, printer: Printer) -> Self {
         Self {
             seed,
             started: Instant::now(),
@@ -70,8 +71,16 @@ impl RunData {
             read_level: Flag::default(),
             is_unrepeatable: Flag::default(),
             needs_search: Flag::default(),
+            printer,
             search: Mutex::default(),
             warnings: Mutex::default(),
+        }
+    }
+
+    /// A closed stream or a full disk must not stop the check.
+    pub fn print(&self, value: &Value) {
+        if self.printer.write_line(value.to_string()).is_err() && matches!(self.printer, Printer::File(_)) {
+            self.warn("some of what the spec printed could not be written to its file");
         }
     }
 

@@ -111,3 +111,32 @@ fn mistakes_are_marked_in_the_source_with_a_hint() {
 fn a_cfg_that_checks_nothing_gets_a_warning() {
     check(SPEC, format!("{CONFIG}CHECK_DEADLOCK FALSE")).expect(0, &["warning:", "checks nothing"]);
 }
+
+#[test]
+fn modules_come_from_path_lists_jars_and_the_working_directory() {
+    use std::io::Write;
+    let module = |name: &str, value: u8| format!("---- MODULE {name} ----\nIn{name} == {value}\n====");
+    let scratch = Scratch::new();
+    scratch.write(
+        "spec/M.tla",
+        "---- MODULE M ----\nEXTENDS A, B, C\nASSUME <<InA, InB, InC>> = <<1, 2, 3>>\n====",
+    );
+    scratch.write("spec/M.cfg", "");
+    scratch.write("one/A.tla", module("A", 1));
+    scratch.write("C.tla", module("C", 3));
+    let mut jar = zip::ZipWriter::new(std::fs::File::create(scratch.path("two.jar")).unwrap());
+    for (name, value) in [("A", 9), ("B", 2)] {
+        jar.start_file(format!("{name}.tla"), zip::write::SimpleFileOptions::default()).unwrap();
+        jar.write_all(module(name, value).as_bytes()).unwrap();
+    }
+    jar.finish().unwrap();
+    let list = std::env::join_paths(["one", "two.jar"]).unwrap().display().to_string();
+    scratch.run(&format!("spec/M --lib '{list}'")).expect(0, &[]);
+    scratch.run("spec/M --lib two.jar --lib one").expect(10, &[]);
+    scratch.run("spec/M --lib one").expect(150, &["cannot find B.tla"]);
+    scratch.run("spec/M --lib C.tla").expect(2, &["cannot read C.tla as a jar"]);
+    scratch.write("A.tla", module("A", 7));
+    scratch
+        .run("spec/M --lib one --lib two.jar")
+        .expect(0, &["not the different A.tla in the working directory"]);
+}

@@ -9,22 +9,13 @@ use super::grid::{Cell, Grid, absolute};
 use super::process;
 use crate::diagnostics::{Diagnostic, Error, Result, Sources};
 use crate::evidence::Verdict;
-use crate::input::{Input, Spec};
 use crate::model::Model;
 use crate::report::Ending;
 use crate::resources::machine;
 
-fn stage(input: &Input, model: &Model, scratch: &Path) -> io::Result<()> {
-    for directory in input.directories().iter().rev() {
-        for entry in std::fs::read_dir(Path::new(".").join(directory))? {
-            let entry = entry?;
-            if entry.path().extension().is_some_and(|extension| extension == "tla") {
-                std::fs::write(scratch.join(entry.file_name()), std::fs::read(entry.path())?)?;
-            }
-        }
-    }
-    if let Spec::Bundled(bundled) = input.spec {
-        std::fs::write(scratch.join(format!("{}.tla", model.name)), bundled.files().1)?;
+fn stage(sources: &Sources, model: &Model, scratch: &Path) -> io::Result<()> {
+    for file in sources.modules() {
+        std::fs::write(scratch.join(format!("{}.tla", sources.module_name(file))), sources.text(file))?;
     }
     std::fs::write(scratch.join(format!("{}.cfg", model.name)), model.config.to_string())
 }
@@ -42,12 +33,11 @@ fn number_at(output: &str, phrase: &str) -> Option<String> {
 
 impl Grid<'_> {
     pub(super) fn measure_tlc(&self, cell: &Cell) -> Result<Measurement> {
-        let input = self.input(cell);
-        let model = input
-            .load(&mut Sources::default())
-            .map_err(|error| Error::usage(error.diagnostic().message.clone()))?;
+        let (input, mut sources) = (self.input(cell), Sources::default());
+        let model =
+            input.load(&mut sources).map_err(|error| Error::usage(error.diagnostic().message.clone()))?;
         let scratch =
-            tempfile::tempdir().and_then(|scratch| stage(&input, &model, scratch.path()).map(|()| scratch));
+            tempfile::tempdir().and_then(|scratch| stage(&sources, &model, scratch.path()).map(|()| scratch));
         let scratch = scratch.map_err(|error| {
             Error::Output(Diagnostic::new(format!("cannot prepare files for TLC: {error}")))
         })?;

@@ -1,0 +1,54 @@
+//! Invariants and postconditions that come from the command line, as a module to be merged into the root one.
+
+use crate::diagnostics::{Error, Result, Sources};
+use crate::syntax::ast::{Module, Name, Unit};
+use crate::syntax::cfg::Config;
+use crate::syntax::{is_module_name, parse_module};
+
+use super::argument;
+
+/// Adds `formulas` to the cfg's invariants and `postconditions`, each as `Name` or `Module!Name`, to its
+/// postconditions. Returns what the root module needs for that.
+pub(super) fn add(
+    formulas: &[String],
+    postconditions: &[String],
+    config: &mut Config,
+    sources: &mut Sources,
+) -> Result<Vec<Module>> {
+    let mut additions = Vec::new();
+    for formula in formulas.iter().map(|formula| formula.trim()) {
+        // A formula is its own name, so a bare name needs no definition.
+        let name = argument(sources, &formula.split_whitespace().collect::<Vec<_>>().join(" "));
+        if config.invariants.iter().any(|known| known.text == name.text) {
+            continue;
+        }
+        if !is_module_name(formula) {
+            additions.push(definition(formula, &name, sources)?);
+        }
+        config.invariants.push(name);
+    }
+    for postcondition in postconditions {
+        let (module, name) = postcondition.split_once('!').unwrap_or(("", postcondition));
+        if is_module_name(module) {
+            additions.push(module_with(&format!("EXTENDS {module}"), sources)?);
+        } else if !module.is_empty() {
+            return Err(Error::usage(format!("`{postcondition}` is neither NAME nor MODULE!NAME")));
+        }
+        config.postconditions.push(argument(sources, name));
+    }
+    Ok(additions)
+}
+
+fn module_with(body: &str, sources: &mut Sources) -> Result<Module> {
+    let file = sources.add("<command line>", format!("---- MODULE CommandLine ----\n{body}\n===="));
+    parse_module(file, sources.text(file), 0)
+}
+
+fn definition(formula: &str, name: &Name, sources: &mut Sources) -> Result<Module> {
+    let mut module = module_with(&format!("Invariant ==\n{formula}"), sources)?;
+    let [Unit::Definition { definition, .. }] = &mut module.units[..] else {
+        return Err(Error::usage(format!("`{formula}` is not one formula")));
+    };
+    definition.name.text.clone_from(&name.text);
+    Ok(module)
+}
