@@ -109,7 +109,7 @@ impl Report {
     /// The counterexample; empty if there is none.
     pub fn trace(&self) -> Vec<Step> {
         let step = |step: &TraceStep| Step {
-            action: step.action_label().into(),
+            action: step.action_label(),
             state: step.shown.iter().map(|(name, value)| (name.clone(), value.to_string())).collect(),
         };
         self.0.violation.iter().flat_map(|violation| &violation.trace.steps).map(step).collect()

@@ -60,7 +60,13 @@ pub fn check_reply(outcome: &Outcome, strategy: Strategy, trace_out: Option<Path
     if let Some((path, trace)) = trace_out.zip(trace) {
         reply.files.push((
             path,
-            itf::render(&outcome.setup.model, &outcome.variables, &trace.steps, trace.loop_start),
+            itf::render(
+                &outcome.setup.model,
+                &outcome.variables,
+                outcome.violation.as_ref().and_then(|found| found.name.as_deref()),
+                &trace.steps,
+                trace.loop_start,
+            ),
         ));
     }
     reply
@@ -102,7 +108,10 @@ pub fn induct(arguments: &Induct, run: &mut Run) -> Result<Reply> {
     let mut reply = run.reply(ending, text, || json::induction(&induction, &run.sources));
     if let Some((path, failure)) = arguments.trace_out.clone().zip(induction.failures.first()) {
         let variables: Vec<String> = model.variables.iter().map(|name| name.text.clone()).collect();
-        reply.files.push((path, itf::render(&model.name, &variables, &failure.trace, None)));
+        reply.files.push((
+            path,
+            itf::render(&model.name, &variables, Some(&failure.conjunct), &failure.trace, None),
+        ));
     }
     Ok(reply)
 }

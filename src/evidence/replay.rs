@@ -3,8 +3,8 @@
 //! A step that reads registers or its level, or makes random choices, need not come out the same twice. Its
 //! spec's evidence is replayed only to name the actions.
 
-use super::{Trace, TraceStep, Verdict, Violation};
-use crate::diagnostics::{Diagnostic, Error, Result, Span};
+use super::{Namer, Taken, Trace, TraceStep, Verdict, Violation};
+use crate::diagnostics::{Diagnostic, Error, Result};
 use crate::eval::{Evaluator, FailureKind, Flow, State};
 use crate::model::Value;
 use crate::problem::conjuncts::{conjuncts, in_order, inner_witnesses};
@@ -37,25 +37,24 @@ fn ensure_initial(stepper: &mut Stepper, state: &State) -> Result<()> {
     )
 }
 
-/// The first action that takes one state to the other.
-fn action_between(stepper: &mut Stepper, from: &State, to: &State) -> Result<(String, Span)> {
+/// The index of the first action that takes one state to the other.
+fn action_between(stepper: &mut Stepper, from: &State, to: &State) -> Result<Option<usize>> {
     let mut successors = Vec::new();
     // A failure after this step was generated is another matter.
     let _ = stepper.successors(from, &mut successors);
-    let action =
-        successors.iter().find(|(_, next)| next == to).map(|(index, _)| &stepper.problem.actions[*index]);
-    let problem = stepper.problem;
-    ensure(problem, action.is_some(), "each step is one of Next")?;
-    Ok(action.map_or(("Next".into(), problem.actions[0].expr.span), |action| {
-        (action.label.to_string(), action.expr.span)
-    }))
+    let action = successors.iter().find(|(_, next)| next == to).map(|(index, _)| *index);
+    ensure(stepper.problem, action.is_some(), "each step is one of Next")?;
+    Ok(action)
 }
 
-/// Pairs states with the actions that led to them, and with what the ALIAS shows of them.
-pub fn trace_steps(problem: &Problem, states: &[State], actions: Vec<(String, Span)>) -> Vec<TraceStep> {
-    let mut evaluator = Evaluator::new(problem.model);
-    let actions = std::iter::once(None).chain(actions.into_iter().map(Some));
-    let step = |((at, state), action): ((usize, &State), _)| {
+/// Pairs states with the actions that led to them, if those are known, and with what the ALIAS shows of them.
+pub fn trace_steps(problem: &Problem, states: &[State], actions: &[Option<usize>]) -> Vec<TraceStep> {
+    let (mut evaluator, mut namer) = (Evaluator::new(problem.model), Namer::new(problem));
+    let step = |(at, state): (usize, &State)| {
+        let action = at.checked_sub(1).map(|before| match actions[before] {
+            Some(action) => namer.name(Taken { action, level: at, from: &states[before], to: state }),
+            None => namer.unknown(),
+        });
         evaluator.level = Some(at as u64 + 1);
         evaluator.enter(state, Some(states.get(at + 1).unwrap_or(state)));
         let aliased =
@@ -71,19 +70,25 @@ pub fn trace_steps(problem: &Problem, states: &[State], actions: Vec<(String, Sp
             shown: aliased.unwrap_or_else(|| names.zip(state.iter().cloned()).collect()),
         }
     };
-    states.iter().enumerate().zip(actions).map(step).collect()
+    states.iter().enumerate().map(step).collect()
 }
 
-pub fn counterexample(
+pub fn counterexample(problem: &Problem, found: Counterexample) -> Result<Violation> {
+    counterexample_by(problem, found, &[])
+}
+
+/// `known` are the actions of the first steps, for those that do not come out the same again.
+pub fn counterexample_by(
     problem: &Problem,
     Counterexample { fault, states }: Counterexample,
+    known: &[usize],
 ) -> Result<Violation> {
     let mut stepper = Stepper::new(problem);
     states.first().map_or(Ok(()), |first| ensure_initial(&mut stepper, first))?;
     let mut actions = Vec::new();
     for (at, pair) in states.windows(2).enumerate() {
         stepper.set_level(at as u64 + 1);
-        actions.push(action_between(&mut stepper, &pair[0], &pair[1])?);
+        actions.push(action_between(&mut stepper, &pair[0], &pair[1])?.or(known.get(at).copied()));
         ensure(
             problem,
             at + 2 == states.len() || matches!(stepper.allows(&pair[0], &pair[1]), Ok(true)),
@@ -106,7 +111,7 @@ pub fn counterexample(
             Some(blame(problem, &named, states.len() - 1, from, Some(to))?),
         ),
         (Fault::Prefix(property), _) => {
-            return prefix(problem, &problem.temporal.properties[property], &states, actions);
+            return prefix(problem, &problem.temporal.properties[property], &states, &actions);
         }
         (Fault::Failure(failure), _) if failure.kind == FailureKind::Refused => return Err(failure.into()),
         (Fault::Failure(failure), _) => {
@@ -123,7 +128,7 @@ pub fn counterexample(
         verdict,
         name,
         cause,
-        trace: Trace { steps: trace_steps(problem, &states, actions), ..Trace::default() },
+        trace: Trace { steps: trace_steps(problem, &states, &actions), ..Trace::default() },
     })
 }
 
@@ -188,14 +193,10 @@ pub fn lasso(
     ensure(problem, problem.temporal.fairness.along(&truths, *loop_start)[0], "the lasso is fair")?;
     ensure(problem, !property.formula.along(&truths, *loop_start)[0], "the lasso breaks the property")?;
     let stutters = shown_loop_start == states.len();
-    states.extend(stutters.then(|| steps[*loop_start].0.clone()));
-    let loop_action = if stutters { None } else { actions.pop() };
-    let trace = Trace {
-        steps: trace_steps(problem, &states, actions),
-        loop_start: Some(shown_loop_start),
-        loop_action,
-        may_be_long: false,
-    };
+    states.push(steps[*loop_start].0.clone());
+    let mut shown = trace_steps(problem, &states, &actions);
+    let loop_action = if stutters { None } else { shown.pop().and_then(|closing| closing.action) };
+    let trace = Trace { steps: shown, loop_start: Some(shown_loop_start), loop_action, may_be_long: false };
     let cause = Diagnostic::at(property.span, format!("{} is false of this behaviour", property.name));
     Ok(Violation { verdict: Verdict::Property, name: Some(property.name.clone()), cause: Some(cause), trace })
 }
@@ -205,7 +206,7 @@ fn prefix(
     problem: &Problem,
     property: &Liveness,
     states: &[State],
-    actions: Vec<(String, Span)>,
+    actions: &[Option<usize>],
 ) -> Result<Violation> {
     let ends = states[1..].iter().chain(states.last());
     let steps: Vec<(State, State)> = states.iter().cloned().zip(ends.cloned()).collect();

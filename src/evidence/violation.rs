@@ -1,6 +1,7 @@
 //! A verdict, and the trace that bears it out.
 
-use crate::diagnostics::{Diagnostic, Span};
+use super::StepName;
+use crate::diagnostics::Diagnostic;
 use crate::eval::State;
 use crate::model::Value;
 
@@ -40,7 +41,7 @@ pub struct Trace {
     /// For a lasso, the step that the last one leads back to; the last itself means stuttering.
     pub loop_start: Option<usize>,
     /// The action that leads back.
-    pub loop_action: Option<(String, Span)>,
+    pub loop_action: Option<StepName>,
     /// The search for a shorter one was not finished.
     pub may_be_long: bool,
 }
@@ -54,14 +55,14 @@ impl Trace {
 #[derive(Clone)]
 pub struct TraceStep {
     /// None for the first state.
-    pub action: Option<(String, Span)>,
+    pub action: Option<StepName>,
     pub state: State,
     /// The variables by name, or the fields of the ALIAS.
     pub shown: Vec<(String, Value)>,
 }
 
 impl TraceStep {
-    pub fn action_label(&self) -> &str {
-        self.action.as_ref().map_or("Init", |(label, _)| label)
+    pub fn action_label(&self) -> String {
+        self.action.as_ref().map_or_else(|| "Init".into(), StepName::label)
     }
 }

@@ -8,6 +8,7 @@ use super::threats::Threat;
 use crate::diagnostics::{Diagnostic, Error, Result};
 use crate::encode::{Bit, Encoder, Initial};
 use crate::eval::{self, Evaluator, Flow, State};
+use crate::evidence::StepName;
 use crate::evidence::TraceStep;
 use crate::evidence::replay::{describe_bound, trace_steps};
 use crate::problem::Stepper;
@@ -206,11 +207,8 @@ impl Prover<'_> {
         let names = self.problem.model.variables.iter().enumerate();
         let relevant = names
             .filter(|(index, _)| is_read(*index) || states[0][*index] != states[states.len() - 1][*index]);
-        let action = action
-            .map(|index| &self.problem.actions[index])
-            .map(|action| (action.label.to_string(), action.expr.span));
-        let mut trace = trace_steps(self.problem, states, action.into_iter().collect());
-        trace[0].action = (kind != FailureKind::Initial).then(|| ("Assumed".into(), conjunct.span));
+        let mut trace = trace_steps(self.problem, states, &[action]);
+        trace[0].action = (kind != FailureKind::Initial).then(|| StepName::bare("Assumed", conjunct.span));
         Failure {
             kind,
             conjunct: conjunct.name.clone(),

@@ -6,6 +6,7 @@ use super::lemma::LemmaId;
 use super::result::{Invariant, NamedLemma, NeededBy, Obstacle};
 use super::search::{self, Search};
 use crate::evidence::Setup;
+use crate::evidence::StepName;
 use crate::evidence::replay::trace_steps;
 use crate::induction::Duty;
 
@@ -65,9 +66,8 @@ impl Outline {
         let action = breach.action.map(|action| &problem.actions[action]);
         let states: Vec<_> =
             std::iter::once(breach.state.clone()).chain(search.after(*lapse, breach)).collect();
-        let steps = action.map(|action| (action.label.to_string(), action.expr.span));
-        let mut trace = trace_steps(problem, &states, steps.into_iter().collect());
-        trace[0].action = problem.init.as_ref().map(|init| ("Assumed".into(), init.span));
+        let mut trace = trace_steps(problem, &states, &[breach.action]);
+        trace[0].action = problem.init.as_ref().map(|init| StepName::bare("Assumed", init.span));
         let broken = NeededBy {
             action: action.map(|action| action.label.to_string()),
             conjunct: Self::name_of(search, lapse.duty, breach.conjunct.clone()),

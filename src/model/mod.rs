@@ -146,7 +146,7 @@ impl Model {
         self.built_in_files.contains(&span.file)
     }
 
-    /// The name of a quantified variable.
+    /// The name of a quantified variable or a parameter.
     pub fn local_name(&self, local: LocalId) -> &str {
         self.bound_names.get(&local).map_or("_", String::as_str)
     }

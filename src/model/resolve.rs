@@ -94,6 +94,7 @@ impl<'a> Resolver<'a> {
         self.scoped(|resolver| {
             for (Signature { name, arity }, local) in parameters.iter().zip(locals) {
                 resolver.bind(name, resolver.local(*local, name.span), *arity);
+                resolver.bound_names.insert(*local, name.text.clone());
             }
             resolve(resolver)
         })

@@ -1,6 +1,7 @@
 //! In: a model. Out: a [`Problem`], the formulas that the cfg names taken apart into Init, actions,
 //! invariants, fairness and properties; and what each of them means in one concrete step.
 
+mod branches;
 mod choices;
 pub mod conjuncts;
 mod dependence;
@@ -16,6 +17,7 @@ pub mod temporal;
 mod translate;
 mod warnings;
 
+pub use branches::{Branch, Title};
 pub use dependence::Dependence;
 pub use prefix::PrefixSearch;
 pub use split::Action;

@@ -19,9 +19,20 @@ pub struct Action {
     pub name: Arc<str>,
     /// With arguments, such as `Send(1, "a")`.
     pub label: Arc<str>,
+    /// The call that gives those, unless Next is written out in the specification.
+    pub call: Option<Expr>,
     pub expr: Expr,
     /// An earlier action is the same, as when a disjunct ignores a parameter of those beside it.
     pub is_repeat: bool,
+}
+
+/// An expression, and what it becomes as definitions are opened until an operator is at the head.
+pub(super) fn openings(model: &Model, expr: &Expr) -> impl Iterator<Item = Expr> {
+    std::iter::successors(Some(expr.clone()), |expr| model.definitions.open(expr)).take(OPENINGS)
+}
+
+pub(super) fn head(model: &Model, expr: &Expr) -> Expr {
+    openings(model, expr).last().unwrap_or_else(|| expr.clone())
 }
 
 pub struct Splitter<'m> {
@@ -74,12 +85,8 @@ impl<'m> Splitter<'m> {
         Ok(instances.ok_or_else(too_many)?.into_iter().map(|(_, body)| body).collect())
     }
 
-    /// Opens definitions until an operator is at the head.
     pub fn head(&self, expr: &Expr) -> Expr {
-        std::iter::successors(Some(expr.clone()), |expr| self.definitions.open(expr))
-            .take(OPENINGS)
-            .last()
-            .unwrap_or_else(|| expr.clone())
+        head(self.model, expr)
     }
 
     pub fn temporal_conjuncts(&mut self, formula: &Expr) -> Result<Vec<Expr>> {
@@ -117,7 +124,13 @@ impl<'m> Splitter<'m> {
         let mut actions = Vec::new();
         self.split.clear();
         self.split_action(
-            Action { name: "Next".into(), label: "Next".into(), expr: next.clone(), is_repeat: false },
+            Action {
+                name: "Next".into(),
+                label: "Next".into(),
+                call: None,
+                expr: next.clone(),
+                is_repeat: false,
+            },
             0,
             &mut actions,
         )?;
@@ -178,6 +191,7 @@ impl<'m> Splitter<'m> {
         Some(Action {
             name: name.as_str().into(),
             label: label.into(),
+            call: Some(call.clone()),
             expr: self.definitions.open(call)?,
             is_repeat,
         })

@@ -27,7 +27,14 @@ fn value(value: &Value) -> Json {
     }
 }
 
-pub fn render(model: &str, variables: &[String], steps: &[TraceStep], loop_start: Option<usize>) -> Vec<u8> {
+/// `violated` is the invariant or property, if one is.
+pub fn render(
+    model: &str,
+    variables: &[String],
+    violated: Option<&str>,
+    steps: &[TraceStep],
+    loop_start: Option<usize>,
+) -> Vec<u8> {
     let state = |(index, step): (usize, &TraceStep)| {
         let meta = ("#meta".to_string(), json!({ "index": index, "action": step.action_label() }));
         Json::from(
@@ -37,7 +44,7 @@ pub fn render(model: &str, variables: &[String], steps: &[TraceStep], loop_start
         )
     };
     let trace = joined([json!({
-        "#meta": { "format": "ITF", "source": format!("{model}.tla") },
+        "#meta": joined([json!({ "format": "ITF", "source": format!("{model}.tla"), "violated": violated })]),
         "vars": variables,
         "states": steps.iter().enumerate().map(state).collect::<Json>(),
         "loop": loop_start,

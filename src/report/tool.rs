@@ -2,8 +2,8 @@
 
 use super::diagnostic::with_place;
 use crate::check::Outcome;
-use crate::diagnostics::{Diagnostic, Sources, Span};
-use crate::evidence::{Verdict, Violation};
+use crate::diagnostics::{Diagnostic, Sources};
+use crate::evidence::{StepName, Verdict, Violation};
 
 const INFORMATION: u8 = 0;
 const ERROR: u8 = 1;
@@ -59,8 +59,9 @@ pub fn outcome(outcome: &Outcome, sources: &Sources) -> String {
     text
 }
 
-fn label(action: Option<&(String, Span)>, sources: &Sources) -> String {
-    let Some((name, span)) = action else { return "<Initial predicate>".into() };
+fn label(action: Option<&StepName>, sources: &Sources) -> String {
+    let Some(action) = action else { return "<Initial predicate>".into() };
+    let (name, span) = (action.label(), action.span);
     let ((line, column), (end_line, end_column)) =
         (sources.position(span.file, span.start), sources.position(span.file, span.end));
     let module = std::path::Path::new(sources.name(span.file)).file_stem().unwrap_or_default().display();

@@ -62,11 +62,11 @@ pub fn trace(trace: &Trace, style: Style) -> String {
         };
     }
     text + &match (trace.loop_start, &trace.loop_action, &trace.steps[..]) {
-        (Some(start), Some((action, _)), [.., last]) => {
+        (Some(start), Some(action), [.., last]) => {
             let closing = changes(last, &trace.steps[start], style);
             format!(
                 "      {} leads back to state {}, and so on for ever\n{closing}",
-                style.bold(action),
+                style.bold(action.label()),
                 start + 1
             )
         }

@@ -24,10 +24,12 @@ fn a_trace_is_written_as_in_version_1() {
     let scratch = Scratch::new();
     scratch.write("Stored.tla", stored("Stored.tla"));
     scratch.run("Stored.tla --trace-out new.itf.json").expect(13, &[]);
-    let [old, new] = [stored("trace-1.itf.json"), scratch.read("new.itf.json")].map(|text| {
+    let [old, mut new] = [stored("trace-1.itf.json"), scratch.read("new.itf.json")].map(|text| {
         serde_json::from_str::<itf::Trace<itf::value::Value>>(&text).unwrap();
         serde_json::from_str::<Json>(&text).unwrap()
     });
+    let added = new["#meta"].as_object_mut().unwrap().remove("violated");
+    assert!(added.is_some_and(|name| name.is_string()));
     assert_eq!(old, new);
 }
 
