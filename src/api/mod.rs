@@ -4,8 +4,8 @@ use std::fmt;
 use std::path::PathBuf;
 
 use crate::check::{self, Outcome};
-use crate::diagnostics::{Sources, limits};
-use crate::engine::{Engine, Options, Strategy};
+use crate::diagnostics::Sources;
+use crate::engine::{Engine, Options};
 use crate::evidence::{TraceStep, Verdict};
 use crate::input::{Input, Spec};
 use crate::report::{self, Ending};
@@ -67,14 +67,7 @@ impl Checker {
     /// # Errors
     /// If a file cannot be read or resolved, or the spec is beyond a limit.
     pub fn run(&self) -> Result<Report, CheckError> {
-        let options = Options {
-            engine: self.engine,
-            strategy: Strategy::default(),
-            wants_depth: false,
-            max_depth: limits::SEARCH_DEPTH,
-            memory: machine::default_memory(),
-            count_where: Vec::new(),
-        };
+        let options = Options { engine: self.engine, ..Options::new(machine::default_memory()) };
         let mut sources = Sources::default();
         let check = || check::check(&self.input.load(&mut sources)?, &options, &Progress::default(), &drop);
         machine::thread_pool(0).and_then(|pool| pool.install(check)).map(Report).map_err(|error| CheckError {

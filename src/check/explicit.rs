@@ -1,12 +1,13 @@
 //! A whole check on the explicit engine.
 
-use super::{Outcome, liveness};
+use super::{Outcome, coverage, liveness};
 use crate::diagnostics::Error;
 use crate::engine::{Behaviours, Options, Stop};
 use crate::explicit::{Graph, Referee, Search};
-use crate::problem::Problem;
+use crate::model::Op;
 use crate::problem::tableau::Obligation;
 use crate::problem::temporal::{Formula, Lasso};
+use crate::problem::{Enabling, Problem};
 use crate::resources::Progress;
 use crate::table::Table;
 
@@ -29,8 +30,21 @@ pub(super) fn check(
     outcome.depth = Some(search.depth());
     outcome.counts_orbits = use_symmetry && problem.symmetry.is_some();
     outcome.counts_views = problem.view.is_some();
-    for predicate in &options.count_where {
-        outcome.counts.push((predicate.name.clone(), search.count_where(&predicate.expr)?.into()));
+    let predicates: Vec<_> = options.count_where.iter().map(|predicate| predicate.expr.clone()).collect();
+    for (predicate, count) in options.count_where.iter().zip(search.count_where(&predicates)?) {
+        outcome.counts.push((predicate.name.clone(), count.into()));
+    }
+    if options.wants_coverage {
+        progress.enter("coverage");
+        let initial = search.initial_count.into();
+        let any = |action: &Enabling| {
+            problem.model.definitions.node(Op::Or, action.conditions.clone(), action.span)
+        };
+        let count = |actions: &[Enabling]| {
+            let counts = search.count_where(&actions.iter().map(any).collect::<Vec<_>>());
+            Ok(counts.map(|counts| counts.into_iter().map(Into::into).collect()))
+        };
+        coverage::record(problem, initial, count, outcome)?;
     }
     let run = &problem.model.run;
     let unexplored = run.search().queued;

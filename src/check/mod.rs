@@ -1,5 +1,7 @@
 //! In: a model and options. Out: verdicts with replayed evidence, as data. Nothing here prints.
 
+mod continuing;
+mod coverage;
 mod explain;
 mod explicit;
 mod liveness;
@@ -8,17 +10,18 @@ mod race;
 mod standby;
 mod symbolic;
 
+pub use coverage::{Coverage, Covered};
 pub use explain::{ActionRow, Explanation, explain};
 pub use outcome::{BddSize, Outcome};
 pub use standby::with_standby;
 
 use crate::diagnostics::{Diagnostic, Error, Result};
-use crate::engine::{Engine, Options, Stop};
+use crate::engine::{Depth, Engine, Options, Stop};
 use crate::eval::Evaluator;
 use crate::evidence::{Trace, Verdict, Violation, replay};
 use crate::explicit::Unopposed;
 use crate::model::{Expr, Model, Value};
-use crate::problem::{Named, PrefixSearch, Problem};
+use crate::problem::{Excused, Named, PrefixSearch, Problem};
 use crate::resources::Progress;
 use race::Finish;
 
@@ -28,7 +31,7 @@ const LAST_LOOK: usize = 20_000;
 type Hold<'h> = &'h (dyn Fn(Outcome) + Sync);
 
 /// Checks the assumptions, then safety, then liveness. `hold` is given what to report if the run is cut short
-/// while a trace is being shortened.
+/// when a violation is already known.
 pub fn check(model: &Model, options: &Options, progress: &Progress, hold: Hold) -> Result<Outcome> {
     let complete = |mut outcome: Outcome| {
         outcome.warnings.extend(model.run.warnings());
@@ -42,11 +45,31 @@ fn decide(model: &Model, options: &Options, progress: &Progress, hold: Hold) -> 
     progress.enter("assumptions");
     let first_engine = if options.engine == Engine::Explicit { Engine::Explicit } else { Engine::Symbolic };
     let mut outcome = Outcome::new(model, first_engine, &options.count_where);
+    outcome.further_violations = options.continues.then(Vec::new);
     outcome.violation = assume(model, &model.assumptions)?;
     if outcome.violation.is_some() {
         return Ok(outcome);
     }
-    let mut problem = Problem::new(model)?;
+    let before_search = model.run.search().clone();
+    let check_once = |excused: &Excused, hold: Hold| {
+        *model.run.search() = before_search.clone();
+        decide_behaviours(Problem::excusing(model, excused)?, options, progress, hold, outcome.clone())
+    };
+    if options.continues {
+        continuing::check_all(model, hold, check_once)
+    } else {
+        check_once(&Excused::default(), hold)
+    }
+}
+
+fn decide_behaviours(
+    mut problem: Problem,
+    options: &Options,
+    progress: &Progress,
+    hold: Hold,
+    mut outcome: Outcome,
+) -> Result<Outcome> {
+    let model = problem.model;
     outcome.list_checks(&problem);
     judge_constant_predicates(model, &mut outcome)?;
     let before_search = model.run.search().clone();
@@ -64,6 +87,7 @@ fn decide(model: &Model, options: &Options, progress: &Progress, hold: Hold) -> 
     } else {
         (outcome.states, outcome.depth) = (Some(0u8.into()), Some(0));
     }
+    outcome.drop_unchecked_properties();
     if outcome.violation.is_none() {
         outcome.violation = assume(model, &problem.postconditions)?;
     }
@@ -90,7 +114,8 @@ fn impossibility(
     progress: &Progress,
 ) -> Result<Option<Violation>> {
     let problem = Problem::new(model)?.seeking(predicate);
-    let options = Options { wants_depth: false, count_where: Vec::new(), ..options.clone() };
+    let options =
+        Options { depth: Depth::Unwanted, count_where: Vec::new(), wants_coverage: false, ..options.clone() };
     let witness =
         search(&problem, &options, progress, &drop, Outcome::new(model, options.engine, &[]))?.violation;
     Ok(match witness {

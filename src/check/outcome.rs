@@ -2,6 +2,7 @@
 
 use num_bigint::BigUint;
 
+use super::Coverage;
 use crate::engine::Engine;
 use crate::evidence::{Setup, Verdict, Violation};
 use crate::model::Model;
@@ -28,6 +29,9 @@ pub struct Outcome {
     /// The `_POSSIBLE` predicates that were found to be so.
     pub possible: Vec<String>,
     pub violation: Option<Violation>,
+    /// Those after the first, if the check went on.
+    pub further_violations: Option<Vec<Violation>>,
+    pub coverage: Option<Coverage>,
     /// Of the random choices, if any were made.
     pub seed: Option<i64>,
     pub never_enabled: Vec<String>,
@@ -67,6 +71,8 @@ impl Outcome {
             liveness_properties: Vec::new(),
             possible: Vec::new(),
             violation: None,
+            further_violations: None,
+            coverage: None,
             seed: None,
             never_enabled: Vec::new(),
             counts: Vec::new(),
@@ -87,14 +93,27 @@ impl Outcome {
         self.violation.as_ref().map_or(Verdict::Ok, |violation| violation.verdict)
     }
 
+    pub fn violations(&self) -> impl Iterator<Item = &Violation> {
+        self.violation.iter().chain(self.further_violations.iter().flatten())
+    }
+
+    /// Temporal properties are checked in order, up to the first that fails.
+    pub(super) fn drop_unchecked_properties(&mut self) {
+        if let Some(violation) = &self.violation {
+            let failed =
+                self.liveness_properties.iter().position(|name| violation.name.as_ref() == Some(name));
+            self.liveness_properties.truncate(failed.unwrap_or(0));
+        }
+    }
+
     pub(super) fn list_checks(&mut self, problem: &Problem) {
         let config = &problem.model.config;
         self.warnings.extend_from_slice(&problem.warnings);
-        self.invariants = distinct(config.invariants.iter().map(|name| name.text.as_str()));
+        self.invariants = distinct(problem.excused.others(&config.invariants).map(|name| name.text.as_str()));
         self.checks_deadlock = problem.check_deadlock && problem.init.is_some();
         self.liveness_properties =
             distinct(problem.temporal.properties.iter().map(|property| property.name.as_str()));
-        let properties = config.properties.iter().map(|name| name.text.as_str());
+        let properties = problem.excused.others(&config.properties).map(|name| name.text.as_str());
         self.safety_properties =
             distinct(properties.filter(|name| !self.liveness_properties.iter().any(|live| live == name)));
         let is_about_more = |name: &String| {
@@ -129,7 +148,9 @@ impl Outcome {
         enabled: &[bool],
         progress: &Progress,
     ) {
-        progress.establish(format!("safety holds in all {states} reachable states"));
+        if problem.excused.is_empty() {
+            progress.establish(format!("safety holds in all {states} reachable states"));
+        }
         self.states = Some(states);
         let actions = || problem.actions.iter().zip(enabled);
         let used = |key: fn(&Action) -> &str| -> rustc_hash::FxHashSet<&str> {

@@ -1,11 +1,18 @@
 //! A whole check on the symbolic engine.
 
-use super::{BddSize, Outcome, liveness};
-use crate::engine::{Options, Stop};
-use crate::problem::{Counterexample, Problem};
+use num_bigint::BigUint;
+
+use super::{BddSize, Outcome, coverage, liveness};
+use crate::engine::{Depth, Options, Stop};
+use crate::eval::Evaluated;
+use crate::problem::{Counterexample, Enabling, Problem};
+use crate::reach::Set;
 use crate::resources::{Progress, pace};
-use crate::symbolic::{Brief, LabelledSteps, Patience, Search};
+use crate::symbolic::{Brief, LabelledSteps, Patience, Search, Space};
 use crate::table::Table;
+
+/// The kernel's work for a depth that is merely welcome: about half a second.
+const CHEAP_DEPTH_WORK: u64 = 3_000_000;
 
 pub(super) fn check(
     problem: &Problem,
@@ -27,6 +34,9 @@ pub(super) fn check(
         return Err(Stop::GiveUp("a POSTCONDITION asks about the search with TLCGet".into()));
     }
     if problem.symmetry.is_some() {
+        if options.wants_orbits && patience == Patience::Racing {
+            return Err(Stop::GiveUp("only that counts the orbits of a SYMMETRY, as TLC does".into()));
+        }
         outcome
             .warnings
             .push("the symbolic engine needs no SYMMETRY, and counts all states rather than orbits".into());
@@ -51,9 +61,19 @@ pub(super) fn check(
         peak_nodes: space.system.kernel.peak_nodes(),
         concrete_states: space.expanded_count,
     });
-    if options.wants_depth {
+    if options.wants_coverage {
+        progress.enter("coverage");
+        coverage::record(
+            problem,
+            space.initial_count(),
+            |actions| count_enabled(&mut space, actions),
+            outcome,
+        )?;
+    }
+    if options.depth != Depth::Unwanted {
         progress.enter("depth");
-        outcome.depth = Some(space.depth()?);
+        outcome.depth =
+            space.depth(if options.depth == Depth::Wanted { u64::MAX } else { CHEAP_DEPTH_WORK })?;
     }
     if problem.temporal.properties.is_empty() {
         return Ok(());
@@ -61,4 +81,19 @@ pub(super) fn check(
     progress.enter("liveness");
     let was_constrained = space.was_constrained();
     liveness::check(problem, &mut LabelledSteps::new(space)?, was_constrained, outcome)
+}
+
+fn count_enabled(space: &mut Space, actions: &[Enabling]) -> Result<Evaluated<Vec<BigUint>>, Stop> {
+    let mut counts = Vec::new();
+    for action in actions {
+        let mut enabled = Set::empty();
+        for condition in &action.conditions {
+            match space.states_where(condition)? {
+                Ok(states) => enabled = space.system.kernel.union(&enabled, &states),
+                Err((_, failure)) => return Ok(Err(failure)),
+            }
+        }
+        counts.push(space.system.kernel.count(&enabled));
+    }
+    Ok(Ok(counts))
 }

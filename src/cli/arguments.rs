@@ -161,6 +161,12 @@ pub struct Check {
     /// Count the reachable states that satisfy a definition; repeats
     #[arg(long, value_name = "NAME")]
     pub count_where: Vec<String>,
+    /// Go on after a violation, and report the first of each invariant and property
+    #[arg(long = "continue")]
+    pub continues: bool,
+    /// Count, for each action, the reachable states that enable it
+    #[arg(long)]
+    pub coverage: bool,
     /// Write the counterexample as ITF JSON
     #[arg(long, value_name = "FILE")]
     pub trace_out: Option<PathBuf>,

@@ -8,7 +8,7 @@ use super::output::{Format, Reply, check_destinations};
 use super::supervisor::Run;
 use crate::check::{self, Outcome};
 use crate::diagnostics::{Diagnostic, Error, Result};
-use crate::engine::{Engine, Options, Strategy};
+use crate::engine::{Depth, Engine, Options, Strategy};
 use crate::evidence::Verdict;
 use crate::induction::{self, Question};
 use crate::input::bundled;
@@ -25,7 +25,9 @@ pub fn check(arguments: &Check, run: &mut Run) -> Result<Reply> {
     let options = Options {
         engine: arguments.engine,
         strategy: arguments.strategy,
-        wants_depth: arguments.checks.depth,
+        depth: if arguments.checks.depth { Depth::Wanted } else { Depth::Unwanted },
+        wants_coverage: arguments.coverage,
+        continues: arguments.continues,
         count_where: named(&model, &mut run.sources, &arguments.count_where)?,
         ..run.options
     };

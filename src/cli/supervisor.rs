@@ -14,7 +14,7 @@ use serde_json::{Map, Value as Json, json};
 use super::arguments::Resources;
 use super::output::{Format, Reply};
 use crate::diagnostics::{Diagnostic, Error, Result, Sources};
-use crate::engine::{Engine, Options, Strategy};
+use crate::engine::Options;
 use crate::report::{self, Ending, Style, json, tool};
 use crate::resources::{Progress, machine};
 
@@ -60,14 +60,8 @@ pub struct Cut {
 
 impl Run {
     pub fn new(resources: &Resources, format: Format) -> Self {
-        let options = Options {
-            engine: Engine::default(),
-            strategy: Strategy::default(),
-            wants_depth: false,
-            max_depth: resources.max_depth,
-            memory: resources.memory.unwrap_or_else(machine::default_memory),
-            count_where: Vec::new(),
-        };
+        let memory = resources.memory.unwrap_or_else(machine::default_memory);
+        let options = Options { max_depth: resources.max_depth, ..Options::new(memory) };
         Self {
             sources: Sources::default(),
             progress: Arc::default(),

@@ -1,6 +1,6 @@
 //! What an engine is given beside a problem, why it may stop early, and what a finished one can be asked.
 
-use crate::diagnostics::Error;
+use crate::diagnostics::{Error, limits};
 use crate::problem::tableau::Obligation;
 use crate::problem::temporal::{Formula, Lasso};
 use crate::problem::{Counterexample, Named};
@@ -29,15 +29,44 @@ pub enum Strategy {
     Bfs,
 }
 
+/// Whether the symbolic engine searches a second time, to learn the depth.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Depth {
+    Unwanted,
+    IfCheap,
+    Wanted,
+}
+
 #[derive(Clone)]
 pub struct Options {
     pub engine: Engine,
     pub strategy: Strategy,
-    pub wants_depth: bool,
+    pub depth: Depth,
     pub max_depth: u64,
     pub memory: usize,
     /// Predicates whose reachable states are to be counted.
     pub count_where: Vec<Named>,
+    pub wants_coverage: bool,
+    /// Whether `auto` must count the orbits of a SYMMETRY, as TLC does.
+    pub wants_orbits: bool,
+    /// Whether to go on after a violation.
+    pub continues: bool,
+}
+
+impl Options {
+    pub fn new(memory: usize) -> Self {
+        Self {
+            engine: Engine::default(),
+            strategy: Strategy::default(),
+            depth: Depth::Unwanted,
+            max_depth: limits::SEARCH_DEPTH,
+            memory,
+            count_where: Vec::new(),
+            wants_coverage: false,
+            wants_orbits: false,
+            continues: false,
+        }
+    }
 }
 
 /// Why an engine stopped before the end.

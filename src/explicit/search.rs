@@ -13,7 +13,7 @@ use crate::eval::{Evaluated, Flow, State};
 use crate::learn::Predicate;
 use crate::model::{Expr, Value};
 use crate::problem::{Counterexample, PrefixSearch, Problem, Stepper};
-use crate::resources::Progress;
+use crate::resources::{Frontier, Progress};
 use crate::table::Table;
 
 /// Batches grow with the search, so that a rival never waits long beside what has been done.
@@ -36,7 +36,7 @@ pub struct Search<'p> {
     table: &'p Table,
     pub(super) store: Store,
     pub(super) workers: Vec<Worker<'p>>,
-    pub(super) initial_count: usize,
+    pub initial_count: usize,
     /// The level being expanded, from 1; in the end, the number of levels.
     pub(super) depth: u64,
     /// The first state of each level.
@@ -111,6 +111,7 @@ impl<'p> Search<'p> {
         } else {
             self.add_initial_states(progress, referee)?;
         }
+        progress.set_initial_states(self.initial_count);
         let mut generator = Stepper::new(self.problem).searching().counting_repeats();
         let (mut prefixes, mut gauge) = (PrefixSearch::new(self.problem), Gauge::of_search(self.problem));
         let (mut level, passes) = (0..self.store.len(), Batch::passes_for(self.problem));
@@ -133,16 +134,19 @@ impl<'p> Search<'p> {
                 stepper.set_level(self.depth);
             }
             for batch in batches(level.clone()) {
-                if !is_in_order {
-                    stop_at(self.expand_batch(batch.clone())?)?;
-                } else if self.expand_each_in_order(batch.clone(), &mut generator)? == Flow::Stop {
+                let flow = match is_in_order {
+                    true => self.expand_each_in_order(batch.clone(), &mut generator),
+                    false => stop_at(self.expand_batch(batch.clone())?).map(|()| Flow::Continue),
+                };
+                progress.set_states(self.store.len() as f64);
+                progress.set_frontier(Frontier { depth: self.depth, queued: self.store.len() - batch.end });
+                if flow? == Flow::Stop {
                     return Ok(());
                 }
                 if batch.contains(&REFIT_AT) {
                     self.store = self.store.refitted(self.workers[0].stepper.values());
                     self.workers.iter_mut().for_each(Worker::forget_packed);
                 }
-                progress.set_states(self.store.len() as f64);
                 gauge.read(batch.end, || self.state(StateId(batch.start as u32)));
                 let (size, done, queued) = (batch.len(), batch.end, self.store.len() - batch.end);
                 referee.after(Batch { size, done, queued, work_per_state: gauge.work_per_state, passes })?;
@@ -300,18 +304,30 @@ impl<'p> Search<'p> {
         self.workers[0].stepper.add(formula)
     }
 
-    /// How many of the states found satisfy a predicate.
-    pub fn count_where(&mut self, predicate: &Expr) -> Result<usize> {
-        let predicate = self.add_predicate(predicate);
+    /// How many of the states found satisfy each predicate.
+    pub fn count_where(&mut self, predicates: &[Expr]) -> Evaluated<Vec<usize>> {
+        let predicates: Vec<Predicate> = predicates.iter().map(|expr| self.add_predicate(expr)).collect();
         let (store, level_starts) = (&self.store, &self.level_starts);
-        let counts = in_chunks(&mut self.workers, 0..store.len(), |worker, ids| {
-            let holds = |id| {
-                worker.stepper.plain.set_level(level_of(id, level_starts));
-                worker.enter(id, store);
-                worker.stepper.holds_in_state(predicate).map(usize::from)
-            };
-            ids.map(holds).sum::<Evaluated<usize>>()
-        });
-        Ok(counts.into_iter().sum::<Evaluated<usize>>()?)
+        let states = if predicates.is_empty() { 0..0 } else { 0..store.len() };
+        let mut totals = vec![0; predicates.len()];
+        for batch in batches(states) {
+            let chunks = in_chunks(&mut self.workers, batch, |worker, ids| {
+                let mut counts = vec![0; predicates.len()];
+                for id in ids {
+                    worker.stepper.plain.set_level(level_of(id, level_starts));
+                    worker.enter(id, store);
+                    for (count, predicate) in counts.iter_mut().zip(&predicates) {
+                        *count += usize::from(worker.stepper.holds_in_state(*predicate)?);
+                    }
+                }
+                Evaluated::Ok(counts)
+            });
+            for counts in chunks {
+                for (total, count) in totals.iter_mut().zip(counts?) {
+                    *total += count;
+                }
+            }
+        }
+        Ok(totals)
     }
 }

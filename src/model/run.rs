@@ -21,6 +21,7 @@ pub struct RunData {
     /// An operator that needs the explicit search was met elsewhere.
     pub needs_search: Flag,
     printer: Printer,
+    is_muted: AtomicBool,
     search: Mutex<SearchData>,
     warnings: Mutex<BTreeSet<&'static str>>,
 }
@@ -72,6 +73,7 @@ impl RunData {
             is_unrepeatable: Flag::default(),
             needs_search: Flag::default(),
             printer,
+            is_muted: AtomicBool::new(false),
             search: Mutex::default(),
             warnings: Mutex::default(),
         }
@@ -79,6 +81,9 @@ impl RunData {
 
     /// A closed stream or a full disk must not stop the check.
     pub fn print(&self, value: &Value) {
+        if self.is_muted.load(Ordering::Relaxed) {
+            return;
+        }
         if self.printer.write_line(value.to_string()).is_err() && matches!(self.printer, Printer::File(_)) {
             self.warn("some of what the spec printed could not be written to its file");
         }
@@ -88,10 +93,12 @@ impl RunData {
         locked(&self.search)
     }
 
-    /// Runs something that evaluates formulas again, without letting it count.
+    /// Runs something that evaluates formulas again, without letting it count or print.
     pub fn without_effect<T>(&self, evaluate: impl FnOnce() -> T) -> T {
         let before = self.search().clone();
+        let was_muted = self.is_muted.swap(true, Ordering::Relaxed);
         let result = evaluate();
+        self.is_muted.store(was_muted, Ordering::Relaxed);
         *self.search() = before;
         result
     }

@@ -4,6 +4,7 @@
 mod branches;
 mod choices;
 pub mod conjuncts;
+mod coverage;
 mod dependence;
 pub mod guards;
 mod possible;
@@ -18,11 +19,14 @@ mod translate;
 mod warnings;
 
 pub use branches::{Branch, Title};
+pub use coverage::Enabling;
 pub use dependence::Dependence;
 pub use prefix::PrefixSearch;
 pub use split::Action;
 pub use stepper::{Counterexample, Fault, Stepper};
 pub use symmetry::Symmetry;
+
+use rustc_hash::FxHashSet;
 
 use crate::diagnostics::{Diagnostic, Error, Result};
 use crate::eval::Evaluator;
@@ -41,8 +45,27 @@ pub struct Named {
     pub expr: Expr,
 }
 
+/// Checks of the cfg that are left out.
+#[derive(Clone, Default)]
+pub struct Excused {
+    /// Of invariants, properties and `_POSSIBLE` predicates.
+    pub names: FxHashSet<String>,
+    pub deadlock: bool,
+}
+
+impl Excused {
+    pub fn others<'n>(&self, names: &'n [Name]) -> impl Iterator<Item = &'n Name> {
+        names.iter().filter(|name| !self.names.contains(&name.text))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.names.is_empty() && !self.deadlock
+    }
+}
+
 pub struct Problem<'m> {
     pub model: &'m Model,
+    pub excused: Excused,
     /// None for a spec with only assumptions.
     pub init: Option<Expr>,
     pub next: Option<Expr>,
@@ -71,6 +94,10 @@ pub struct Problem<'m> {
 
 impl<'m> Problem<'m> {
     pub fn new(model: &'m Model) -> Result<Self> {
+        Self::excusing(model, &Excused::default())
+    }
+
+    pub fn excusing(model: &'m Model, excused: &Excused) -> Result<Self> {
         let config = &model.config;
         let mut splitter = Splitter::new(model);
         let all = |names: &[Name], level| {
@@ -81,6 +108,7 @@ impl<'m> Problem<'m> {
         let symmetry = optional(&config.symmetry, Level::Constant)?;
         let mut problem = Self {
             model,
+            excused: excused.clone(),
             init: None,
             next: None,
             actions: Vec::new(),
@@ -91,7 +119,7 @@ impl<'m> Problem<'m> {
             step_properties: Vec::new(),
             temporal: Temporal::default(),
             postconditions: all(&config.postconditions, Level::Constant)?,
-            check_deadlock: config.check_deadlock.unwrap_or(true),
+            check_deadlock: config.check_deadlock.unwrap_or(true) && !excused.deadlock,
             symmetry: symmetry.map(|set| Symmetry::new(&set, &mut splitter.evaluator)).transpose()?,
             view: optional(&config.view, Level::State)?,
             alias: optional(&config.alias, Level::Action)?,
@@ -101,19 +129,22 @@ impl<'m> Problem<'m> {
             fast_actions: Vec::new(),
             fast_invariants: Vec::new(),
         };
-        for (name, expr) in config.invariants.iter().zip(all(&config.invariants, Level::State)?) {
-            problem.invariants.push(Named { name: name.text.clone(), expr });
+        for name in excused.others(&config.invariants) {
+            problem
+                .invariants
+                .push(Named { name: name.text.clone(), expr: of_level(model, name, Level::State)? });
         }
         let fairness = problem.read_behaviour(&mut splitter)?;
         problem.warn_of_idle_lines();
-        for name in &config.properties {
+        for name in excused.others(&config.properties) {
             problem.read_property(name, &mut splitter)?;
         }
         if !problem.temporal.properties.is_empty() {
             problem.temporal.set_fairness(fairness, &mut splitter)?;
         }
-        for (name, expr) in config.possible.iter().zip(all(&config.possible, Level::Action)?) {
-            problem.add_possible(Named { name: name.text.clone(), expr });
+        for name in excused.others(&config.possible) {
+            problem
+                .add_possible(Named { name: name.text.clone(), expr: of_level(model, name, Level::Action)? });
         }
         let evaluated =
             config.names().filter(|name| config.alias.as_ref().is_none_or(|alias| alias.span != name.span));
@@ -236,6 +267,12 @@ impl<'m> Problem<'m> {
 
     pub fn is_constrained(&self) -> bool {
         !self.constraints.is_empty() || !self.action_constraints.is_empty()
+    }
+
+    /// Whether a state's successors depend on more than the state and its level.
+    pub fn has_impure_steps(&self) -> bool {
+        let dependence = Dependence::of(&self.next, &self.model.definitions);
+        dependence.on_order || dependence.on_chance
     }
 
     /// Whether a POSTCONDITION asks about the search, which only the explicit engine can answer.

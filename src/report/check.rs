@@ -1,9 +1,9 @@
 //! The report of `check` for a terminal.
 
 use super::diagnostic::describe;
-use super::text::{counted, grouped};
+use super::text::{columns, counted, grouped};
 use super::{Style, trace};
-use crate::check::Outcome;
+use crate::check::{Coverage, Covered, Outcome};
 use crate::diagnostics::Sources;
 use crate::engine::{Engine, Strategy};
 use crate::evidence::{Verdict, Violation};
@@ -64,23 +64,14 @@ pub fn render(
             outcome.safety_properties.iter().map(|name| style.judged(true, format!("property {name}"))),
         );
         text.extend(outcome.checks_deadlock.then(|| style.judged(true, "no deadlock")));
-        // Properties are checked in order, up to the first that fails.
-        let passed = |name: &&String| {
-            outcome.violation.as_ref().is_none_or(|violation| {
-                violation.verdict == Verdict::Assumption
-                    || violation.name.as_ref().is_some_and(|failed| failed != *name)
-            })
-        };
         text.extend(
-            outcome
-                .liveness_properties
-                .iter()
-                .take_while(passed)
-                .map(|name| style.judged(true, format!("property {name}"))),
+            outcome.liveness_properties.iter().map(|name| style.judged(true, format!("property {name}"))),
         );
     }
     text.extend(outcome.possible.iter().map(|name| style.judged(true, format!("{name} is possible"))));
-    text += &outcome.violation.as_ref().map_or_else(String::new, |found| violation(found, sources, style));
+    text +=
+        &outcome.violations().map(|found| violation(found, sources, style)).collect::<Vec<_>>().join("\n");
+    text.extend(outcome.coverage.as_ref().map(|counts| coverage(counts, sources, style)));
     if !outcome.never_enabled.is_empty() {
         let more = outcome
             .never_enabled
@@ -98,6 +89,14 @@ pub fn render(
     }
 }
 
+fn coverage(coverage: &Coverage, sources: &Sources, style: Style) -> String {
+    let heading = ["action", "enabled in", "place"].map(String::from).to_vec();
+    let row =
+        |action: &Covered| vec![action.name.clone(), grouped(&action.states), sources.place(action.span)];
+    let rows: Vec<_> = std::iter::once(heading).chain(coverage.actions.iter().map(row)).collect();
+    format!("\nCoverage, in reachable states:\n{}", columns(style, "<><", &rows))
+}
+
 pub fn headline(violation: &Violation) -> String {
     let name = violation.name.as_deref().unwrap_or_default();
     match violation.verdict {
@@ -111,7 +110,7 @@ pub fn headline(violation: &Violation) -> String {
     }
 }
 
-fn violation(violation: &Violation, sources: &Sources, style: Style) -> String {
+pub(super) fn violation(violation: &Violation, sources: &Sources, style: Style) -> String {
     let mut text = style.judged(false, headline(violation));
     text.extend(violation.cause.iter().map(|cause| format!("\n{}", describe(cause, sources))));
     if !violation.trace.steps.is_empty() {

@@ -2,13 +2,14 @@
 
 use serde_json::{Map, Value as Json, json};
 
+use super::Ending;
 use super::check::engine_name;
 use super::diagnostic::with_place;
 use super::induction::UNSATISFIABLE;
 use super::strength::ratio;
-use crate::check::{Explanation, Outcome};
+use crate::check::{Covered, Explanation, Outcome};
 use crate::diagnostics::{Diagnostic, Sources};
-use crate::evidence::{Setup, TraceStep};
+use crate::evidence::{Setup, TraceStep, Violation};
 use crate::induction::{Failure, FailureKind, Induction, Preservation, Row, Strength, Subject, Subset};
 use crate::model::Value;
 use crate::symbolic::Encoding;
@@ -62,16 +63,26 @@ pub fn check(outcome: &Outcome, sources: &Sources) -> Json {
     let bdd = outcome.bdd.map(|bdd| {
         json!({ "state_bits": bdd.state_bits, "bdd_nodes": bdd.nodes, "peak_nodes": bdd.peak_nodes, "concrete_states": bdd.concrete_states })
     });
-    let violation = outcome.violation.as_ref().map(|violation| {
-        json!({
-            "violated": violation.name,
-            "message": violation.cause.as_ref().map(|cause| with_place(cause, sources)),
-            "trace": trace(&violation.trace.steps),
-            "shortest": (!violation.trace.steps.is_empty()).then(|| violation.trace.is_shortest()),
-            "loop": violation.trace.loop_start,
-        })
+    let covered = |action: &Covered| json!({ "action": action.name, "place": sources.place(action.span), "states": action.states.to_string() });
+    let each = |found: &Violation| {
+        joined([json!({ "result": Ending::of_verdict(found.verdict).result }), violation(found, sources)])
+    };
+    let more = json!({
+        "coverage": outcome.coverage.as_ref().map(|coverage| coverage.actions.iter().map(covered).collect::<Json>()),
+        "violations": outcome.further_violations.as_ref().map(|_| outcome.violations().map(each).collect::<Json>()),
     });
-    joined([setup(&outcome.setup), general].into_iter().chain(bdd).chain(violation))
+    let first = outcome.violation.as_ref().map(|found| violation(found, sources));
+    joined([setup(&outcome.setup), general].into_iter().chain(bdd).chain(first).chain([more]))
+}
+
+pub(super) fn violation(violation: &Violation, sources: &Sources) -> Json {
+    json!({
+        "violated": violation.name,
+        "message": violation.cause.as_ref().map(|cause| with_place(cause, sources)),
+        "trace": trace(&violation.trace.steps),
+        "shortest": (!violation.trace.steps.is_empty()).then(|| violation.trace.is_shortest()),
+        "loop": violation.trace.loop_start,
+    })
 }
 
 fn subject(subject: &Subject, sources: &Sources) -> Json {

@@ -14,8 +14,18 @@ pub struct Progress {
     details: Mutex<Details>,
 }
 
+/// How far a breadth-first search has come.
+#[derive(Clone, Copy, Default)]
+pub struct Frontier {
+    pub depth: u64,
+    pub queued: usize,
+}
+
 #[derive(Default)]
 struct Details {
+    /// In decimal.
+    initial_states: Option<String>,
+    frontier: Frontier,
     phase: Option<(&'static str, Instant)>,
     seconds_by_phase: Vec<(&'static str, f64)>,
     growing: Vec<String>,
@@ -58,6 +68,22 @@ impl Progress {
 
     pub fn states(&self) -> f64 {
         f64::from_bits(self.states.load(Ordering::Relaxed))
+    }
+
+    pub fn set_initial_states(&self, count: impl ToString) {
+        self.details().initial_states = Some(count.to_string());
+    }
+
+    pub fn initial_states(&self) -> Option<String> {
+        self.details().initial_states.clone()
+    }
+
+    pub fn set_frontier(&self, frontier: Frontier) {
+        self.details().frontier = frontier;
+    }
+
+    pub fn frontier(&self) -> Frontier {
+        self.details().frontier
     }
 
     /// What the progress line shows in place of the states.

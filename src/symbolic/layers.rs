@@ -124,21 +124,33 @@ impl Space<'_> {
             if self.system.kernel.overlap(&layer, goal) {
                 break;
             }
-            let successors = self.successors(&layer)?;
-            layer = self.system.kernel.difference(&successors, &seen);
-            seen = self.system.kernel.union(&seen, &layer);
-            if goal.is_empty() {
-                // Only the number of layers is wanted.
-                if let Some(done) = layers.last_mut() {
-                    *done = Set::empty();
-                }
-            }
+            layer = self.next_layer(&layer, &mut seen)?;
         }
         Ok(layers)
     }
 
-    pub fn depth(&mut self) -> Result<u64, Stop> {
-        self.depth.map_or_else(|| Ok(self.layers_until(&Set::empty())?.len() as u64), Ok)
+    /// The number of breadth-first layers, unless finding them takes more than so much of the kernel's work.
+    pub fn depth(&mut self, most_work: u64) -> Result<Option<u64>, Stop> {
+        if self.depth.is_some() {
+            return Ok(self.depth);
+        }
+        let (start, mut depth) = (self.system.kernel.work(), 0);
+        let (mut layer, mut seen) = (self.initial.clone(), self.initial.clone());
+        while !layer.is_empty() {
+            if self.system.kernel.work() - start > most_work {
+                return Ok(None);
+            }
+            depth += 1;
+            layer = self.next_layer(&layer, &mut seen)?;
+        }
+        Ok(Some(depth))
+    }
+
+    fn next_layer(&mut self, layer: &Set, seen: &mut Set) -> Result<Set, Stop> {
+        let successors = self.successors(layer)?;
+        let next = self.system.kernel.difference(&successors, seen);
+        *seen = self.system.kernel.union(seen, &next);
+        Ok(next)
     }
 
     /// A shortest path to a reachable state.

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
 use super::coder::Coder;
@@ -146,6 +147,7 @@ impl<'p> Space<'p> {
             depth: None,
         };
         space.find_initial_states()?;
+        space.context.progress.set_initial_states(space.initial_count());
         (space.reached, space.was_constrained) = (space.initial.clone(), !space.rejected_initial.is_empty());
         Ok(space)
     }
@@ -333,6 +335,10 @@ impl<'p> Space<'p> {
                 return Ok(closed);
             }
         }
+    }
+
+    pub fn initial_count(&self) -> BigUint {
+        self.system.kernel.count(&self.initial)
     }
 
     /// Whether a constraint has turned a state or a step away.

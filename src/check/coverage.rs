@@ -1,0 +1,59 @@
+//! For each action, the number of reachable states that enable it.
+
+use num_bigint::BigUint;
+
+use super::Outcome;
+use crate::diagnostics::Span;
+use crate::engine::Stop;
+use crate::eval::Evaluated;
+use crate::model::Op;
+use crate::problem::{Enabling, Problem};
+
+#[derive(Clone)]
+pub struct Coverage {
+    pub initial: Covered,
+    pub actions: Vec<Covered>,
+}
+
+#[derive(Clone)]
+pub struct Covered {
+    pub name: String,
+    pub span: Span,
+    pub states: BigUint,
+}
+
+/// `count` gives the states of a finished search for each action. Coverage never changes a verdict, so what
+/// cannot be counted gets a warning.
+pub(super) fn record(
+    problem: &Problem,
+    initial_states: BigUint,
+    count: impl FnOnce(&[Enabling]) -> Result<Evaluated<Vec<BigUint>>, Stop>,
+    outcome: &mut Outcome,
+) -> Result<(), Stop> {
+    let Some(init) = &problem.init else { return Ok(()) };
+    if problem.has_impure_steps() {
+        outcome.warnings.push("there is no coverage, since steps rest on registers or chance".into());
+        return Ok(());
+    }
+    let enablings = problem.enablings();
+    let counts = match problem.model.run.without_effect(|| count(&enablings))? {
+        Ok(counts) => counts,
+        Err(failure) => {
+            outcome
+                .warnings
+                .push(format!("there is no coverage, since an action fails alone: {}", failure.message));
+            return Ok(());
+        }
+    };
+    let named = init.args.iter().find_map(|part| if let Op::Call(id) = part.op { Some(id) } else { None });
+    let name = named.map(|id| &problem.model.definitions[id].name);
+    let initial = Covered {
+        name: name.map_or("Init", |name| &name.text).into(),
+        span: name.map_or(init.span, |name| name.span),
+        states: initial_states,
+    };
+    let covered = |(Enabling { name, span, .. }, states)| Covered { name, span, states };
+    outcome.coverage =
+        Some(Coverage { initial, actions: enablings.into_iter().zip(counts).map(covered).collect() });
+    Ok(())
+}
