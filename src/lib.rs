@@ -36,6 +36,8 @@ mod evidence;
 
 mod explicit;
 
+mod simulate;
+
 mod reach;
 
 mod layout;

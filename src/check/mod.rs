@@ -7,6 +7,7 @@ mod explicit;
 mod liveness;
 mod outcome;
 mod race;
+mod simulation;
 mod standby;
 mod symbolic;
 
@@ -20,7 +21,7 @@ use crate::engine::{Depth, Engine, Options, Stop};
 use crate::eval::Evaluator;
 use crate::evidence::{Trace, Verdict, Violation, replay};
 use crate::explicit::Unopposed;
-use crate::model::{Expr, Model, Value};
+use crate::model::{Expr, Model, Plan, Value};
 use crate::problem::{Excused, Named, PrefixSearch, Problem};
 use crate::resources::Progress;
 use race::Finish;
@@ -33,36 +34,63 @@ type Hold<'h> = &'h (dyn Fn(Outcome) + Sync);
 /// Checks the assumptions, then safety, then liveness. `hold` is given what to report if the run is cut short
 /// when a violation is already known.
 pub fn check(model: &Model, options: &Options, progress: &Progress, hold: Hold) -> Result<Outcome> {
+    decide(model, options, progress, hold, &|problem, hold, blank| {
+        exhaust(problem, options, progress, hold, blank)
+    })
+}
+
+/// As [`check`], on random behaviours.
+pub fn simulate(
+    model: &Model,
+    plan: Plan,
+    options: &Options,
+    progress: &Progress,
+    hold: Hold,
+) -> Result<Outcome> {
+    model.run.search().plan = Some(plan);
+    decide(model, options, progress, hold, &|problem, hold, blank| {
+        simulation::check(&problem, plan, progress, hold, blank)
+    })
+}
+
+/// `explore` fills in a blank outcome.
+fn decide(
+    model: &Model,
+    options: &Options,
+    progress: &Progress,
+    hold: Hold,
+    explore: &dyn Fn(Problem, Hold, Outcome) -> Result<Outcome>,
+) -> Result<Outcome> {
     let complete = |mut outcome: Outcome| {
         outcome.warnings.extend(model.run.warnings());
-        outcome.seed = model.run.used_chance.is_raised().then_some(model.run.seed);
+        outcome.seed = outcome.seed.or(model.run.used_chance.is_raised().then_some(model.run.seed));
         outcome
     };
-    decide(model, options, progress, &|outcome| hold(complete(outcome))).map(complete)
-}
-
-fn decide(model: &Model, options: &Options, progress: &Progress, hold: Hold) -> Result<Outcome> {
     progress.enter("assumptions");
     let first_engine = if options.engine == Engine::Explicit { Engine::Explicit } else { Engine::Symbolic };
-    let mut outcome = Outcome::new(model, first_engine, &options.count_where);
-    outcome.further_violations = options.continues.then(Vec::new);
-    outcome.violation = assume(model, &model.assumptions)?;
-    if outcome.violation.is_some() {
-        return Ok(outcome);
+    let mut blank = Outcome::new(model, first_engine, &options.count_where);
+    blank.further_violations = options.continues.then(Vec::new);
+    blank.violation = assume(model, &model.assumptions)?;
+    if blank.violation.is_some() {
+        return Ok(complete(blank));
     }
     let before_search = model.run.search().clone();
-    let check_once = |excused: &Excused, hold: Hold| {
+    let explore_once = |excused: &Excused, hold: Hold| {
         *model.run.search() = before_search.clone();
-        decide_behaviours(Problem::excusing(model, excused)?, options, progress, hold, outcome.clone())
+        let (problem, mut blank) = (Problem::excusing(model, excused)?, blank.clone());
+        blank.list_checks(&problem);
+        judge_constant_predicates(model, &mut blank)?;
+        explore(problem, hold, blank)
     };
-    if options.continues {
-        continuing::check_all(model, hold, check_once)
-    } else {
-        check_once(&Excused::default(), hold)
+    let hold: Hold = &|outcome| hold(complete(outcome));
+    match options.continues {
+        true => continuing::check_all(model, hold, explore_once),
+        false => explore_once(&Excused::default(), hold),
     }
+    .map(complete)
 }
 
-fn decide_behaviours(
+fn exhaust(
     mut problem: Problem,
     options: &Options,
     progress: &Progress,
@@ -70,8 +98,6 @@ fn decide_behaviours(
     mut outcome: Outcome,
 ) -> Result<Outcome> {
     let model = problem.model;
-    outcome.list_checks(&problem);
-    judge_constant_predicates(model, &mut outcome)?;
     let before_search = model.run.search().clone();
     if problem.init.is_some() {
         let blank = outcome.clone();

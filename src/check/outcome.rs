@@ -7,7 +7,7 @@ use crate::engine::Engine;
 use crate::evidence::{Setup, Verdict, Violation};
 use crate::model::Model;
 use crate::problem::{Action, Named, Problem};
-use crate::resources::Progress;
+use crate::resources::{Progress, Walked};
 
 #[derive(Clone)]
 pub struct Outcome {
@@ -22,6 +22,8 @@ pub struct Outcome {
     pub counts_views: bool,
     pub depth: Option<u64>,
     pub bdd: Option<BddSize>,
+    /// Set if it was a simulation, which knows no states.
+    pub walked: Option<Walked>,
     pub invariants: Vec<String>,
     pub checks_deadlock: bool,
     pub safety_properties: Vec<String>,
@@ -65,6 +67,7 @@ impl Outcome {
             counts_views: false,
             depth: None,
             bdd: None,
+            walked: None,
             invariants: Vec::new(),
             checks_deadlock: false,
             safety_properties: Vec::new(),

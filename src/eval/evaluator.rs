@@ -59,6 +59,8 @@ pub struct Evaluator<'m> {
     pub level: Option<u64>,
     /// Made at the first random choice in a state.
     pub(super) dice: Option<fastrand::Rng>,
+    /// Changes those choices. A simulation sets it, so that a state need not always go on alike.
+    pub salt: u64,
     /// Inside [`Op::Once`], where the only impure operators are random choices.
     pub(super) is_fixing_constant: bool,
     /// Whether a state is generated once for each way to it, as TLC counts them.
@@ -97,6 +99,7 @@ impl<'m> Evaluator<'m> {
             prints: false,
             level: None,
             dice: None,
+            salt: 0,
             is_fixing_constant: false,
             counts_repeats: false,
             effort: 0,

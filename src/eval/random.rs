@@ -45,7 +45,7 @@ impl Evaluator<'_> {
         let Size::Finite(size) = size(&set) else { return Err(expected(span, "a finite set", &set)) };
         self.model.run.used_chance.raise();
         let state = || self.current.iter().flatten().cloned().collect::<Vec<_>>();
-        let mut dice = self.dice.clone().unwrap_or_else(|| self.dice_for(fingerprint(&state())));
+        let mut dice = self.dice.clone().unwrap_or_else(|| self.dice_for(fingerprint(&state()) ^ self.salt));
         let value = match (operator, &counts[..]) {
             (Impure::RandomSubset, &[count]) => subset(&set, size, count, &mut dice, span),
             (_, &[count, usual]) => subsets(&list(&set, span)?, count, usual, &mut dice, span),

@@ -115,6 +115,21 @@ impl Evaluator<'_> {
             _ if is_register(key) => search.registers.get(key).ok_or_else(unknown)?.clone(),
             COMPOSITION_IS_ON => text("true"),
             _ if name.starts_with("-D") => search.registers.get(key).unwrap_or(key).clone(),
+            "distinct" | "queue" if search.plan.is_some() => {
+                return Err(refused(
+                    span,
+                    format!("a simulation keeps no states, so TLCGet({key}) has no value"),
+                ));
+            }
+            "stats" if search.plan.is_some() => {
+                let fields = [
+                    ("generated", count(search.generated, span)?),
+                    ("traces", count(search.traces, span)?),
+                    ("duration", duration()?),
+                    ("worker", Value::Int(0)),
+                ];
+                Value::record(&model.symbols, fields)
+            }
             "generated" => count(search.generated, span)?,
             "distinct" => count(search.distinct, span)?,
             "queue" => count(search.queued, span)?,
@@ -137,14 +152,20 @@ impl Evaluator<'_> {
             }
             "config" => {
                 let fields = [
-                    ("mode", text("bfs")),
+                    ("mode", text(if search.plan.is_some() { "simulate" } else { "bfs" })),
                     ("deadlock", Value::Bool(model.config.check_deadlock.unwrap_or(true))),
                     ("worker", Value::Int(1)),
                     ("seed", text(&model.run.seed.to_string())),
                     ("fingerprint", text("0")),
                     ("install", text("symcheck")),
                 ];
-                Value::record(&model.symbols, fields)
+                // TLC gives -1 for what is too large.
+                let size =
+                    |number: Option<u64>| Value::Int(number.and_then(|n| n.try_into().ok()).unwrap_or(-1));
+                let plan = search.plan.iter();
+                let plan =
+                    plan.flat_map(|plan| [("depth", size(Some(plan.steps))), ("traces", size(plan.traces))]);
+                Value::record(&model.symbols, fields.into_iter().chain(plan))
             }
             "revision" => {
                 let fields = [

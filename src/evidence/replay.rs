@@ -196,7 +196,7 @@ pub fn lasso(
     states.push(steps[*loop_start].0.clone());
     let mut shown = trace_steps(problem, &states, &actions);
     let loop_action = if stutters { None } else { shown.pop().and_then(|closing| closing.action) };
-    let trace = Trace { steps: shown, loop_start: Some(shown_loop_start), loop_action, may_be_long: false };
+    let trace = Trace { steps: shown, loop_start: Some(shown_loop_start), loop_action, ..Trace::default() };
     let cause = Diagnostic::at(property.span, format!("{} is false of this behaviour", property.name));
     Ok(Violation { verdict: Verdict::Property, name: Some(property.name.clone()), cause: Some(cause), trace })
 }
@@ -222,7 +222,12 @@ fn prefix(
         verdict: Verdict::Property,
         name: Some(property.name.clone()),
         cause: Some(Diagnostic::at(property.span, message)),
-        trace: Trace { steps: trace_steps(problem, states, actions), loop_start, ..Trace::default() },
+        trace: Trace {
+            steps: trace_steps(problem, states, actions),
+            loop_start,
+            is_prefix: true,
+            ..Trace::default()
+        },
     })
 }
 

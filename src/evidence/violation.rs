@@ -44,6 +44,8 @@ pub struct Trace {
     pub loop_action: Option<StepName>,
     /// The search for a shorter one was not finished.
     pub may_be_long: bool,
+    /// It breaks a temporal property however it goes on.
+    pub is_prefix: bool,
 }
 
 impl Trace {

@@ -4,6 +4,7 @@
 //! TLC with one worker meets them, however many threads there are.
 
 mod components;
+mod excerpt;
 mod gauge;
 mod graph;
 mod in_order;
@@ -13,6 +14,7 @@ mod search;
 mod store;
 mod worker;
 
+pub use excerpt::{Edge, Excerpt, Node, excerpt};
 pub use gauge::{Batch, Referee, Unopposed};
 pub use graph::Graph;
 pub use profile::{CheckCost, Cost, profile};

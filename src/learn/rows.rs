@@ -32,6 +32,12 @@ impl Steps {
         self.actions.is_empty()
     }
 
+    #[inline]
+    pub fn row(&self, at: usize) -> &[ValueId] {
+        let width = self.rows.len() / self.len();
+        &self.rows[at * width..][..width]
+    }
+
     /// Each row, with the index of its action.
     pub fn iter(&self) -> impl Iterator<Item = (usize, &[ValueId])> {
         let width = self.rows.len() / self.len().max(1);
@@ -187,9 +193,26 @@ impl<'p> RowStepper<'p> {
 
     /// As [`Self::successors`], by one action.
     pub fn successors_by(&mut self, action: usize, steps: &mut Steps) -> Evaluated<()> {
+        self.first_enabled([action], steps).map(drop)
+    }
+
+    /// Replaces `steps` by the successors of the first of `actions` that has any, and returns that action.
+    #[inline]
+    pub fn first_enabled(
+        &mut self,
+        actions: impl IntoIterator<Item = usize>,
+        steps: &mut Steps,
+    ) -> Evaluated<Option<usize>> {
         steps.rows.clear();
         steps.actions.clear();
-        self.add_successors(action, steps, &mut false)
+        let mut has_entered = false;
+        for action in actions {
+            self.add_successors(action, steps, &mut has_entered)?;
+            if !steps.is_empty() {
+                return Ok(Some(action));
+            }
+        }
+        Ok(None)
     }
 
     #[inline(always)]

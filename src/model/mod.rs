@@ -37,7 +37,7 @@ pub use intervals::Intervals;
 pub use library::Native;
 pub use load::{Root, first_module};
 pub use printer::Printer;
-pub use run::RunData;
+pub use run::{Plan, RunData};
 pub use search_path::{SearchPath, read_from_jar};
 pub use spelling::Spelling;
 pub use symbol::{Symbol, Symbols};

@@ -43,6 +43,14 @@ impl Flag {
     }
 }
 
+/// The size of a simulation.
+#[derive(Clone, Copy)]
+pub struct Plan {
+    /// None for no end.
+    pub traces: Option<u64>,
+    pub steps: u64,
+}
+
 /// Kept up to date only by a search that goes state by state in TLC's order.
 #[derive(Clone, Default)]
 pub struct SearchData {
@@ -52,6 +60,9 @@ pub struct SearchData {
     pub initial: u64,
     pub queued: u64,
     pub diameter: u64,
+    /// In a simulation: what it is to do, and the behaviours that it has begun.
+    pub plan: Option<Plan>,
+    pub traces: u64,
     /// The states that lead to the one being expanded, and that one.
     pub path: Vec<Vec<Value>>,
     /// Set by `TLCSet("exit", TRUE)`.

@@ -23,7 +23,7 @@ impl From<Box<Failure>> for Fault {
 }
 
 /// A fault, and a behaviour from an initial state to the state that has it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Counterexample {
     pub fault: Fault,
     pub states: Vec<State>,

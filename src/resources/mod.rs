@@ -4,4 +4,4 @@ pub mod machine;
 pub mod pace;
 mod progress;
 
-pub use progress::{Frontier, Progress};
+pub use progress::{Frontier, Progress, Walked};

@@ -21,8 +21,16 @@ pub struct Frontier {
     pub queued: usize,
 }
 
+/// How much a simulation has done.
+#[derive(Clone, Copy, Default)]
+pub struct Walked {
+    pub traces: u64,
+    pub steps: u64,
+}
+
 #[derive(Default)]
 struct Details {
+    walked: Option<Walked>,
     /// In decimal.
     initial_states: Option<String>,
     frontier: Frontier,
@@ -84,6 +92,22 @@ impl Progress {
 
     pub fn frontier(&self) -> Frontier {
         self.details().frontier
+    }
+
+    pub fn start_walking(&self) {
+        self.details().walked = Some(Walked::default());
+    }
+
+    pub fn add_walked(&self, more: Walked) {
+        if let Some(walked) = &mut self.details().walked {
+            walked.traces += more.traces;
+            walked.steps += more.steps;
+        }
+    }
+
+    /// None unless a simulation has started.
+    pub fn walked(&self) -> Option<Walked> {
+        self.details().walked
     }
 
     /// What the progress line shows in place of the states.

@@ -78,6 +78,11 @@ pub(super) fn hash(kind: Kind, items: &[ValueId]) -> u64 {
 
 impl Table {
     /// Whether a search should stop before it adds more.
+    /// Of the values themselves.
+    pub fn bytes(&self) -> usize {
+        self.arena.used_words() * size_of::<u32>()
+    }
+
     pub fn is_nearly_full(&self) -> bool {
         self.arena.used_words() > NODES_END as usize / 8 * 7
     }

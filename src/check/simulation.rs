@@ -1,0 +1,83 @@
+//! A whole simulation.
+
+use super::{Hold, Outcome, assume};
+use crate::diagnostics::Result;
+use crate::evidence::{Violation, replay};
+use crate::model::Plan;
+use crate::problem::{Counterexample, Problem};
+use crate::resources::{Progress, Walked};
+use crate::simulate::{self, Finding};
+
+/// `hold` is also given the outcome that stands while nothing has been found.
+pub(super) fn check(
+    problem: &Problem,
+    plan: Plan,
+    progress: &Progress,
+    hold: Hold,
+    mut outcome: Outcome,
+) -> Result<Outcome> {
+    let run = &problem.model.run;
+    outcome.seed = Some(run.seed);
+    outcome.walked = Some(Walked::default());
+    warn_of_unchecked(problem, &mut outcome);
+    progress.enter("initial states");
+    let initial = match simulate::initial_states(problem) {
+        Ok(states) => states,
+        Err(found) => {
+            return Ok(Outcome { violation: Some(replay::counterexample(problem, found)?), ..outcome });
+        }
+    };
+    progress.set_initial_states(initial.len());
+    run.search().initial = initial.len() as u64;
+    if initial.is_empty() && problem.init.is_some() {
+        outcome.warnings.push("there is no state to start from, so everything holds vacuously".into());
+    }
+    progress.enter("simulation");
+    progress.start_walking();
+    hold(outcome.clone());
+    let first = if initial.is_empty() { None } else { simulate::run(problem, &initial, plan, progress) };
+    let mut walked = progress.walked().unwrap_or_default();
+    walked.traces = first.as_ref().map_or(walked.traces, |(number, _)| number + 1);
+    outcome.walked = Some(walked);
+    outcome.violation = match first {
+        None => assume(problem.model, &problem.postconditions)?,
+        Some((_, Finding::Cycle { property, lasso })) => {
+            Some(replay::lasso(problem, &problem.temporal.properties[property], &lasso)?)
+        }
+        Some((_, Finding::Fault { found, actions })) => {
+            let hold = |violation| hold(Outcome { violation: Some(violation), ..outcome.clone() });
+            Some(shortened(problem, found, &actions, progress, hold)?)
+        }
+    };
+    Ok(outcome)
+}
+
+fn warn_of_unchecked(problem: &Problem, outcome: &mut Outcome) {
+    let mut unchecked: Vec<String> = problem.possible.iter().map(|named| named.name.clone()).collect();
+    if problem.has_impure_steps() {
+        unchecked.append(&mut outcome.liveness_properties);
+    }
+    if !unchecked.is_empty() {
+        outcome.warnings.push(format!("this simulation does not check {}", unchecked.join(", ")));
+    }
+}
+
+fn shortened(
+    problem: &Problem,
+    found: Counterexample,
+    actions: &[usize],
+    progress: &Progress,
+    hold: impl Fn(Violation),
+) -> Result<Violation> {
+    let mut long = replay::counterexample_by(problem, found.clone(), actions)?;
+    long.trace.may_be_long = true;
+    if problem.dependence.on_order || problem.dependence.on_chance {
+        return Ok(long);
+    }
+    hold(long);
+    progress.enter("shortening");
+    let short = problem.model.run.without_effect(|| simulate::shorten(problem, found, actions));
+    let mut violation = replay::counterexample(problem, short.found)?;
+    violation.trace.may_be_long = !short.is_shortest;
+    Ok(violation)
+}

@@ -1,0 +1,161 @@
+//! The first states of a breadth-first search and the steps between them, to be shown. Nothing stops it but its
+//! size: a state that has a fault is marked.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::packing::check_size;
+use crate::diagnostics::{Error, Result};
+use crate::eval::{Evaluated, Flow, State};
+use crate::evidence::{Namer, Taken};
+use crate::learn::{RowStepper, Steps};
+use crate::problem::{Problem, Stepper};
+use crate::table::{Table, ValueId};
+
+pub struct Excerpt {
+    pub variables: Vec<String>,
+    pub nodes: Vec<Node>,
+    pub edges: Vec<Edge>,
+    /// The distinct actions of the edges.
+    pub labels: IndexSet<Label, FxBuildHasher>,
+    lacks_initial_states: bool,
+}
+
+impl Excerpt {
+    pub fn is_whole(&self) -> bool {
+        !self.lacks_initial_states && !self.nodes.iter().any(|node| node.is_open)
+    }
+}
+
+pub struct Node {
+    pub state: State,
+    /// From 1.
+    pub level: usize,
+    /// It breaks an invariant, or something has no value in it.
+    pub has_fault: bool,
+    /// Some of its successors are left out.
+    pub is_open: bool,
+}
+
+/// By index.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Edge {
+    pub from: usize,
+    pub to: usize,
+    pub label: usize,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+pub struct Label {
+    pub name: String,
+    pub with_arguments: String,
+}
+
+struct Collector<'p> {
+    problem: &'p Problem<'p>,
+    stepper: RowStepper<'p>,
+    namer: Namer<'p>,
+    most_states: usize,
+    /// Of each node: its view, of its least image.
+    keys: IndexSet<Vec<ValueId>, FxBuildHasher>,
+    excerpt: Excerpt,
+}
+
+pub fn excerpt(problem: &Problem, most_states: usize) -> Result<Excerpt> {
+    if problem.dependence.on_order {
+        return Err(Error::undecided("no graph can be drawn of a spec that uses registers or statistics"));
+    }
+    let table = Table::default();
+    let variables = problem.model.variables.iter().map(|name| name.text.clone()).collect();
+    let mut collector = Collector {
+        problem,
+        stepper: RowStepper::new(Stepper::new(problem).at_level(0), &table),
+        namer: Namer::new(problem),
+        most_states,
+        keys: IndexSet::default(),
+        excerpt: Excerpt {
+            variables,
+            nodes: Vec::new(),
+            edges: Vec::new(),
+            labels: IndexSet::default(),
+            lacks_initial_states: false,
+        },
+    };
+    // A failure is the check's to report.
+    let _ = Stepper::new(problem)
+        .at_level(0)
+        .unexamined_initial_states(&mut |state| collector.start_from(&state));
+    let (mut at, mut steps) = (0, Steps::default());
+    while at < collector.excerpt.nodes.len() {
+        if collector.expand(at, &mut steps).is_err() {
+            collector.excerpt.nodes[at].has_fault = true;
+        }
+        at += 1;
+    }
+    Ok(collector.excerpt)
+}
+
+impl Collector<'_> {
+    fn start_from(&mut self, state: &State) -> Flow {
+        if matches!(self.stepper.plain.is_within_constraints(state), Ok(true)) {
+            let row = self.stepper.row_of(state);
+            self.excerpt.lacks_initial_states = matches!(self.node_of(&row, 1), Ok(None));
+        }
+        if self.excerpt.lacks_initial_states { Flow::Stop } else { Flow::Continue }
+    }
+
+    /// None if it is new and there is no room for it.
+    fn node_of(&mut self, row: &[ValueId], level: usize) -> Evaluated<Option<usize>> {
+        let mut key = row.to_vec();
+        self.stepper.minimize(&mut key);
+        if self.problem.view.is_some() {
+            self.stepper.view(&mut key)?;
+        }
+        let known = self.keys.get_index_of(&key);
+        let has_room =
+            self.keys.len() < self.most_states && check_size(row, self.stepper.values().table).is_ok();
+        if known.is_some() || !has_room {
+            return Ok(known);
+        }
+        self.keys.insert(key);
+        self.stepper.enter_next(row);
+        let has_fault = self.stepper.check_next_state().is_err();
+        self.excerpt.nodes.push(Node {
+            state: self.stepper.values().state(row),
+            level,
+            has_fault,
+            is_open: false,
+        });
+        Ok(Some(self.keys.len() - 1))
+    }
+
+    fn expand(&mut self, from: usize, steps: &mut Steps) -> Evaluated<()> {
+        let (state, level) = (self.excerpt.nodes[from].state.clone(), self.excerpt.nodes[from].level);
+        let row = self.stepper.row_of(&state);
+        self.stepper.plain.set_level(level as u64);
+        self.stepper.enter(&row);
+        let (generated, mut drawn) = (self.stepper.successors(steps), FxHashSet::default());
+        for (action, next) in steps.iter() {
+            self.stepper.enter_next(next);
+            if !self.stepper.allows()? {
+                continue;
+            }
+            let Some(to) = self.node_of(next, level + 1)? else {
+                self.excerpt.nodes[from].is_open = true;
+                continue;
+            };
+            let name = self.namer.name(Taken {
+                action,
+                level,
+                from: &state,
+                to: &self.stepper.values().state(next),
+            });
+            let label = Label { with_arguments: name.joined_by(","), name: name.name };
+            let edge = Edge { from, to, label: self.excerpt.labels.insert_full(label).0 };
+            if drawn.insert(edge) {
+                self.excerpt.edges.push(edge);
+            }
+        }
+        generated
+    }
+}

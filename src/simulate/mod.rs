@@ -1,0 +1,114 @@
+//! In: a problem and a plan. Out: the first of its random behaviours that has a fault, shortened; or nothing.
+//!
+//! A behaviour depends only on the seed and its own number, and the lowest faulty number is reported, so the
+//! result is the same with any number of workers.
+
+mod cycles;
+mod path;
+mod shorten;
+mod walker;
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use indexmap::IndexSet;
+use rayon::prelude::*;
+use rustc_hash::FxBuildHasher;
+
+pub use shorten::shorten;
+
+use crate::diagnostics::Result;
+use crate::eval::{Flow, State};
+use crate::model::Plan;
+use crate::problem::temporal::Lasso;
+use crate::problem::{Counterexample, Problem, Stepper};
+use crate::resources::{Progress, Walked};
+use crate::table::Table;
+use walker::Walker;
+
+/// Steps that a worker takes on at a time, about.
+const STEPS_PER_SHARE: u64 = 2_000;
+/// Past this a worker starts again with an empty table, since a simulation meets ever new values.
+const TABLE_BYTES: usize = 64 << 20;
+
+pub enum Finding {
+    Fault {
+        found: Counterexample,
+        /// The index of the action of each step.
+        actions: Vec<usize>,
+    },
+    /// A fair behaviour that breaks the temporal property with this index.
+    Cycle { property: usize, lasso: Lasso },
+}
+
+/// The distinct initial states within the constraints, unless one has a fault.
+pub fn initial_states(problem: &Problem) -> Result<Vec<State>, Counterexample> {
+    let mut states = IndexSet::<State, FxBuildHasher>::default();
+    Stepper::new(problem).searching().initial_states(&mut |state, is_inside| {
+        if is_inside {
+            states.insert(state);
+        }
+        Flow::Continue
+    })?;
+    Ok(states.into_iter().collect())
+}
+
+/// What the workers share.
+struct Simulation<'s> {
+    problem: &'s Problem<'s>,
+    initial: &'s [State],
+    steps: u64,
+    progress: &'s Progress,
+    /// The first behaviour that nobody has taken on, and the first that need not be walked.
+    next: AtomicU64,
+    end: AtomicU64,
+}
+
+/// The first finding, with the number of its behaviour, from 0.
+pub fn run(problem: &Problem, initial: &[State], plan: Plan, progress: &Progress) -> Option<(u64, Finding)> {
+    let end = AtomicU64::new(plan.traces.unwrap_or(u64::MAX));
+    let simulation =
+        Simulation { problem, initial, steps: plan.steps, progress, next: AtomicU64::new(0), end };
+    // Registers show the order of evaluation.
+    let workers = if problem.dependence.on_order { 1 } else { rayon::current_num_threads() };
+    (0..workers).into_par_iter().filter_map(|_| simulation.work()).min_by_key(|(number, _)| *number)
+}
+
+impl Simulation<'_> {
+    fn is_wanted(&self, number: u64) -> bool {
+        number < self.end.load(Ordering::Relaxed)
+    }
+
+    fn work(&self) -> Option<(u64, Finding)> {
+        let share = (STEPS_PER_SHARE / self.steps.max(1)).max(1);
+        loop {
+            let table = Table::default();
+            let mut walker = Walker::new(self.problem, &table);
+            while table.bytes() < TABLE_BYTES {
+                let first = self.next.fetch_add(share, Ordering::Relaxed);
+                if !self.is_wanted(first) {
+                    return None;
+                }
+                let mut walked = Walked::default();
+                let mut numbers = (first..first + share).take_while(|number| self.is_wanted(*number));
+                let found =
+                    numbers.find_map(|number| Some((number, self.walk(&mut walker, number, &mut walked)?)));
+                self.progress.add_walked(walked);
+                if found.is_some() {
+                    return found;
+                }
+            }
+        }
+    }
+
+    fn walk(&self, walker: &mut Walker, number: u64, walked: &mut Walked) -> Option<Finding> {
+        let finding = walker.walk(self.initial, number, self.steps);
+        walked.traces += 1;
+        walked.steps += walker.path.steps() as u64;
+        if finding.is_some()
+            || (self.problem.dependence.on_order && self.problem.model.run.search().is_told_to_stop)
+        {
+            self.end.fetch_min(number, Ordering::Relaxed);
+        }
+        finding
+    }
+}
