@@ -9,23 +9,27 @@ use crate::diagnostics::limits;
 use crate::engine::{Engine, Strategy};
 use crate::input::bundled::{self, Bundled};
 use crate::input::{Input, Spec};
+use crate::report::graph::Form;
+use crate::report::tlc::Framing;
 
 const EXAMPLES: &str = "\
 Examples:
   symcheck Spec.tla                      check a spec with Spec.cfg, as TLC would
   symcheck Spec.tla --const N=5          the same with one constant changed
   symcheck --procs 3 --bound 4           check the bundled Bakery algorithm
+  symcheck simulate Spec.tla             try random behaviours of a model that is too large
   symcheck induct Spec.tla --invariant Inv --implies Safety
   symcheck infer Spec.tla --implies Safety --out Found.tla
   symcheck strength --procs 2 --bound 2 --plot strength.svg
   symcheck sweep --procs 2..3 --bound 1,2 --csv study.csv --plot study.svg
   symcheck explain Spec.tla              see why a model is slow
+  symcheck java-home DIR                 stand in for TLC in VS Code and in scripts
 
-TLC's -config, -workers, -deadlock and -tool work too.";
+TLC's flags work too, such as -config, -workers, -deadlock, -continue, -simulate and -dumpTrace.";
 
 /// A symbolic model checker for TLA+. With no command, it runs `check`.
 #[derive(Parser)]
-#[command(name = "symcheck", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true, arg_required_else_help = true)]
+#[command(name = "symcheck", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true, arg_required_else_help = true, args_override_self = true)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
@@ -40,6 +44,9 @@ pub enum Command {
         after_help = "Example:\n  symcheck check Spec.tla --config Small.cfg --trace-out trace.itf.json"
     )]
     Check(Check),
+    /// Check random behaviours, of a model that is too large to search
+    #[command(after_help = "Example:\n  symcheck simulate Spec.tla --traces 1000000 --steps 200 --seed 7")]
+    Simulate(Simulate),
     /// Decide whether a candidate invariant is inductive
     #[command(after_help = "Example:\n  symcheck induct Spec.tla --invariant Inv --implies Safety")]
     Induct(Induct),
@@ -61,8 +68,18 @@ pub enum Command {
     /// Show the shapes, the order of bits and the sizes of the BDDs
     #[command(after_help = "Example:\n  symcheck explain Spec.tla")]
     Explain(Common),
+    /// Write a directory whose bin/java runs symcheck for TLC, and the real Java for all else
+    #[command(after_help = "Example:\n  symcheck java-home ~/symcheck-java")]
+    JavaHome {
+        #[arg(value_name = "DIR")]
+        directory: PathBuf,
+    },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
+}
+
+pub fn is_command(word: &str) -> bool {
+    Command::has_subcommand(word)
 }
 
 #[derive(Args)]
@@ -86,14 +103,8 @@ pub struct Files {
     /// More places to look in for modules: a directory, a jar, or a list of them as in PATH; repeats
     #[arg(long = "lib", value_name = "PATHS")]
     pub libraries: Vec<PathBuf>,
-    /// The seed of the spec's random choices
-    #[arg(
-        long,
-        value_name = "N",
-        default_value_t = 0,
-        allow_negative_numbers = true,
-        overrides_with = "seed"
-    )]
+    /// The seed of random choices
+    #[arg(long, value_name = "N", default_value_t = 0, allow_negative_numbers = true)]
     pub seed: i64,
 }
 
@@ -143,15 +154,51 @@ pub struct Checks {
     /// Do not report deadlock
     #[arg(long)]
     pub no_deadlock: bool,
-    /// Also report the depth of the search, as TLC counts it
-    #[arg(long)]
-    pub depth: bool,
+}
+
+/// What `check` and `simulate` share beside that.
+#[derive(Args)]
+pub struct Reporting {
+    /// Check this formula as one more invariant; repeats
+    #[arg(long = "inv", value_name = "FORMULA", allow_hyphen_values = true)]
+    pub formulas: Vec<String>,
+    /// Evaluate this at the end, beside the cfg's POSTCONDITION; repeats
+    #[arg(long = "postcondition", value_name = "[MODULE!]NAME")]
+    pub postconditions: Vec<String>,
+    /// Go on after a violation, and report the first of each invariant and property
+    #[arg(long = "continue")]
+    pub continues: bool,
+    /// Write the counterexample as ITF JSON
+    #[arg(long, value_name = "FILE")]
+    pub trace_out: Option<PathBuf>,
+    /// Write the counterexample as TLC does, in the format json or tla; repeats
+    #[arg(long, num_args = 2, value_names = ["FORMAT", "FILE"])]
+    pub dump_trace: Vec<PathBuf>,
+    /// Write what Print and PrintT show to a file
+    #[arg(long, value_name = "FILE")]
+    pub print_to: Option<PathBuf>,
+    /// Build sets of up to this many elements [default: 1000000]
+    #[arg(long, value_name = "N")]
+    pub max_set_size: Option<usize>,
+    /// Print TLC's framed messages, for editors
+    #[arg(long, conflicts_with = "json")]
+    pub tool: bool,
+    // The next three are what `bin/java` adds.
+    #[arg(long, hide = true)]
+    pub as_tlc: bool,
+    #[arg(long, hide = true)]
+    pub class_path: Vec<PathBuf>,
+    #[arg(long = "java-property", hide = true)]
+    pub java_properties: Vec<String>,
 }
 
 #[derive(Args)]
 pub struct Check {
     #[command(flatten)]
     pub checks: Checks,
+    /// Also report the depth of the search, as TLC counts it
+    #[arg(long)]
+    pub depth: bool,
     /// How to search
     #[arg(long, value_enum, default_value_t)]
     pub engine: Engine,
@@ -161,18 +208,40 @@ pub struct Check {
     /// Count the reachable states that satisfy a definition; repeats
     #[arg(long, value_name = "NAME")]
     pub count_where: Vec<String>,
-    /// Go on after a violation, and report the first of each invariant and property
-    #[arg(long = "continue")]
-    pub continues: bool,
     /// Count, for each action, the reachable states that enable it
     #[arg(long)]
     pub coverage: bool,
-    /// Write the counterexample as ITF JSON
+    /// Write the state graph as DOT
     #[arg(long, value_name = "FILE")]
-    pub trace_out: Option<PathBuf>,
-    /// Print TLC's framed messages, for editors
-    #[arg(long, conflicts_with = "json")]
-    pub tool: bool,
+    pub graph: Option<PathBuf>,
+    /// The most states in the graph
+    #[arg(long, value_name = "N", default_value_t = 10_000)]
+    pub graph_limit: usize,
+    // What TLC's `-dump` asks for.
+    #[arg(long, value_enum, default_value_t, hide = true)]
+    pub graph_form: Form,
+    #[command(flatten)]
+    pub reporting: Reporting,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+/// None for no end.
+#[derive(Clone, Copy)]
+pub struct TraceCount(pub Option<u64>);
+
+#[derive(Args)]
+pub struct Simulate {
+    /// How many behaviours; `endless` goes on until --timeout or Ctrl-C
+    #[arg(long, value_name = "N", default_value = "100000", value_parser = trace_count)]
+    pub traces: TraceCount,
+    /// The most steps in each
+    #[arg(long, value_name = "D", default_value_t = 100)]
+    pub steps: u64,
+    #[command(flatten)]
+    pub checks: Checks,
+    #[command(flatten)]
+    pub reporting: Reporting,
     #[command(flatten)]
     pub common: Common,
 }
@@ -266,6 +335,9 @@ pub struct Sweep {
     pub json: bool,
     #[command(flatten)]
     pub checks: Checks,
+    /// Also report the depth of the search, as TLC counts it
+    #[arg(long)]
+    pub depth: bool,
     #[command(flatten)]
     pub files: Files,
     /// Numbers of processes, such as 2..4 or 2,3,5
@@ -301,6 +373,16 @@ impl Checks {
     }
 }
 
+impl Reporting {
+    pub fn format(&self, common: &Common) -> Format {
+        match common.format() {
+            _ if self.tool => Format::Tlc(Framing::Marked),
+            Format::Text if self.as_tlc => Format::Tlc(Framing::Plain),
+            format => format,
+        }
+    }
+}
+
 impl Common {
     pub fn format(&self) -> Format {
         if self.json { Format::Json } else { Format::Text }
@@ -332,6 +414,14 @@ pub fn natural(text: &str) -> Result<i32, String> {
 
 pub fn positive(text: &str) -> Result<i32, String> {
     natural(text).ok().filter(|number| *number > 0).ok_or_else(|| "expected a whole number, 1 or more".into())
+}
+
+fn trace_count(text: &str) -> Result<TraceCount, String> {
+    match text.parse() {
+        Ok(count @ 1..) => Ok(TraceCount(Some(count))),
+        _ if text == "endless" => Ok(TraceCount(None)),
+        _ => Err("expected `endless` or a whole number, 1 or more".into()),
+    }
 }
 
 /// Zero stands for one per core.

@@ -1,78 +1,16 @@
-//! The commands that run in this process.
+//! The `induct`, `strength` and `explain` commands.
 
-use std::path::PathBuf;
-use std::time::Duration;
-
-use super::arguments::{Candidate, Check, Common, Induct, Strength};
-use super::output::{Format, Reply, check_destinations};
-use super::supervisor::Run;
-use crate::check::{self, Outcome};
+use super::arguments::{Candidate, Common, Induct, Strength};
+use super::output::{Reply, check_destinations};
+use super::run::Run;
+use crate::check;
 use crate::diagnostics::{Diagnostic, Error, Result};
-use crate::engine::{Depth, Engine, Options, Strategy};
 use crate::evidence::Verdict;
 use crate::induction::{self, Question};
 use crate::input::bundled;
 use crate::input::{Input, named};
 use crate::model::{Level, Model};
 use crate::report::{self, Ending, itf, json};
-
-/// Seconds of searching after which induction is tried too.
-const STANDBY_DELAY: f64 = 10.0;
-
-pub fn check(arguments: &Check, run: &mut Run) -> Result<Reply> {
-    check_destinations(&arguments.trace_out)?;
-    let model = arguments.checks.applied_to(arguments.common.input()).load(&mut run.sources)?;
-    let options = Options {
-        engine: arguments.engine,
-        strategy: arguments.strategy,
-        depth: if arguments.checks.depth { Depth::Wanted } else { Depth::Unwanted },
-        wants_coverage: arguments.coverage,
-        continues: arguments.continues,
-        count_where: named(&model, &mut run.sources, &arguments.count_where)?,
-        ..run.options
-    };
-    let (strategy, trace_out) = (arguments.strategy, &arguments.trace_out);
-    let hold = |outcome: Outcome| {
-        let trace_out = trace_out.clone();
-        run.hold(move |run, cut| {
-            let mut reply = check_reply(&outcome, strategy, trace_out, run);
-            reply.stderr += &format!("note: {} while a shorter trace was being sought\n", cut.reason);
-            reply
-        });
-    };
-    let search = || check::check(&model, &options, &run.progress, &hold);
-    let delay =
-        arguments.common.resources.timeout.map_or(STANDBY_DELAY, |limit| STANDBY_DELAY.min(limit / 4.0));
-    let outcome = match arguments.engine {
-        Engine::Explicit => search(),
-        _ => check::with_standby(&model, &options, &run.progress, Duration::from_secs_f64(delay), search),
-    }?;
-    Ok(check_reply(&outcome, strategy, trace_out.clone(), run))
-}
-
-pub fn check_reply(outcome: &Outcome, strategy: Strategy, trace_out: Option<PathBuf>, run: &Run) -> Reply {
-    let text = || match run.format {
-        Format::Tool => report::tool::outcome(outcome, &run.sources),
-        _ => report::check::render(outcome, strategy, run.seconds(), &run.sources, run.style),
-    };
-    let mut reply =
-        run.reply(Ending::of_verdict(outcome.verdict()), text, || json::check(outcome, &run.sources));
-    let trace =
-        outcome.violation.as_ref().map(|violation| &violation.trace).filter(|trace| !trace.steps.is_empty());
-    if let Some((path, trace)) = trace_out.zip(trace) {
-        reply.files.push((
-            path,
-            itf::render(
-                &outcome.setup.model,
-                &outcome.variables,
-                outcome.violation.as_ref().and_then(|found| found.name.as_deref()),
-                &trace.steps,
-                trace.loop_start,
-            ),
-        ));
-    }
-    reply
-}
 
 fn ask(common: &Common, candidate: &Candidate, run: &mut Run) -> Result<(Model, Question)> {
     let names = common.or_bundled(&common.files.invariants, bundled::CANDIDATE);

@@ -3,12 +3,12 @@
 use serde_json::json;
 
 use super::arguments::Infer;
-use super::commands::{broken_assumption, check_reply};
+use super::check::Delivery;
+use super::commands::broken_assumption;
 use super::found_module;
 use super::output::Reply;
-use super::supervisor::{Cut, Run};
+use super::run::{Cut, Run};
 use crate::diagnostics::Result;
-use crate::engine::Strategy;
 use crate::infer::{self, Inference, Invariant, Request};
 use crate::input::{Input, bundled};
 use crate::report::inference::{self, Close};
@@ -67,7 +67,7 @@ pub fn run(arguments: &Infer, run: &mut Run) -> Result<Reply> {
         Inference::NotFound { invariant, obstacle } => {
             reply(&invariant, Close::Stuck(&obstacle), Ending::UNDECIDED, None, run)
         }
-        Inference::Violated(outcome) => check_reply(&outcome, Strategy::default(), None, run),
+        Inference::Violated(outcome) => Delivery::default().reply(*outcome, run),
         Inference::BrokenAssumption(cause) => broken_assumption(&cause, run),
     })
 }

@@ -1,48 +1,70 @@
 //! In: the command line. Out: a report, files and an exit code.
 
 mod arguments;
+mod check;
 mod commands;
+mod commentary;
 mod found_module;
 mod infer;
+mod java;
 mod output;
+mod run;
 mod supervisor;
 mod sweep;
 mod tlc_flags;
+mod traces;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use arguments::{Arguments, Command};
-use output::{Format, Reply};
+use crate::diagnostics::{Diagnostic, Sources};
+use crate::report::tlc::{Framing, status, verdict};
+use crate::report::{Ending, Style, describe_error};
+use arguments::{Arguments, Command, Common};
+use output::Reply;
+use run::Run;
 
 /// Runs the `symcheck` command with this process's arguments.
 pub fn main() -> ExitCode {
-    let reply = match parse() {
-        Ok(Command::Check(check)) => {
-            let format = if check.tool { Format::Tool } else { check.common.format() };
-            supervisor::run(&check.common.resources.clone(), format, move |run| commands::check(&check, run))
+    let plain_run = |common: &Common| Run::new(&common.resources, common.format());
+    let reply = match java::stand_in(std::env::args_os().collect()).and_then(parse) {
+        Ok(Command::Check(arguments)) => {
+            let resources = arguments.common.resources.clone();
+            let run = Run::new(&resources, arguments.reporting.format(&arguments.common));
+            supervisor::run(&run, &resources, move |run| check::check(&arguments, run))
+        }
+        Ok(Command::Simulate(arguments)) => {
+            let resources = arguments.common.resources.clone();
+            let mut run = Run::new(&resources, arguments.reporting.format(&arguments.common));
+            run.simulation_seed = Some(arguments.common.files.seed);
+            supervisor::run(&run, &resources, move |run| check::simulate(&arguments, run))
         }
         Ok(Command::Induct(induct)) => {
-            supervisor::run(&induct.common.resources.clone(), induct.common.format(), move |run| {
+            supervisor::run(&plain_run(&induct.common), &induct.common.resources.clone(), move |run| {
                 commands::induct(&induct, run)
             })
         }
         Ok(Command::Infer(arguments)) => {
-            supervisor::run(&arguments.common.resources.clone(), arguments.common.format(), move |run| {
+            supervisor::run(&plain_run(&arguments.common), &arguments.common.resources.clone(), move |run| {
                 infer::run(&arguments, run)
             })
         }
         Ok(Command::Strength(strength)) => {
-            supervisor::run(&strength.common.resources.clone(), strength.common.format(), move |run| {
+            supervisor::run(&plain_run(&strength.common), &strength.common.resources.clone(), move |run| {
                 commands::strength(&strength, run)
             })
         }
         Ok(Command::Explain(common)) => {
-            supervisor::run(&common.resources.clone(), common.format(), move |run| {
+            supervisor::run(&plain_run(&common), &common.resources.clone(), move |run| {
                 commands::explain(&common, run)
             })
         }
+        Ok(Command::JavaHome { directory }) => java::write(&directory).unwrap_or_else(|error| {
+            let text = describe_error(&error, &Sources::default(), Style::of(&std::io::stderr()));
+            Reply::plain(String::new(), text, Ending::of_error(&error).exit_code)
+        }),
         Ok(Command::Sweep(arguments)) => sweep::run(&arguments),
         Ok(Command::Completions { shell }) => {
             let mut script = Vec::new();
@@ -54,10 +76,15 @@ pub fn main() -> ExitCode {
     reply.deliver()
 }
 
-fn parse() -> Result<Command, Reply> {
-    let refuse = |text: String| Reply::plain(String::new(), text, 2);
-    let words = tlc_flags::translate(std::env::args_os().collect())
-        .map_err(|message| refuse(format!("error: {message}\n")))?;
+fn parse(words: Vec<OsString>) -> Result<Command, Reply> {
+    // An editor reads only TLC's messages.
+    let is_for_tool = words.iter().any(|word| word == "-tool" || word == "--tool");
+    let refuse = |text: String| {
+        let error = verdict::error(&Diagnostic::new(&text), &Sources::default(), Framing::Marked);
+        let messages = is_for_tool.then(|| error + &status::closing(0.0, Framing::Marked));
+        Reply::plain(messages.unwrap_or_default(), text, 2)
+    };
+    let words = tlc_flags::translate(words).map_err(|message| refuse(format!("error: {message}\n")))?;
     match Arguments::try_parse_from(words) {
         Ok(Arguments { command, check }) => Ok(command.unwrap_or(Command::Check(check))),
         Err(error) if !error.use_stderr() => Err(Reply::plain(error.to_string(), String::new(), 0)),

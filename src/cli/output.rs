@@ -7,12 +7,13 @@ use std::process::ExitCode;
 
 use crate::diagnostics::{Diagnostic, Error, Result};
 use crate::report::Ending;
+use crate::report::tlc::Framing;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Format {
     Text,
     Json,
-    Tool,
+    Tlc(Framing),
 }
 
 pub struct Reply {
@@ -49,6 +50,11 @@ impl Reply {
 /// Writes to standard error. If that fails there is nowhere left to say so.
 pub fn note(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
+}
+
+/// Writes to standard output ahead of the report, which will meet any failure again.
+pub fn say(text: &str) {
+    let _ = io::stdout().write_all(text.as_bytes());
 }
 
 pub fn directory_of(path: &Path) -> &Path {

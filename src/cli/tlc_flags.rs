@@ -1,45 +1,171 @@
 //! Rewrites TLC's flags as symcheck's, so that a script can swap one command for the other.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
+use std::iter::Peekable;
+use std::vec::IntoIter;
 
-const RENAMED: &[(&str, &str)] = &[
-    ("-config", "--config"),
-    ("-workers", "--workers"),
-    ("-deadlock", "--no-deadlock"),
-    ("-tool", "--tool"),
-    ("-seed", "--seed"),
+#[rustfmt::skip]
+const SWITCHES: &[(&str, &str)] = &[
+    ("-deadlock", "--no-deadlock"), ("-tool", "--tool"), ("-continue", "--continue"), ("-help", "--help"),
 ];
 
-/// Flags that only tune how TLC searches or what it leaves on disk, with the number of values each takes.
+#[rustfmt::skip]
+const WITH_VALUE: &[(&str, &str)] = &[
+    ("-config", "--config"), ("-workers", "--workers"), ("-inv", "--inv"), ("-postcondition", "--postcondition"),
+    ("-userfile", "--print-to"), ("-maxsetsize", "--max-set-size"), ("-seed", "--seed"),
+];
+
+/// Flags that only tune how TLC searches, words its messages or what it leaves on disk, with the number of values
+/// that each takes.
 #[rustfmt::skip]
 const MEANINGLESS: &[(&str, usize)] = &[
     ("-modelcheck", 0), ("-cleanup", 0), ("-nowarning", 0), ("-difftrace", 0), ("-terse", 0), ("-gzip", 0),
-    ("-noGenerateSpecTE", 0), ("-noTE", 0), ("-metadir", 1), ("-fp", 1), ("-fpmem", 1), ("-fpbits", 1),
-    ("-checkpoint", 1), ("-coverage", 1), ("-lncheck", 1),
+    ("-nogeneratespecte", 0), ("-note", 0), ("-notebin", 0), ("-view", 0), ("-debug", 0), ("-metadir", 1), ("-fp", 1),
+    ("-fpmem", 1), ("-fpbits", 1), ("-checkpoint", 1), ("-lncheck", 1), ("-tespecoutdir", 1),
+    ("-suppressmessages", 1), ("-aril", 1),
 ];
 
+/// A dump is meant to be whole, and so may be far larger than a graph to look at.
+const DUMPED_STATES: usize = 1_000_000;
+
+struct Translation {
+    rest: Peekable<IntoIter<OsString>>,
+    words: Vec<OsString>,
+    simulates: bool,
+    /// Flags that count in only one of the two modes.
+    for_check: Vec<OsString>,
+    for_simulation: Vec<OsString>,
+}
+
+/// `words` start with the program's name.
 pub fn translate(words: Vec<OsString>) -> Result<Vec<OsString>, String> {
-    let (mut words, mut translated) = (words.into_iter(), Vec::new());
-    while let Some(word) = words.next() {
-        let text = word.to_str().unwrap_or_default();
-        if text == "--" {
-            translated.push(word);
-            translated.extend(words.by_ref());
-        } else if let Some((_, own)) = RENAMED.iter().find(|(flag, _)| *flag == text) {
-            translated.push(own.into());
-        } else if let Some((flag, values)) = MEANINGLESS.iter().find(|(flag, _)| *flag == text) {
-            if words.by_ref().take(*values).count() < *values {
-                return Err(format!("{flag} needs a value"));
-            }
-        } else if text == "-help" {
-            translated.push("--help".into());
-        } else if text.len() > 2
-            && text.strip_prefix('-').is_some_and(|name| name.starts_with(char::is_alphabetic))
-        {
-            return Err(format!("symcheck does not support TLC's flag {text}; see symcheck --help"));
-        } else {
-            translated.push(word);
-        }
+    let (for_check, for_simulation) = Default::default();
+    let mut translation = Translation {
+        rest: words.into_iter().peekable(),
+        words: Vec::new(),
+        simulates: false,
+        for_check,
+        for_simulation,
+    };
+    while let Some(word) = translation.rest.next() {
+        translation.read(word)?;
     }
-    Ok(translated)
+    Ok(translation.finish())
+}
+
+/// As one word, since a value may start with a dash.
+fn joined(flag: &str, value: impl AsRef<OsStr>) -> OsString {
+    let mut word = OsString::from(format!("{flag}="));
+    word.push(value);
+    word
+}
+
+impl Translation {
+    fn value(&mut self, flag: &str) -> Result<OsString, String> {
+        self.rest.next().ok_or_else(|| format!("{flag} needs a value"))
+    }
+
+    fn value_if(&mut self, is_one: impl Fn(&str) -> bool) -> Option<String> {
+        self.rest.next_if(|word| word.to_str().is_some_and(&is_one))?.into_string().ok()
+    }
+
+    fn read(&mut self, word: OsString) -> Result<(), String> {
+        let written = word.to_str().unwrap_or_default();
+        // TLC takes some of its flags in any case, and the VS Code extension relies on that.
+        let flag = written.to_ascii_lowercase();
+        if let Some((_, own)) = SWITCHES.iter().find(|(known, _)| *known == flag) {
+            self.words.push(own.into());
+        } else if let Some((_, own)) = WITH_VALUE.iter().find(|(known, _)| *known == flag) {
+            let value = self.value(written)?;
+            self.words.push(joined(own, value));
+        } else if let Some((_, values)) = MEANINGLESS.iter().find(|(known, _)| *known == flag) {
+            (0..*values).try_for_each(|_| self.value(written).map(drop))?;
+        } else if flag == "--" {
+            self.words.push(word);
+            self.words.extend(self.rest.by_ref());
+        } else if flag.len() > 2
+            && flag.strip_prefix('-').is_some_and(|name| name.starts_with(char::is_alphabetic))
+        {
+            self.read_special(&flag, written)?;
+        } else {
+            self.words.push(word);
+        }
+        Ok(())
+    }
+
+    fn read_special(&mut self, flag: &str, written: &str) -> Result<(), String> {
+        match flag {
+            "-generatespecte" => drop(self.value_if(|word| word == "nomonolith")),
+            "-coverage" => {
+                self.value(written)?;
+                self.for_check.push("--coverage".into());
+            }
+            "-depth" => {
+                let steps = self.value(written)?;
+                self.for_simulation.push(joined("--steps", steps));
+            }
+            "-dumptrace" => {
+                let values = [self.value(written)?, self.value(written)?];
+                self.words.push("--dump-trace".into());
+                self.words.extend(values);
+            }
+            "-dump" => self.read_dump()?,
+            "-simulate" => self.read_simulate()?,
+            _ => return Err(format!("symcheck does not support TLC's flag {written}; see symcheck --help")),
+        }
+        Ok(())
+    }
+
+    fn read_dump(&mut self) -> Result<(), String> {
+        let format = self.value_if(|word| word == "dot" || word.starts_with("dot,")).unwrap_or_default();
+        let options: Vec<&str> = format.split(',').skip(1).collect();
+        let known = ["actionlabels", "colorize", "strict", "snapshot"];
+        if let Some(other) = options.iter().find(|option| !known.contains(option)) {
+            return Err(format!("symcheck does not support `{other}` in TLC's flag -dump"));
+        }
+        let (form, extension) = match () {
+            () if format.is_empty() => ("states", ".dump"),
+            () if options.contains(&"colorize") => ("coloured", ".dot"),
+            () if options.contains(&"actionlabels") => ("labelled", ".dot"),
+            () => ("dot", ".dot"),
+        };
+        let mut file = self.value("-dump")?;
+        if !file.as_encoded_bytes().ends_with(extension.as_bytes()) {
+            file.push(extension);
+        }
+        self.words.extend([joined("--graph", file), joined("--graph-form", form)]);
+        self.for_check.push(joined("--graph-limit", DUMPED_STATES.to_string()));
+        Ok(())
+    }
+
+    /// As in TLC, it has no end and a new seed unless it is told otherwise.
+    fn read_simulate(&mut self) -> Result<(), String> {
+        self.simulates = true;
+        self.for_simulation
+            .extend([joined("--traces", "endless"), joined("--seed", fastrand::i64(0..).to_string())]);
+        let options = self.value_if(|word| {
+            ["num=", "file=", "stats=", "stats,"].iter().any(|start| word.starts_with(start))
+        });
+        for option in options.iter().flat_map(|options| options.split(',')) {
+            let count = option.strip_prefix("num=");
+            let count = count
+                .ok_or_else(|| format!("symcheck does not support `{option}` in TLC's flag -simulate"))?;
+            self.for_simulation.push(joined("--traces", count));
+        }
+        Ok(())
+    }
+
+    /// The flags of the mode go first, so that the user's own override them.
+    fn finish(mut self) -> Vec<OsString> {
+        let command = self.words.get(1).and_then(|word| word.to_str()).unwrap_or_default();
+        let (has_command, is_simulate) = (["check", "simulate"].contains(&command), command == "simulate");
+        if self.simulates || is_simulate {
+            let command = std::iter::once("simulate".into());
+            self.words.splice(1..1 + usize::from(has_command), command.chain(self.for_simulation));
+        } else if has_command || !super::arguments::is_command(command) {
+            let at = self.words.len().min(1 + usize::from(has_command));
+            self.words.splice(at..at, self.for_check);
+        }
+        self.words
+    }
 }

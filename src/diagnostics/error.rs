@@ -25,6 +25,8 @@ impl Diagnostic {
 pub enum Error {
     /// The arguments ask for something that makes no sense.
     Usage(Diagnostic),
+    /// A module does not parse.
+    Syntax(Diagnostic),
     Spec(Diagnostic),
     Config(Diagnostic),
     /// An expression has no value, outside any behaviour that could be shown.
@@ -66,6 +68,7 @@ impl Error {
 
     pub fn diagnostic(&self) -> &Diagnostic {
         let (Self::Usage(diagnostic)
+        | Self::Syntax(diagnostic)
         | Self::Spec(diagnostic)
         | Self::Config(diagnostic)
         | Self::Evaluation(diagnostic)

@@ -1,5 +1,7 @@
 //! The fixed limits past which symcheck refuses. `docs/limits.md` lists them for users.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 pub const FILE_BYTES: u64 = 16 << 20;
 /// Levels of expressions within expressions, and of modules within modules.
 pub const NESTING: usize = 2_000;
@@ -7,8 +9,6 @@ pub const NESTING: usize = 2_000;
 pub const PROOF_NESTING: usize = 100;
 /// Nested calls of operators and recursive functions.
 pub const RECURSION: u32 = 50_000;
-/// Elements of a set or function that is built in memory; TLC's `-maxSetSize`.
-pub const SET_SIZE: usize = 1_000_000;
 /// Elements of a set that is walked through without being built.
 pub const ENUMERATION: u64 = 1 << 32;
 /// Successors of one state that is expanded concretely.
@@ -33,3 +33,16 @@ pub const USUAL_STACK: usize = 256 << 20;
 pub const LEAST_STACK: usize = 32 << 20;
 /// Further stack for one deep recursion in a spec, taken as it is needed.
 pub const EXTRA_STACK: usize = 512 << 20;
+
+static SET_SIZE: AtomicUsize = AtomicUsize::new(1_000_000);
+
+/// Elements of a set or function that is built in memory; TLC's `-maxSetSize`.
+#[inline]
+pub fn set_size() -> usize {
+    SET_SIZE.load(Ordering::Relaxed)
+}
+
+/// For the whole process, before anything is evaluated: the limit decides which form a set has.
+pub fn raise_set_size(elements: usize) {
+    SET_SIZE.fetch_max(elements, Ordering::Relaxed);
+}

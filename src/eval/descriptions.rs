@@ -17,7 +17,7 @@ pub fn size(set: &Value) -> Size {
 }
 
 pub fn is_listable(set: &Value) -> bool {
-    size(set).is_at_most(limits::SET_SIZE as u128)
+    size(set).is_at_most(limits::set_size() as u128)
 }
 
 /// A set without the listed elements that were added to it, and those.

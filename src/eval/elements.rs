@@ -87,7 +87,7 @@ impl Elements {
 /// The elements of a set that is small enough to be built.
 pub fn list(set: &Value, span: Span) -> Evaluated<Arc<[Value]>> {
     match set {
-        Value::Described(description) if description.size.is_at_most(limits::SET_SIZE as u128) => {
+        Value::Described(description) if description.size.is_at_most(limits::set_size() as u128) => {
             Ok(Elements::of(set, span)?.collect())
         }
         _ => elements_of(set, span).cloned(),

@@ -28,11 +28,11 @@ pub fn elements_of(value: &Value, span: Span) -> Evaluated<&Arc<[Value]>> {
 }
 
 fn too_large(span: Span) -> Box<Failure> {
-    refused(span, format!("this has more elements than the limit of {}", limits::SET_SIZE))
+    refused(span, format!("this has more elements than the limit of {}", limits::set_size()))
 }
 
 pub fn check_size(size: u128, span: Span) -> Evaluated<()> {
-    if size > limits::SET_SIZE as u128 { Err(too_large(span)) } else { Ok(()) }
+    if size > limits::set_size() as u128 { Err(too_large(span)) } else { Ok(()) }
 }
 
 pub fn set_from(mut elements: Vec<Value>, span: Span) -> Evaluated<Value> {

@@ -66,7 +66,7 @@ impl Hull<'_, '_> {
                 ..Shape::default()
             }),
             (Op::FunctionSet, [domain, range]) => {
-                let (keys, shape) = (self.elements(domain, limits::SET_SIZE)?, self.of(range)?);
+                let (keys, shape) = (self.elements(domain, limits::set_size())?, self.of(range)?);
                 let fits = keys.len().saturating_mul(shape.bits()) <= 16 * limits::STATE_BITS;
                 fits.then(|| Shape::of_function(keys.into_iter().map(|key| (key, shape.clone()))))
             }
@@ -95,7 +95,7 @@ impl Hull<'_, '_> {
                     return self.of(&opened);
                 }
                 let mut shape = Shape::default();
-                self.elements(set, limits::SET_SIZE)?.iter().for_each(|element| _ = shape.include(element));
+                self.elements(set, limits::set_size())?.iter().for_each(|element| _ = shape.include(element));
                 Some(shape)
             }
         }

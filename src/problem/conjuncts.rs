@@ -149,7 +149,7 @@ pub fn inner_witnesses(model: &Model, evaluator: &mut Evaluator, instance: &Expr
             (Op::Implies, [_, conclusion]) => conclusion.clone(),
             (Op::Forall(local), [set, body]) => {
                 let elements =
-                    evaluator.few_elements(set, limits::SET_SIZE).ok().flatten().unwrap_or_default();
+                    evaluator.few_elements(set, limits::set_size()).ok().flatten().unwrap_or_default();
                 let with = |value: &Value| {
                     model
                         .definitions

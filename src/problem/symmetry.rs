@@ -45,10 +45,10 @@ impl Symmetry {
                 let products = needed.iter().map(|generator| compose(generator, &permutation));
                 permutations.extend(products.filter(|product| known.insert(product.clone())));
                 done += 1;
-                if permutations.len() > limits::SET_SIZE {
+                if permutations.len() > limits::set_size() {
                     return Err(Error::refused(
                         set.span,
-                        format!("this group has more than {} permutations", limits::SET_SIZE),
+                        format!("this group has more than {} permutations", limits::set_size()),
                     ));
                 }
             }

@@ -20,8 +20,7 @@ pub fn render(
     style: Style,
 ) -> String {
     let mut text = style.title(&outcome.setup);
-    let mut fact =
-        |name: &str, value: String| text += &format!("  {} {value}\n", style.faint(format!("{name:<7}")));
+    let mut fact = |name: &str, value: String| text += &style.fact(name, value);
     let method = if outcome.bdd.is_some() { format!(", {strategy:?}").to_lowercase() } else { String::new() };
     fact("engine", format!("{}{method}", engine_name(outcome.engine)));
     if let Some(states) = &outcome.states {
@@ -69,8 +68,7 @@ pub fn render(
         );
     }
     text.extend(outcome.possible.iter().map(|name| style.judged(true, format!("{name} is possible"))));
-    text +=
-        &outcome.violations().map(|found| violation(found, sources, style)).collect::<Vec<_>>().join("\n");
+    text += &violations(outcome, sources, style);
     text.extend(outcome.coverage.as_ref().map(|counts| coverage(counts, sources, style)));
     if !outcome.never_enabled.is_empty() {
         let more = outcome
@@ -110,7 +108,11 @@ pub fn headline(violation: &Violation) -> String {
     }
 }
 
-pub(super) fn violation(violation: &Violation, sources: &Sources, style: Style) -> String {
+pub(super) fn violations(outcome: &Outcome, sources: &Sources, style: Style) -> String {
+    outcome.violations().map(|found| violation(found, sources, style)).collect::<Vec<_>>().join("\n")
+}
+
+fn violation(violation: &Violation, sources: &Sources, style: Style) -> String {
     let mut text = style.judged(false, headline(violation));
     text.extend(violation.cause.iter().map(|cause| format!("\n{}", describe(cause, sources))));
     if !violation.trace.steps.is_empty() {

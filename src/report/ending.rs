@@ -36,7 +36,7 @@ impl Ending {
         match error {
             Error::Usage(_) => ending(2, "error"),
             Error::Evaluation(_) => Self::of_verdict(Verdict::EvaluationError),
-            Error::Spec(_) => ending(150, "error"),
+            Error::Syntax(_) | Error::Spec(_) => ending(150, "error"),
             Error::Config(_) => ending(151, "error"),
             Error::Undecided(_) => Self::UNDECIDED,
             Error::Output(_) | Error::Internal(_) => Self::FAILED,

@@ -75,7 +75,7 @@ pub fn check(outcome: &Outcome, sources: &Sources) -> Json {
     joined([setup(&outcome.setup), general].into_iter().chain(bdd).chain(first).chain([more]))
 }
 
-pub(super) fn violation(violation: &Violation, sources: &Sources) -> Json {
+fn violation(violation: &Violation, sources: &Sources) -> Json {
     json!({
         "violated": violation.name,
         "message": violation.cause.as_ref().map(|cause| with_place(cause, sources)),

@@ -1,19 +1,21 @@
-//! In: results as data. Out: text for a terminal, JSON, CSV, ITF, SVG and TLC's tool format.
+//! In: results as data. Out: text for a terminal, JSON, CSV, ITF, SVG, DOT and TLC's formats.
 
 pub mod check;
 mod diagnostic;
 mod ending;
 pub mod explain;
+pub mod graph;
 pub mod heat_map;
 pub mod induction;
 pub mod inference;
 pub mod itf;
 pub mod json;
 pub mod scaling_plot;
+pub mod simulation;
 pub mod strength;
 pub mod table;
 mod text;
-pub mod tool;
+pub mod tlc;
 mod trace;
 
 pub use diagnostic::describe_error;

@@ -43,6 +43,11 @@ impl Style {
         self.paint("1;31", text)
     }
 
+    /// One line of the head of a report.
+    pub fn fact(self, name: &str, value: impl Display) -> String {
+        format!("  {} {value}\n", self.faint(format!("{name:<7}")))
+    }
+
     /// One line of a list of checks.
     pub fn judged(self, holds: bool, what: impl Display) -> String {
         format!("  {}  {what}\n", if holds { self.good("ok  ") } else { self.bad("FAIL") })

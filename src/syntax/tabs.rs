@@ -13,7 +13,8 @@ const EDITOR_WIDTHS: [u32; 2] = [4, 2];
 
 /// The module whose header is at the offset `start`.
 pub fn parse_module(file: FileId, source: &str, start: usize) -> Result<Module> {
-    let lexed = lex(file, source, start, SANY_WIDTH)?;
+    let lexed =
+        lex(file, source, start, SANY_WIDTH).map_err(|error| Error::Syntax(error.diagnostic().clone()))?;
     let parsed = Parser::new(source, &lexed.tokens).module();
     let at_width = |width| {
         let tokens = lex(file, source, start, width).ok()?.tokens;
@@ -46,7 +47,7 @@ pub fn parse_module(file: FileId, source: &str, start: usize) -> Result<Module> 
                     " (tabs, first used on line {line}, count as {SANY_WIDTH} columns; at {width} this would parse)"
                 );
             }
-            Err(Error::Spec(diagnostic))
+            Err(Error::Syntax(diagnostic))
         }
     }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use clap::ValueEnum;
 
 use crate::cli::arguments::{Sweep, natural, positive};
-use crate::cli::supervisor::Run;
+use crate::cli::run::Run;
 use crate::diagnostics::limits::SEARCH_DEPTH;
 use crate::diagnostics::{Error, Result};
 use crate::input::bundled;
@@ -262,7 +262,7 @@ impl<'a> Grid<'a> {
                 .collect(),
         );
         words.extend(
-            [(input.ignores_deadlock, "--no-deadlock"), (self.arguments.checks.depth, "--depth")]
+            [(input.ignores_deadlock, "--no-deadlock"), (self.arguments.depth, "--depth")]
                 .iter()
                 .filter(|(on, _)| *on)
                 .map(|(_, word)| word.to_string()),

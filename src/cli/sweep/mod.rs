@@ -11,7 +11,8 @@ use serde_json::{Map, Value as Json, json};
 
 use super::arguments::Sweep;
 use super::output::{Format, Reply, check_destinations, note, write_whole};
-use super::supervisor::{Run, catch_interrupts, is_interrupted};
+use super::run::Run;
+use super::supervisor::{catch_interrupts, is_interrupted};
 use crate::diagnostics::{Diagnostic, Error, Result, read_text};
 use crate::report::table::Table;
 use crate::report::{Ending, scaling_plot};

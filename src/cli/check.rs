@@ -1,0 +1,173 @@
+//! The `check` and `simulate` commands.
+
+use std::fs::File;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde_json::json;
+
+use super::arguments::{Check, Common, Reporting, Simulate};
+use super::output::{Format, Reply, write_whole};
+use super::run::{Cut, Run};
+use super::traces::TraceFiles;
+use crate::check::{self, Outcome};
+use crate::diagnostics::{Diagnostic, Error, Result, limits};
+use crate::engine::{Depth, Engine, Options, Strategy};
+use crate::explicit::excerpt;
+use crate::input::{Input, named};
+use crate::model::{Model, Plan, Printer};
+use crate::problem::Problem;
+use crate::report::tlc::{self, Framing};
+use crate::report::{self, Ending, json};
+
+/// Seconds of searching after which induction is tried too.
+const STANDBY_DELAY: f64 = 10.0;
+
+/// How an outcome is to be given.
+#[derive(Clone, Default)]
+pub struct Delivery {
+    strategy: Strategy,
+    traces: TraceFiles,
+    warnings: Vec<String>,
+}
+
+pub fn check(arguments: &Check, run: &mut Run) -> Result<Reply> {
+    let Check { reporting, common, .. } = arguments;
+    let traces = TraceFiles::new(reporting, arguments.graph.as_ref())?;
+    let model = load(arguments.checks.applied_to(common.input()), reporting, &traces, run)?;
+    let mut delivery = Delivery { strategy: arguments.strategy, traces, warnings: Vec::new() };
+    if let Some(path) = &arguments.graph {
+        delivery.warnings.extend(draw(&model, path, arguments, run)?);
+    }
+    let options = Options {
+        engine: arguments.engine,
+        strategy: arguments.strategy,
+        depth: match run.format {
+            _ if arguments.depth => Depth::Wanted,
+            Format::Tlc(Framing::Plain) => Depth::Wanted,
+            Format::Tlc(Framing::Marked) => Depth::IfCheap,
+            Format::Text | Format::Json => Depth::Unwanted,
+        },
+        count_where: named(&model, &mut run.sources, &arguments.count_where)?,
+        wants_coverage: arguments.coverage,
+        wants_orbits: reporting.as_tlc,
+        continues: reporting.continues,
+        ..run.options
+    };
+    let hold = |outcome: Outcome| {
+        let delivery = delivery.clone();
+        run.hold(move |run, cut| delivery.cut_short(outcome, cut, run));
+    };
+    let search = || check::check(&model, &options, &run.progress, &hold);
+    let outcome = match arguments.engine {
+        Engine::Explicit => search(),
+        _ => check::with_standby(&model, &options, &run.progress, standby_delay(common), search),
+    }?;
+    Ok(delivery.reply(outcome, run))
+}
+
+fn standby_delay(common: &Common) -> Duration {
+    Duration::from_secs_f64(
+        common.resources.timeout.map_or(STANDBY_DELAY, |limit| STANDBY_DELAY.min(limit / 4.0)),
+    )
+}
+
+pub fn simulate(arguments: &Simulate, run: &mut Run) -> Result<Reply> {
+    let Simulate { reporting, common, .. } = arguments;
+    let traces = TraceFiles::new(reporting, None)?;
+    let model = load(arguments.checks.applied_to(common.input()), reporting, &traces, run)?;
+    let delivery = Delivery { traces, ..Delivery::default() };
+    let plan = Plan { traces: arguments.traces.0, steps: arguments.steps };
+    let has_postconditions = !model.config.postconditions.is_empty();
+    let hold = |mut outcome: Outcome| {
+        let delivery = delivery.clone();
+        run.hold(move |run, cut| {
+            if outcome.violation.is_some() {
+                return delivery.cut_short(outcome, cut, run);
+            }
+            // The time limit is the planned end of a simulation that has no other.
+            outcome.walked = run.progress.walked().filter(|walked| walked.traces > 0);
+            if plan.traces.is_some() || cut.limit != "timeout" || outcome.walked.is_none() {
+                return run.undecided(cut);
+            }
+            outcome.warnings.extend(has_postconditions.then(|| "the POSTCONDITION was not evaluated".into()));
+            delivery.reply(outcome, run)
+        });
+    };
+    let options = Options { continues: reporting.continues, ..run.options.clone() };
+    let outcome = check::simulate(&model, plan, &options, &run.progress, &hold)?;
+    Ok(delivery.reply(outcome, run))
+}
+
+fn load(input: Input, reporting: &Reporting, traces: &TraceFiles, run: &mut Run) -> Result<Model> {
+    limits::raise_set_size(reporting.max_set_size.unwrap_or(0));
+    let printer = match (&reporting.print_to, run.format) {
+        (Some(path), _) => Printer::File(Arc::new(File::create(path).map_err(|error| {
+            Error::Output(Diagnostic::new(format!("cannot write {}: {error}", path.display())))
+        })?)),
+        (None, Format::Tlc(_)) => Printer::Stdout,
+        (None, _) => Printer::Stderr,
+    };
+    let input = Input {
+        formulas: reporting.formulas.clone(),
+        postconditions: reporting.postconditions.clone(),
+        class_path: reporting.class_path.clone(),
+        java_properties: reporting.java_properties.clone(),
+        printer,
+        ..input
+    };
+    let model = input.load(&mut run.sources)?;
+    run.announce_model();
+    for note in traces.notes() {
+        run.note(&note);
+    }
+    Ok(model)
+}
+
+/// Writes the graph before the check, so that a model too large to finish has one too. Returns a warning.
+fn draw(model: &Model, path: &Path, arguments: &Check, run: &Run) -> Result<Option<String>> {
+    run.progress.enter("graph");
+    let excerpt = model.run.without_effect(|| excerpt(&Problem::new(model)?, arguments.graph_limit))?;
+    write_whole(path, &report::graph::render(&excerpt, arguments.graph_form))?;
+    let shown = report::grouped(excerpt.nodes.len());
+    let warning =
+        format!("{} has only the first {shown} states; --graph-limit sets that number", path.display());
+    Ok((!excerpt.is_whole()).then_some(warning))
+}
+
+impl Delivery {
+    pub fn reply(&self, mut outcome: Outcome, run: &Run) -> Reply {
+        outcome.warnings.extend_from_slice(&self.warnings);
+        let (outcome, sources) = (&outcome, &run.sources);
+        let text = || match (run.format, outcome.walked) {
+            (Format::Tlc(framing), _) => {
+                tlc::verdict::outcome(outcome, sources, framing)
+                    + &run.standing_after(outcome).summary(framing)
+            }
+            (_, Some(walked)) => {
+                report::simulation::render(outcome, walked, run.seconds(), sources, run.style)
+            }
+            (_, None) => report::check::render(outcome, self.strategy, run.seconds(), sources, run.style),
+        };
+        let simulated = outcome.walked.map(|walked| {
+            let steps = outcome.violation.is_none().then(|| walked.steps.to_string());
+            json!({ "engine": "simulation", "proof": false, "traces": walked.traces.to_string(), "steps": steps })
+        });
+        let fields = || json::joined([json::check(outcome, sources)].into_iter().chain(simulated));
+        Reply {
+            files: self.traces.contents(outcome, sources),
+            ..run.reply(Ending::of_verdict(outcome.verdict()), text, fields)
+        }
+    }
+
+    /// For an outcome that has a violation.
+    fn cut_short(&self, mut outcome: Outcome, cut: &Cut, run: &Run) -> Reply {
+        if outcome.further_violations.is_some() {
+            outcome.warnings.push(format!("the other checks are undecided: {}", cut.reason));
+            return self.reply(outcome, run);
+        }
+        let stderr = format!("note: {} while a shorter trace was being sought\n", cut.reason);
+        Reply { stderr, ..self.reply(outcome, run) }
+    }
+}

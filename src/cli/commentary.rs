@@ -1,0 +1,87 @@
+//! What is shown while a command runs: a line on a terminal, or TLC's messages of progress.
+
+use std::io::IsTerminal;
+
+use indicatif::ProgressBar;
+
+use super::output::{Format, say};
+use super::run::Run;
+use crate::report::tlc::{Framing, status};
+use crate::report::{self, simulation};
+
+/// Seconds before anything is shown, and at most between two of TLC's messages. The pauses double up to that.
+const FIRST_PAUSE: f64 = 1.0;
+const LONGEST_PAUSE: f64 = 60.0;
+
+pub struct Commentary<'r> {
+    run: &'r Run,
+    line: Option<ProgressBar>,
+    announced: Vec<String>,
+    has_told_initial_states: bool,
+    next_message: f64,
+}
+
+impl<'r> Commentary<'r> {
+    pub fn start(run: &'r Run) -> Self {
+        if let Format::Tlc(framing) = run.format {
+            say(&status::opening(run.simulation_seed, framing));
+        }
+        Self {
+            run,
+            line: None,
+            announced: Vec::new(),
+            has_told_initial_states: false,
+            next_message: FIRST_PAUSE,
+        }
+    }
+
+    pub fn update(&mut self, memory: usize) {
+        let seconds = self.run.seconds();
+        match self.run.format {
+            Format::Tlc(framing) => {
+                self.tell_initial_states(framing);
+                if self.has_told_initial_states && seconds >= self.next_message {
+                    say(&self.run.standing().progress(framing));
+                    self.next_message = seconds + seconds.min(LONGEST_PAUSE);
+                }
+            }
+            _ if seconds >= FIRST_PAUSE && std::io::stderr().is_terminal() => {
+                self.update_line(seconds, memory)
+            }
+            _ => {}
+        }
+    }
+
+    /// The extension times all later messages from this one.
+    fn tell_initial_states(&mut self, framing: Framing) {
+        if !self.has_told_initial_states
+            && let Some(count) = self.run.progress.initial_states()
+        {
+            say(&status::initial_states(&count, framing));
+            self.has_told_initial_states = true;
+        }
+    }
+
+    fn update_line(&mut self, seconds: f64, memory: usize) {
+        let (line, progress) = (self.line.get_or_insert_with(ProgressBar::new_spinner), &self.run.progress);
+        for known in progress.established() {
+            if !self.announced.contains(&known) {
+                line.println(&known);
+                self.announced.push(known);
+            }
+        }
+        let states = self.run.states_so_far().map(|states| format!("{}+ states", report::grouped(states)));
+        let found = progress.detail().or(progress.walked().map(simulation::extent)).or(states);
+        let found = found.map_or_else(String::new, |found| format!(", {found}"));
+        line.set_message(format!("{}: {seconds:.0} s, {}{found}", progress.phase(), report::bytes(memory)));
+    }
+
+    pub fn finish(mut self) {
+        if let Format::Tlc(framing) = self.run.format {
+            self.tell_initial_states(framing);
+        }
+        if let Some(line) = self.line {
+            line.finish_and_clear();
+        }
+    }
+}

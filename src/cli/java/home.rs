@@ -1,0 +1,73 @@
+//! Writes the directory, and finds the real Java.
+
+use std::env::consts::EXE_EXTENSION;
+use std::path::{Path, PathBuf};
+
+use crate::cli::output::{Reply, write_whole};
+use crate::diagnostics::{Diagnostic, Error, Result};
+
+/// Holds the path of the real Java, if there was one. It also marks the directory as ours.
+const RECORD: &str = "real-java.txt";
+
+fn java_in(bin: &Path) -> PathBuf {
+    bin.join("java").with_extension(EXE_EXTENSION)
+}
+
+/// The directory whose launcher this is.
+pub(super) fn of(java: &Path) -> Option<PathBuf> {
+    let real = java.canonicalize().ok()?;
+    Some(real.parent()?.parent()?.to_path_buf()).filter(|home| home.join(RECORD).is_file())
+}
+
+/// The one that was recorded, or else the first on PATH, or else that of JAVA_HOME; never one of ours.
+pub(super) fn real_java(home: &Path) -> Option<PathBuf> {
+    let recorded = std::fs::read_to_string(home.join(RECORD)).ok().map(|path| PathBuf::from(path.trim_end()));
+    let named = std::env::var_os("JAVA_HOME").map(|home| Path::new(&home).join("bin"));
+    let on_path = std::env::var_os("PATH").unwrap_or_default();
+    let installed = std::env::split_paths(&on_path).chain(named).map(|bin| java_in(&bin));
+    let java = recorded.into_iter().chain(installed).find(|java| java.is_file() && of(java).is_none())?;
+    std::path::absolute(java).ok()
+}
+
+pub fn write(directory: &Path) -> Result<Reply> {
+    let failed = |error: std::io::Error| {
+        Error::Output(Diagnostic::new(format!("cannot write in {}: {error}", directory.display())))
+    };
+    let home = std::path::absolute(directory).map_err(failed)?;
+    let launcher = java_in(&home.join("bin"));
+    if launcher.symlink_metadata().is_ok_and(|found| found.is_symlink() || of(&launcher).is_none()) {
+        return Err(Error::usage(format!(
+            "will not write {}: it exists, and is not symcheck's",
+            launcher.display()
+        )));
+    }
+    let (java, own) = (real_java(&home), std::env::current_exe().map_err(failed)?);
+    std::fs::create_dir_all(home.join("bin")).map_err(failed)?;
+    let recorded = java.as_ref().map_or_else(String::new, |java| format!("{}\n", java.display()));
+    write_whole(&home.join(RECORD), recorded.as_bytes())?;
+    write_whole(&launcher, &launcher_bytes(&own, &home).map_err(failed)?)?;
+    let permissions = own.metadata().map_err(failed)?.permissions();
+    std::fs::set_permissions(&launcher, permissions).map_err(failed)?;
+    let others = java
+        .map_or("No Java was found, which the parser and the PlusCal translator need.".into(), |java| {
+            format!("All else goes to {}.", java.display())
+        });
+    let setting = serde_json::Value::from(home.display().to_string());
+    let text = format!(
+        "{} runs symcheck for tlc2.TLC. {others}\nFor VS Code, add this to settings.json:\n  \"tlaplus.java.home\": {setting}\n",
+        launcher.display()
+    );
+    Ok(Reply::plain(text, String::new(), 0))
+}
+
+/// A script, which follows an upgrade of symcheck. Windows launches only a program, so it gets a copy of this one.
+fn launcher_bytes(own: &Path, home: &Path) -> std::io::Result<Vec<u8>> {
+    if cfg!(windows) {
+        return std::fs::read(own);
+    }
+    let words =
+        [own.as_os_str(), super::AS_JAVA.as_ref(), home.as_os_str()].map(|word| word.as_encoded_bytes());
+    let command = shlex::bytes::try_join(words).map_err(std::io::Error::other)?;
+    let start = "#!/bin/sh\n# Written by `symcheck java-home`. Runs symcheck for tlc2.TLC, and the real Java for all else.\nexec ";
+    Ok([start.as_bytes(), &command, b" \"$@\"\n"].concat())
+}

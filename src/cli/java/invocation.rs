@@ -1,0 +1,75 @@
+//! Reads Java's command line: whether it runs TLC, and what its options mean for symcheck.
+
+use std::env::{split_paths, var, var_os};
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+
+use crate::model::read_from_jar;
+
+const TLC: &str = "tlc2.TLC";
+const CLASS_PATH: [&str; 3] = ["-cp", "-classpath", "--class-path"];
+/// Java's other options whose value is the next word.
+#[rustfmt::skip]
+const WITH_VALUE: [&str; 10] = [
+    "-p", "--module-path", "--upgrade-module-path", "--add-modules", "--add-opens", "--add-exports", "--add-reads",
+    "--limit-modules", "--patch-module", "--enable-native-access",
+];
+/// With one of these Java only answers a question.
+const QUESTIONS: [&str; 6] = ["-version", "--version", "-help", "--help", "-h", "-?"];
+/// An editor that asks for this goes on to talk to TLC's debugger.
+const DEBUGGER: &str = "-debugger";
+
+/// symcheck's arguments, from its name on, if these of Java's would run TLC.
+pub(super) fn for_symcheck(arguments: &[OsString]) -> Option<Vec<OsString>> {
+    let inherited = ["JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS"].map(|name| shlex::split(&var(name).ok()?));
+    let inherited = inherited.into_iter().flatten().flatten().map(OsString::from);
+    let mut rest = inherited.chain(arguments.iter().cloned());
+    let (mut class_path, mut libraries) = (var_os("CLASSPATH").unwrap_or_default(), OsString::new());
+    let mut words: Vec<OsString> = vec!["symcheck".into(), "--as-tlc".into()];
+    loop {
+        let word = rest.next()?.to_string_lossy().into_owned();
+        match (word.as_str(), word.split_once('=')) {
+            (TLC, _) => break,
+            ("-jar", _) => {
+                class_path = rest.next().filter(|jar| starts_tlc(Path::new(jar)))?;
+                break;
+            }
+            (option, _) if CLASS_PATH.contains(&option) => class_path = rest.next()?,
+            (option, _) if WITH_VALUE.contains(&option) => drop(rest.next()?),
+            (option, _) if QUESTIONS.contains(&option) || !option.starts_with('-') => return None,
+            (_, Some(("--class-path", paths))) => class_path = paths.into(),
+            (_, Some(("-DTLA-Library", paths))) => libraries = paths.into(),
+            (_, Some(("-Dtlc2.TLC.stopAfter", seconds))) => words.push(format!("--timeout={seconds}").into()),
+            (option, _) => {
+                words.extend(option.strip_prefix("-D").map(|set| format!("--java-property={set}").into()))
+            }
+        }
+    }
+    for (flag, paths) in [("--lib", libraries), ("--class-path", class_path)] {
+        words.extend(existing(&paths).into_iter().flat_map(|path| [flag.into(), path.into()]));
+    }
+    words.extend(rest);
+    (!words.iter().any(|word| word == DEBUGGER)).then_some(words)
+}
+
+fn starts_tlc(jar: &Path) -> bool {
+    let manifest = read_from_jar(jar, "META-INF/MANIFEST.MF").ok().flatten().unwrap_or_default();
+    let mut fields = manifest.lines().filter_map(|line| line.split_once(':'));
+    fields.any(|(name, class)| name.eq_ignore_ascii_case("Main-Class") && class.trim() == TLC)
+}
+
+/// Java passes over what is not there or cannot be read, and takes `directory/*` for the jars in that.
+fn existing(list: &OsStr) -> Vec<PathBuf> {
+    let expanded = split_paths(list).flat_map(|path| {
+        if path.file_name() != Some("*".as_ref()) {
+            return vec![path];
+        }
+        let entries = path.with_file_name(".").read_dir().into_iter().flatten().flatten();
+        let is_jar =
+            |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("jar"));
+        let mut jars: Vec<PathBuf> = entries.map(|entry| entry.path()).filter(is_jar).collect();
+        jars.sort();
+        jars
+    });
+    expanded.filter(|path| path.is_dir() || read_from_jar(path, "").is_ok()).collect()
+}

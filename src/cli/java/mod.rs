@@ -1,0 +1,55 @@
+//! A directory that passes for a Java installation, since editors and scripts can only launch `java`.
+//! Its `bin/java` runs symcheck for TLC, and the real Java for all else.
+
+mod home;
+mod invocation;
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+pub use home::write;
+
+use super::output::Reply;
+use crate::report::Ending;
+
+/// The first argument with which the launcher script starts symcheck. The second is the directory.
+const AS_JAVA: &str = "as-java";
+
+/// The arguments to go on with: those given or, if this process was started as Java to run TLC, symcheck's for that.
+/// Any other use of Java is over when this returns, with the reply to give.
+pub fn stand_in(words: Vec<OsString>) -> Result<Vec<OsString>, Reply> {
+    let (home, arguments) = match &words[..] {
+        [_, first, home, arguments @ ..] if first == AS_JAVA => (PathBuf::from(home), arguments),
+        [program, arguments @ ..] if Path::new(program).file_stem().is_some_and(|name| name == "java") => {
+            (std::env::current_exe().ok().and_then(|own| home::of(&own)).unwrap_or_default(), arguments)
+        }
+        _ => return Ok(words),
+    };
+    invocation::for_symcheck(arguments).ok_or_else(|| hand_over(&home, arguments))
+}
+
+fn hand_over(home: &Path, arguments: &[OsString]) -> Reply {
+    let failure = |problem: String| {
+        Reply::plain(String::new(), format!("error: {problem}\n"), Ending::FAILED.exit_code)
+    };
+    let Some(java) = home::real_java(home) else {
+        return failure(
+            "symcheck stands in for TLC only, and this needs a real Java; put one on PATH".into(),
+        );
+    };
+    let mut command = Command::new(&java);
+    command.args(arguments);
+    // Taking this process's place lets Java have the signals that are meant for it.
+    #[cfg(unix)]
+    let ended: std::io::Result<std::process::ExitStatus> =
+        Err(std::os::unix::process::CommandExt::exec(&mut command));
+    #[cfg(not(unix))]
+    let ended = command.status();
+    match ended {
+        Ok(status) => {
+            Reply::plain(String::new(), String::new(), status.code().map_or(u8::MAX, |code| code as u8))
+        }
+        Err(error) => failure(format!("cannot run {}: {error}", java.display())),
+    }
+}

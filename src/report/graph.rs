@@ -1,0 +1,98 @@
+//! The state graph as DOT, and the list of states that TLC's `-dump` writes.
+
+use indexmap::IndexSet;
+
+use super::text::counted;
+use crate::explicit::{Edge, Excerpt, Node};
+
+/// Told apart by most eyes, and dark enough for text.
+const COLOURS: [&str; 8] =
+    ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#8c6d00", "#5e3c99", "#1b9aaa", "#555555"];
+/// Older versions of Graphviz refuse a longer run of characters in a string.
+const LONGEST_RUN: usize = 2_000;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Form {
+    /// With actions and colours, and faults marked
+    #[default]
+    Full,
+    /// As TLC's `-dump dot`
+    Dot,
+    /// As TLC's `-dump dot,actionlabels`
+    Labelled,
+    /// As TLC's `-dump dot,actionlabels,colorize`
+    Coloured,
+    /// As TLC's `-dump`
+    States,
+}
+
+pub fn render(excerpt: &Excerpt, form: Form) -> Vec<u8> {
+    if form != Form::States {
+        return dot(excerpt, form).into_bytes();
+    }
+    let state = |(at, node)| {
+        format!("State {}:\n{}\n\n", at + 1, lines(excerpt, node).collect::<Vec<_>>().join("\n"))
+    };
+    excerpt.nodes.iter().enumerate().map(state).collect::<String>().into_bytes()
+}
+
+fn lines(excerpt: &Excerpt, node: &Node) -> impl Iterator<Item = String> {
+    excerpt.variables.iter().zip(&node.state).map(|(name, value)| format!("/\\ {name} = {value}"))
+}
+
+/// Graphviz reads escapes and HTML entities even in a plain string.
+fn escaped(text: &str) -> String {
+    let mut escaped = String::new();
+    for (at, character) in text.chars().enumerate() {
+        if at % LONGEST_RUN == LONGEST_RUN - 1 {
+            escaped += "\\\n";
+        }
+        match character {
+            '\\' | '"' => escaped.extend(['\\', character]),
+            '&' => escaped += "&amp;",
+            _ if character.is_control() => escaped.push(char::REPLACEMENT_CHARACTER),
+            _ => escaped.push(character),
+        }
+    }
+    escaped
+}
+
+fn dot(excerpt: &Excerpt, form: Form) -> String {
+    let mut text = String::from("digraph DiskGraph {\nnode [shape=box,style=rounded]\nnodesep=0.35;\n");
+    if form == Form::Full {
+        text += "node [fontname=\"monospace\",fontsize=10]\nedge [fontname=\"sans-serif\",fontsize=10]\n";
+    }
+    if !excerpt.is_whole() {
+        let shown = counted(excerpt.nodes.len(), "state");
+        text += &format!("label=\"The first {shown}. A dashed state has successors that are left out.\";\n");
+    }
+    text.extend(excerpt.nodes.iter().enumerate().map(|(at, node)| node_line(at + 1, node, excerpt, form)));
+    let names: IndexSet<&str> = excerpt.labels.iter().map(|label| label.name.as_str()).collect();
+    for Edge { from, to, label } in &excerpt.edges {
+        let label = &excerpt.labels[*label];
+        let shown = if form == Form::Dot { String::new() } else { escaped(&label.with_arguments) };
+        let colour =
+            names.get_index_of(label.name.as_str()).filter(|_| matches!(form, Form::Full | Form::Coloured));
+        let colour = colour.map_or("black", |at| COLOURS[at % COLOURS.len()]);
+        text += &format!(
+            "{} -> {} [label=\"{shown}\",color=\"{colour}\",fontcolor=\"{colour}\"];\n",
+            from + 1,
+            to + 1
+        );
+    }
+    text + "}\n"
+}
+
+fn node_line(number: usize, node: &Node, excerpt: &Excerpt, form: Form) -> String {
+    let lines: Vec<String> = lines(excerpt, node).map(|line| escaped(&line)).collect();
+    let label = if form == Form::Full { lines.join("\\l") + "\\l" } else { lines.join("\\n") };
+    let style = match (node.level, node.is_open) {
+        (1, true) => ",style = \"filled,dashed\"",
+        (1, false) => ",style = filled",
+        (_, true) => ",style = \"rounded,dashed\"",
+        (_, false) => "",
+    };
+    let mark =
+        if node.has_fault && form == Form::Full { ",color=red,fillcolor=lightgrey,penwidth=2" } else { "" };
+    format!("{number} [label=\"{label}\"{style}{mark}];\n")
+}

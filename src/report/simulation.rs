@@ -1,0 +1,42 @@
+//! The report of `simulate` for a terminal.
+
+use super::Style;
+use super::check::violations;
+use super::text::grouped;
+use crate::check::Outcome;
+use crate::diagnostics::Sources;
+use crate::resources::Walked;
+
+pub fn extent(Walked { traces, steps }: Walked) -> String {
+    format!("{} behaviours and {} steps", grouped(traces), grouped(steps))
+}
+
+pub fn render(outcome: &Outcome, walked: Walked, seconds: f64, sources: &Sources, style: Style) -> String {
+    let mut text = style.title(&outcome.setup);
+    text += &style.fact("engine", "simulation");
+    text.extend(outcome.seed.map(|seed| style.fact("seed", seed)));
+    text += &style.fact("traces", grouped(walked.traces));
+    if outcome.violation.is_none() {
+        text += &style.fact("steps", grouped(walked.steps));
+    }
+    text += &style.fact("time", format!("{seconds:.2} s"));
+    text += &format!("\n{}", violations(outcome, sources, style));
+    if outcome.violation.is_some() {
+        return text + &style.warnings(&outcome.warnings);
+    }
+    let mut sought: Vec<&str> =
+        [&outcome.invariants, &outcome.safety_properties, &outcome.liveness_properties]
+            .into_iter()
+            .flatten()
+            .map(String::as_str)
+            .collect();
+    sought.extend(outcome.checks_deadlock.then_some("deadlock"));
+    if !sought.is_empty() {
+        text += &format!("  checked on these: {}\n", sought.join(", "));
+    }
+    text += &style.warnings(&outcome.warnings);
+    text + &format!(
+        "\n{} That is no proof: other behaviours may have one.\n",
+        style.good("No error found in these behaviours.")
+    )
+}

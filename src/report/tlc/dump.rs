@@ -1,0 +1,121 @@
+//! A trace as TLC's `-dumpTrace` writes it: the numbered states, and each step as its two states and its action.
+
+use serde_json::{Map, Value as Json, json};
+
+use super::place::Place;
+use crate::diagnostics::Sources;
+use crate::evidence::{StepName, Trace};
+use crate::model::Value;
+
+/// What follows the first line of a dumped module, TLC's or ours.
+pub const MODULE_START: &str = "LOCAL INSTANCE TLC\n\nCounterExample ==";
+
+/// The shape that the two formats share.
+enum Part<'t> {
+    Value(&'t Value),
+    Number(usize),
+    Text(&'t str),
+    Tuple(Vec<Self>),
+    Set(Vec<Self>),
+    Record(Vec<(&'t str, Self)>),
+}
+
+/// Values lose their kind: sets and sequences are arrays, and other functions are objects.
+fn plain_json(value: &Value) -> Json {
+    match value {
+        Value::Bool(truth) => (*truth).into(),
+        Value::Int(number) => (*number).into(),
+        Value::Str(text) | Value::Model(text) => text.text().into(),
+        Value::Set(items) | Value::Tuple(items) => items.iter().map(plain_json).collect(),
+        Value::Described(set) => set.to_string().into(),
+        Value::Map(entries) => {
+            let name =
+                |key: &Value| if let Value::Str(text) = key { text.text().into() } else { key.to_string() };
+            entries.iter().map(|(key, part)| (name(key), plain_json(part))).collect::<Map<_, _>>().into()
+        }
+    }
+}
+
+impl Part<'_> {
+    fn json(&self) -> Json {
+        match self {
+            Self::Value(value) => plain_json(value),
+            Self::Number(number) => (*number).into(),
+            Self::Text(text) => (*text).into(),
+            Self::Tuple(parts) | Self::Set(parts) => parts.iter().map(Self::json).collect(),
+            Self::Record(fields) => fields
+                .iter()
+                .map(|(name, part)| (name.to_string(), part.json()))
+                .collect::<Map<_, _>>()
+                .into(),
+        }
+    }
+
+    fn tla(&self) -> String {
+        let all = |parts: &[Self], separator| parts.iter().map(Self::tla).collect::<Vec<_>>().join(separator);
+        match self {
+            Self::Value(value) => value.to_string(),
+            Self::Number(number) => number.to_string(),
+            Self::Text(text) => Json::from(*text).to_string(),
+            Self::Tuple(parts) => format!("<<{}>>", all(parts, ", ")),
+            Self::Set(parts) => format!("{{\n      {}}}", all(parts, ",\n      ")),
+            Self::Record(fields) if fields.is_empty() => "<<>>".into(),
+            Self::Record(fields) => {
+                let fields = fields.iter().map(|(name, part)| format!("{name} |-> {}", part.tla()));
+                format!("[{}]", fields.collect::<Vec<_>>().join(", "))
+            }
+        }
+    }
+}
+
+fn action<'t>(name: &'t StepName, sources: &'t Sources) -> Part<'t> {
+    let Place { begin, end, module } = Place::of(name.span, sources);
+    let numbers =
+        [("beginLine", begin.0), ("beginColumn", begin.1), ("endLine", end.0), ("endColumn", end.1)];
+    let location = numbers.map(|(field, number)| (field, Part::Number(number)));
+    let location = location.into_iter().chain([("module", Part::Text(module))]).collect();
+    let mut fields = vec![("name", Part::Text(&name.name)), ("location", Part::Record(location))];
+    if !name.arguments.is_empty() {
+        let known = name
+            .arguments
+            .iter()
+            .filter_map(|given| Some((&*given.parameter, Part::Value(given.value.as_ref()?))));
+        let parameters = name.arguments.iter().map(|given| Part::Text(&given.parameter));
+        fields.extend([
+            ("context", Part::Record(known.collect())),
+            ("parameters", Part::Tuple(parameters.collect())),
+        ]);
+    }
+    Part::Record(fields)
+}
+
+fn counterexample<'t>(trace: &'t Trace, sources: &'t Sources) -> Part<'t> {
+    let state = |at: usize| {
+        let shown = trace.steps[at].shown.iter().map(|(name, value)| (name.as_str(), Part::Value(value)));
+        Part::Tuple(vec![Part::Number(at + 1), Part::Record(shown.collect())])
+    };
+    let step = |from, name: Option<&'t StepName>, to| {
+        let unnamed = || Part::Record(vec![("name", Part::Text("UnnamedAction"))]);
+        Part::Tuple(vec![state(from), name.map_or_else(unnamed, |name| action(name, sources)), state(to)])
+    };
+    let last = trace.steps.len() - 1;
+    let mut steps: Vec<Part> =
+        (0..last).map(|from| step(from, trace.steps[from + 1].action.as_ref(), from + 1)).collect();
+    // TLC names stuttering after the step before it.
+    let closing = trace.loop_action.as_ref().or(trace.steps[last].action.as_ref());
+    steps.extend(trace.loop_start.map(|start| step(last, closing, start)));
+    Part::Record(vec![("action", Part::Set(steps)), ("state", Part::Set((0..=last).map(state).collect()))])
+}
+
+/// For a trace that has a state.
+pub fn json(trace: &Trace, sources: &Sources) -> Vec<u8> {
+    let names: Json = trace.steps[0].shown.iter().map(|(name, _)| name.as_str()).collect();
+    format!("{}\n", json!({ "counterexample": counterexample(trace, sources).json(), "vars": names }))
+        .into_bytes()
+}
+
+/// For a trace that has a state.
+pub fn module(name: &str, trace: &Trace, sources: &Sources) -> Vec<u8> {
+    format!("---- MODULE {name} ----\n{MODULE_START}\n  {}\n\n====\n", counterexample(trace, sources).tla())
+        .into_bytes()
+}

@@ -1,0 +1,33 @@
+//! A place in a module as TLC gives it: its first and its last character.
+
+use std::fmt;
+
+use crate::diagnostics::{Sources, Span};
+
+pub(super) struct Place<'s> {
+    /// Line and column.
+    pub begin: (usize, usize),
+    pub end: (usize, usize),
+    pub module: &'s str,
+}
+
+impl<'s> Place<'s> {
+    pub fn of(span: Span, sources: &'s Sources) -> Self {
+        let (begin, (line, past)) =
+            (sources.position(span.file, span.start), sources.position(span.file, span.end));
+        Self { begin, end: begin.max((line, (past - 1).max(1))), module: sources.module_name(span.file) }
+    }
+
+    /// None outside the user's modules, where an editor could not follow it.
+    pub fn in_module(span: Option<Span>, sources: &'s Sources) -> Option<Self> {
+        span.filter(|span| sources.modules().any(|file| file == span.file))
+            .map(|span| Self::of(span, sources))
+    }
+}
+
+impl fmt::Display for Place<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self { begin, end, module } = self;
+        write!(f, "line {}, col {} to line {}, col {} of module {module}", begin.0, begin.1, end.0, end.1)
+    }
+}

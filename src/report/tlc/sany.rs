@@ -1,0 +1,44 @@
+//! The lines of TLC's parser, SANY. From them the VS Code extension learns each module's file, and what to underline.
+
+use super::message::{Code, Framing, now};
+use super::place::Place;
+use crate::diagnostics::{Error, FileId, Sources};
+
+/// What was read, and the error in it if `failure` is one.
+pub fn reading(sources: &Sources, failure: Option<&Error>, framing: Framing) -> String {
+    let misread = failure.filter(|error| matches!(error, Error::Syntax(_) | Error::Spec(_)));
+    let span = misread.and_then(|error| error.diagnostic().span);
+    // An error is taken to be in the module that was named last.
+    let mut files: Vec<FileId> = sources.modules().collect();
+    files.sort_by_key(|file| span.is_some_and(|span| span.file == *file));
+    let mut text: String = files.iter().map(|file| parsing_line(sources.name(*file))).collect();
+    let processing =
+        files.iter().map(|file| format!("Semantic processing of module {}\n", sources.module_name(*file)));
+    let message = misread.map_or_else(String::new, |error| error.diagnostic().message.replace('\n', " "));
+    match (misread, Place::in_module(span, sources)) {
+        (Some(Error::Syntax(_)), Some(Place { begin: (line, column), module, .. })) => {
+            text += &format!(
+                "***Parse Error***\nEncountered an error at line {line}, column {column} : {message}\n\n\
+                 Residual stack trace follows:\n\n\n\
+                 Fatal errors while parsing TLA+ spec in file {module}\n\n"
+            );
+        }
+        (_, place) => {
+            text.extend(processing);
+            text.extend(
+                place.map(|place| format!("Semantic errors:\n\n*** Errors: 1\n\n{place}\n\n{message}\n\n\n")),
+            );
+        }
+    }
+    text += &framing.information(Code::SanyEnd, "SANY finished.");
+    text += &framing.information(Code::Starting, format!("Starting... ({})", now()));
+    match (failure, misread) {
+        (None, _) => text + &framing.information(Code::ComputingInitial, "Computing initial states..."),
+        (_, Some(_)) => text + &framing.error(Code::ParsingFailed, "Parsing or semantic analysis failed."),
+        _ => text,
+    }
+}
+
+fn parsing_line(name: &str) -> String {
+    format!("Parsing file {}\n", std::path::absolute(name).unwrap_or_else(|_| name.into()).display())
+}

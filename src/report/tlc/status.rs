@@ -1,0 +1,89 @@
+//! The start and the end of a run, and how far it has come.
+
+use super::message::{Code, Framing, now};
+use crate::resources::{Frontier, Walked};
+
+/// `seed` is that of a simulation.
+pub fn opening(seed: Option<i64>, framing: Framing) -> String {
+    let program = format!("symcheck {}", env!("CARGO_PKG_VERSION"));
+    let mode = match seed {
+        Some(seed) => framing.information(
+            Code::Simulating,
+            format!("Running Random Simulation with seed {seed} in {program}."),
+        ),
+        None => framing.information(Code::ModelChecking, format!("Running Model-Checking in {program}.")),
+    };
+    framing.information(Code::Version, &program)
+        + &mode
+        + &framing.information(Code::SanyStart, "Starting SANY...")
+}
+
+pub fn initial_states(count: &str, framing: Framing) -> String {
+    let noun = if count == "1" { "state" } else { "states" };
+    let text = format!("Finished computing initial states: {count} distinct {noun} generated at {}.", now());
+    framing.information(Code::InitialComputed, text)
+}
+
+/// How far a run has come.
+pub enum Standing {
+    Searched { states: String, frontier: Frontier },
+    Simulated { walked: Walked, seed: i64 },
+}
+
+/// No state is generated twice here, so the two counts are one.
+fn counts(states: &str, queued: usize) -> String {
+    format!("{states} states generated, {states} distinct states found, {queued} states left on queue.")
+}
+
+impl Standing {
+    pub fn progress(&self, framing: Framing) -> String {
+        match (self, framing) {
+            (Self::Searched { states, frontier }, _) => framing.information(
+                Code::Progress,
+                format!("Progress({}) at {}: {}", frontier.depth, now(), counts(states, frontier.queued)),
+            ),
+            (Self::Simulated { walked: Walked { traces, steps }, .. }, Framing::Marked) => {
+                let counts = format!(
+                    "{} states generated, -1 distinct states found, -1 states left on queue.",
+                    traces + steps
+                );
+                framing.information(
+                    Code::SimulationProgress,
+                    format!("Progress({traces}) at {}: {counts}", now()),
+                )
+            }
+            (Self::Simulated { walked: Walked { traces, steps }, .. }, Framing::Plain) => {
+                format!("Progress: {} states checked, {traces} traces generated\n", traces + steps)
+            }
+        }
+    }
+
+    pub fn summary(&self, framing: Framing) -> String {
+        let progress = self.progress(framing);
+        match self {
+            Self::Searched { states, frontier: Frontier { depth, queued } } => {
+                let text = format!("The depth of the complete state graph search is {depth}.");
+                let is_known = *depth > 0 || states == "0";
+                let depth = if is_known { framing.information(Code::Depth, text) } else { String::new() };
+                progress + &framing.information(Code::Counts, counts(states, *queued)) + &depth
+            }
+            Self::Simulated { walked, seed } => {
+                let states = walked.traces + walked.steps;
+                let text = format!(
+                    "The number of states generated: {states}\nSimulation using seed {seed} and aril 0"
+                );
+                progress + &framing.information(Code::SimulationCounts, text)
+            }
+        }
+    }
+}
+
+/// The extension shows a run that never says this as stopped.
+pub fn closing(seconds: f64, framing: Framing) -> String {
+    let time = match framing {
+        Framing::Marked => format!("{:.0}ms", seconds * 1e3),
+        Framing::Plain if seconds < 60.0 => format!("{:02}s", seconds as u64),
+        Framing::Plain => format!("{:02}min {:02}s", seconds as u64 / 60, seconds as u64 % 60),
+    };
+    framing.information(Code::Finished, format!("Finished in {time} at ({})", now()))
+}

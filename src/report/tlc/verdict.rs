@@ -1,0 +1,105 @@
+//! Verdicts, traces and coverage in TLC's words.
+
+use super::message::{Class, Code, Framing, now};
+use super::place::Place;
+use crate::check::{Coverage, Covered, Outcome};
+use crate::diagnostics::{Diagnostic, Sources};
+use crate::evidence::{StepName, Trace, TraceStep, Verdict, Violation};
+use crate::report::diagnostic::with_place;
+
+/// With the place once more, in the form that the extension turns into a link.
+fn linked(diagnostic: &Diagnostic, sources: &Sources) -> String {
+    let link = Place::in_module(diagnostic.span, sources).map(|place| format!("\nSee {place}."));
+    with_place(diagnostic, sources) + &link.unwrap_or_default()
+}
+
+pub fn error(diagnostic: &Diagnostic, sources: &Sources, framing: Framing) -> String {
+    framing.error(Code::General, linked(diagnostic, sources))
+}
+
+pub fn outcome(outcome: &Outcome, sources: &Sources, framing: Framing) -> String {
+    let mut text: String = outcome.warnings.iter().map(|warning| framing.warning(warning)).collect();
+    text.extend(outcome.violations().map(|found| violation(found, sources, framing)));
+    if outcome.violation.is_none() {
+        let success = match outcome.walked {
+            Some(_) => "Simulation completed. No error has been found, which is no proof that there is none.",
+            None => "Model checking completed. No error has been found.",
+        };
+        text += &framing.information(Code::Success, success);
+    }
+    text.extend(outcome.coverage.as_ref().map(|counts| coverage(counts, sources, framing)));
+    text
+}
+
+/// TLC gives an action's new states and all its successors. Both places get the states that enable it.
+fn coverage(coverage: &Coverage, sources: &Sources, framing: Framing) -> String {
+    let row = |code, Covered { name, span, states }: &Covered| {
+        framing.information(code, format!("<{name} {}>: {states}:{states}", Place::of(*span, sources)))
+    };
+    let heading = format!("The coverage statistics at {} (the states that enable each action)", now());
+    let mut text =
+        framing.information(Code::CoverageStart, heading) + &row(Code::InitialCoverage, &coverage.initial);
+    text.extend(coverage.actions.iter().map(|action| row(Code::ActionCoverage, action)));
+    text + &framing.information(Code::CoverageEnd, "End of statistics.")
+}
+
+fn label(action: Option<&StepName>, sources: &Sources) -> String {
+    action.map_or("<Initial predicate>".into(), |action| {
+        format!("<{} {}>", action.joined_by(","), Place::of(action.span, sources))
+    })
+}
+
+fn variables(step: &TraceStep) -> String {
+    step.shown.iter().map(|(name, value)| format!("/\\ {name} = {value}\n")).collect()
+}
+
+fn violation(violation: &Violation, sources: &Sources, framing: Framing) -> String {
+    let (name, trace) = (violation.name.as_deref().unwrap_or_default(), &violation.trace);
+    let cause = violation.cause.as_ref().map_or_else(String::new, |cause| linked(cause, sources));
+    let initially = |code, kind, first| {
+        framing.error(code, format!("{kind} {name} is violated by the initial state:\n{}", variables(first)))
+    };
+    let is_temporal = trace.loop_start.is_some() || trace.is_prefix;
+    let (code, headline) = match (violation.verdict, &trace.steps[..]) {
+        (Verdict::Assumption, _) => {
+            let place = Place::in_module(violation.cause.as_ref().and_then(|cause| cause.span), sources);
+            let place = place.map_or_else(String::new, |place| format!("{place} "));
+            (Code::Assumption, format!("Assumption {place}is false.\n{cause}"))
+        }
+        (Verdict::Deadlock, _) => (Code::Deadlock, "Deadlock reached.".into()),
+        (Verdict::Invariant, [first]) => return initially(Code::InitialInvariant, "Invariant", first),
+        (Verdict::Invariant, _) => (Code::Invariant, format!("Invariant {name} is violated.")),
+        (Verdict::Property, _) if is_temporal => {
+            (Code::TemporalProperty, format!("Temporal property {name} was violated."))
+        }
+        (Verdict::Property, [first]) => return initially(Code::InitialProperty, "Property", first),
+        (Verdict::Property, _) => (Code::ActionProperty, format!("Action property {name} is violated.")),
+        (Verdict::Assertion, _) => {
+            (Code::Assertion, format!("The first argument of Assert evaluated to FALSE.\n{cause}"))
+        }
+        _ => (Code::General, cause),
+    };
+    let heading = match is_temporal {
+        _ if trace.steps.is_empty() => String::new(),
+        true => framing.error(Code::Counterexample, "The following behavior constitutes a counter-example:"),
+        false => framing.error(Code::BehaviourSoFar, "The behavior up to this point is:"),
+    };
+    framing.error(code, headline) + &heading + &states(trace, sources, framing)
+}
+
+fn states(trace: &Trace, sources: &Sources, framing: Framing) -> String {
+    let state = |(at, step): (usize, &TraceStep)| {
+        let text = format!("{}: {}\n{}", at + 1, label(step.action.as_ref(), sources), variables(step));
+        framing.message(Code::State, Class::State, text)
+    };
+    let closing = trace.loop_start.map(|start| {
+        let (number, action) = (start + 1, label(trace.loop_action.as_ref(), sources));
+        let (code, text) = match (&trace.loop_action, framing) {
+            (None, _) => (Code::Stuttering, format!("{}: Stuttering", trace.steps.len() + 1)),
+            (_, Framing::Marked) => (Code::BackToState, format!("{number}: Back to state: {action}")),
+            (_, Framing::Plain) => (Code::BackToState, format!("Back to state {number}: {action}")),
+        };
+        framing.message(code, Class::State, text)
+    });
+    trace.steps.iter().enumerate().map(state).chain(closing).collect()
+}
