@@ -3,6 +3,8 @@
 mod measure;
 
 use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Instant;
 
 use clap::Parser;
 use measure::{Run, corpus, symcheck};
@@ -26,6 +28,7 @@ struct Arguments {
 }
 
 const MEGABYTE: f64 = 1024.0 * 1024.0;
+const SIMULATED: u32 = 8_000;
 const LIVENESS: &str = "--spec FinishingSpec --property EntersOrRunsOut";
 
 /// The name of the work, its arguments, and its count.
@@ -161,6 +164,47 @@ impl Bench {
         self.row("Bakery (3, 4)", &headline, Some("21776686"), against);
     }
 
+    /// Both take the same number of behaviours, none of which ends early.
+    fn simulation(&mut self, model: &str) {
+        let (spec, config) = (
+            format!("{}/models/{model}.tla", env!("CARGO_MANIFEST_DIR")),
+            self.scratch.path().join("Walk.cfg"),
+        );
+        let text = "CONSTANTS N = 3 Bound = 4 INIT Init NEXT Next INVARIANTS MutualExclusion Inv";
+        std::fs::write(&config, text).expect("the scratch directory can be written");
+        let (jar, started) = (std::path::absolute(&self.jar).expect("a path"), Instant::now());
+        let mut java = Command::new("java");
+        java.current_dir(self.scratch.path()).args(["-XX:+UseParallelGC", "-cp"]).arg(jar);
+        // TLC's number is for each worker.
+        java.args([
+            "tlc2.TLC",
+            "-workers",
+            "2",
+            "-simulate",
+            &format!("num={}", SIMULATED / 2),
+            "-depth",
+            "100",
+        ]);
+        let output = java.arg("-config").arg(&config).arg(&spec).output().expect("Java runs");
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stdout));
+        let against = ("the same", started.elapsed().as_secs_f64());
+        let line = [
+            "simulate",
+            &spec,
+            "--config",
+            config.to_str().expect("a path in UTF-8"),
+            "--traces",
+            &SIMULATED.to_string(),
+        ];
+        assert_eq!(symcheck(&line).report["steps"], (100 * SIMULATED).to_string());
+        self.row(
+            &format!("`simulate`, {model} (3, 4): {SIMULATED} behaviours of 100 steps"),
+            &line,
+            None,
+            against,
+        );
+    }
+
     fn two_phase(&mut self, directory: &Path) {
         let spec = directory.join("examples/transaction_commit/TwoPhase.tla").display().to_string();
         let managers = |count: u32| {
@@ -199,6 +243,8 @@ fn main() {
     bench.say("# symcheck beside TLC\n\nWritten by `make bench`; [README.md](README.md) has the method and the hardware.\n");
     bench.say("| symcheck's work | Seconds | MB | TLC's work | Seconds | Ratio |\n|---|--:|--:|---|--:|--:|");
     bench.bundled_models(quick);
+    bench.simulation("Bakery");
+    bench.simulation("Boulangerie");
     if let Some(directory) = corpus {
         bench.two_phase(&directory);
         if !quick {

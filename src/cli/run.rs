@@ -108,7 +108,7 @@ impl Run {
             Some(seed) => Standing::Simulated { walked: self.progress.walked().unwrap_or_default(), seed },
             None => {
                 let states = self.states_so_far().unwrap_or_else(|| "0".into());
-                Standing::Searched { states, frontier: self.progress.frontier() }
+                Standing::Searched { states, frontier: self.progress.frontier(), depth: None }
             }
         }
     }
@@ -117,13 +117,15 @@ impl Run {
     pub fn standing_after(&self, outcome: &Outcome) -> Standing {
         let length = outcome.violations().map(|found| found.trace.steps.len()).max().unwrap_or(0);
         match (self.standing(), &outcome.states) {
-            (Standing::Searched { .. }, Some(states)) => Standing::Searched {
+            (Standing::Searched { frontier, .. }, Some(states)) => Standing::Searched {
                 states: states.to_string(),
-                frontier: Frontier { depth: outcome.depth.unwrap_or(0), queued: 0 },
+                frontier: Frontier { queued: 0, ..frontier },
+                depth: outcome.depth,
             },
-            (Standing::Searched { states, frontier }, None) => Standing::Searched {
+            (Standing::Searched { states, frontier, .. }, None) => Standing::Searched {
                 states: if self.progress.states() < length as f64 { length.to_string() } else { states },
-                frontier: Frontier { depth: length as u64, ..frontier },
+                frontier,
+                depth: Some(length as u64),
             },
             (simulated, _) => simulated,
         }

@@ -39,10 +39,11 @@ fn ensure_initial(stepper: &mut Stepper, state: &State) -> Result<()> {
 
 /// The index of the first action that takes one state to the other.
 fn action_between(stepper: &mut Stepper, from: &State, to: &State) -> Result<Option<usize>> {
-    let mut successors = Vec::new();
-    // A failure after this step was generated is another matter.
-    let _ = stepper.successors(from, &mut successors);
-    let action = successors.iter().find(|(_, next)| next == to).map(|(index, _)| *index);
+    stepper.evaluator.enter(from, None);
+    let mut until_found = |next: State| if next == *to { Flow::Stop } else { Flow::Continue };
+    // An action that fails is another matter: a simulation may never have tried it.
+    let action = (0..stepper.problem.actions.len())
+        .find(|action| matches!(stepper.visit_successors(*action, &mut until_found), Ok(Flow::Stop)));
     ensure(stepper.problem, action.is_some(), "each step is one of Next")?;
     Ok(action)
 }

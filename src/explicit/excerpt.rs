@@ -31,7 +31,7 @@ pub struct Node {
     pub state: State,
     /// From 1.
     pub level: usize,
-    /// It breaks an invariant, or something has no value in it.
+    /// It breaks an invariant, is a deadlock, or something has no value in it.
     pub has_fault: bool,
     /// Some of its successors are left out.
     pub is_open: bool,
@@ -156,6 +156,7 @@ impl Collector<'_> {
                 self.excerpt.edges.push(edge);
             }
         }
+        self.excerpt.nodes[from].has_fault |= steps.is_empty() && self.problem.check_deadlock;
         generated
     }
 }

@@ -10,8 +10,8 @@ use crate::diagnostics::{Error, Result, limits};
 const ASSUMED_MEMORY: u64 = 4 << 30;
 /// Under a limit on the address space, stacks get one part in so many, and data may expect one part in so many:
 /// the allocator reserves well ahead of what it uses.
-const STACK_SHARE: u64 = 4;
-const DATA_SHARE: u64 = 2;
+const STACK_SHARE: u64 = 8;
+const DATA_SHARE: u64 = 3;
 
 fn read_own_process<T>(kind: ProcessRefreshKind, read: impl FnOnce(&Process) -> Option<T>) -> Option<T> {
     let (mut system, own) = (System::new().ok()?, sysinfo::get_current_pid().ok()?);

@@ -8,6 +8,7 @@ use crate::diagnostics::Error;
 use crate::engine::Stop;
 use crate::eval::{Flow, State};
 use crate::reach::{Bits, Set};
+use crate::resources::Frontier;
 
 impl Space<'_> {
     /// The allowed successors of states whose doubts have been settled.
@@ -141,6 +142,7 @@ impl Space<'_> {
                 return Ok(None);
             }
             depth += 1;
+            self.context.progress.set_frontier(Frontier { depth, queued: 0 });
             layer = self.next_layer(&layer, &mut seen)?;
         }
         Ok(Some(depth))

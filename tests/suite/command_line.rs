@@ -27,7 +27,7 @@ fn wrong_arguments_get_one_line() {
         ("Missing.tla", 150),
         ("--procs 2 --const N", 2),
         ("--procs 2 --memory lots", 2),
-        ("--procs 2 -simulate", 2),
+        ("--procs 2 -recover x", 2),
     ] {
         let run = symcheck(line);
         assert_eq!((run.code, run.stdout.as_str(), run.stderr.lines().count()), (code, "", 1), "{run:?}");
@@ -93,6 +93,7 @@ fn traces_read_back_as_itf() {
         (trace.vars.join(" "), trace.states.len(), trace.loop_index),
         ("owner log waits".into(), 2, Some(1))
     );
+    assert!(scratch.read("lasso.itf.json").contains(r#""violated": "Freed""#));
     let Value::Record(last) = &trace.states[1].value else { panic!("a state is a record") };
     assert_eq!(last.get("owner"), Some(&Value::String("taken".into())));
     assert!(
@@ -119,20 +120,30 @@ fn tlc_spellings_work() {
         .run("M -config M.cfg -workers auto -deadlock -cleanup -metadir states -fp 7")
         .expect(0, &["states  3"]);
     scratch.run("M -dfid 3").expect(2, &["-dfid"]);
-    let codes = |line: &str| {
-        let stdout = scratch.run(line).stdout;
-        let numbers =
-            |marker| stdout.split(marker).skip(1).map(|rest: &str| &rest[..4]).collect::<Vec<_>>().join(" ");
-        assert_eq!(numbers("@!@!@STARTMSG "), numbers("@!@!@ENDMSG "));
-        numbers("@!@!@STARTMSG ").replace("2262 2187 2220 2219 2185 ", "")
-    };
-    assert_eq!(
-        codes("M.tla -tool -modelcheck -coverage 1 -deadlock --depth"),
-        "1000 2193 2200 2199 2194 2186"
+    let idle = "-view -noTEBin -generateSpecTE nomonolith -teSpecOutDir out -suppressMessages 2121 -depth 1";
+    scratch
+        .run(&format!("M -deadlock -workers 1 -deadlock -workers 2 -config No -config M {idle}"))
+        .expect(0, &["states  3"]);
+    scratch.run("M -deadlock -inv Taken").expect(12, &["invariant Taken is violated"]);
+    scratch
+        .run("M -deadlock -inv '-Len(log) > -1' -inv 'Free \\/ Taken'")
+        .expect(12, &["-Len(log) > -1 is violated"]);
+    scratch.run("M -inv 'log ='").expect(150, &["syntax error"]);
+    scratch.write(
+        "Post.tla",
+        "---- MODULE Post ----\nEXTENDS TLC\nThree == TLCGet(\"distinct\") = 3\nFour == ~Three\n====",
     );
-    assert_eq!(codes("M.tla -tool --invariant Free"), "2110 2121 2217 2217 2186");
-    assert_eq!(codes("M.tla -tool -deadlock --property Freed"), "2116 2264 2217 2217 2218 2200 2199 2186");
-    scratch.run("M.tla -tool").expect(11, &["2: <Take(a) line 6, col 12 to line 6, col 108 of module M>"]);
+    scratch.run("M -deadlock -postCondition Post!Three").expect(0, &[]);
+    scratch.run("M -deadlock -postCondition Post!Four").expect(10, &["POSTCONDITION does not hold"]);
+}
+
+#[test]
+fn prints_go_to_a_file_and_sets_may_be_larger() {
+    let scratch = Scratch::with_spec("ASSUME PrintT(Cardinality({2 * n : n \\in 1..1000001}))", "");
+    scratch.run("M").expect(152, &["limit of 1000000"]);
+    assert_eq!(scratch.run("M -maxSetSize 2000000 -userFile out.txt").expect(0, &[]).stderr, "");
+    assert_eq!(scratch.read("out.txt"), "1000001\n");
+    scratch.run("M -userFile M.tla").expect(2, &["will not write"]);
 }
 
 #[test]

@@ -106,7 +106,7 @@ fn time_and_memory_limits_end_a_run_with_what_is_known() {
 #[test]
 fn eight_workers_and_deep_recursion_fit_a_small_address_space() {
     let deep = "RECURSIVE F(_)\nF(n) == IF n = 0 THEN 0 ELSE F(n - 1) + 1\nVARIABLE x\nInit == x = 0\n\
-                Next == x' = F(20000 + x % 2)";
+                Next == x' = F(20000 + (x % 2))";
     let scratch = Scratch::with_spec(deep, "INIT Init NEXT Next");
     for (line, states) in [("M.tla", "states  2\n"), ("--procs 3 --bound 4", "21,776,686")] {
         let script = format!("ulimit -v 8000000 && exec \"$0\" {line} --workers 8");
@@ -126,7 +126,10 @@ fn ctrl_c_ends_a_run() {
         .expect(0, &[]);
     let output = child.wait_with_output().unwrap();
     assert_eq!(output.status.code(), Some(130));
-    assert!(String::from_utf8_lossy(&output.stdout).contains("interrupted during"));
+    // An editor shows a run as stopped if it has no error and no closing message.
+    let messages = String::from_utf8_lossy(&output.stdout);
+    assert!(messages.contains("interrupted during") && messages.contains("STARTMSG 2200:0"), "{messages}");
+    assert!(!messages.contains(":1 @!@!@") && !messages.contains("STARTMSG 2186"), "{messages}");
 }
 
 #[test]

@@ -17,7 +17,7 @@ fn write(module: &str, config: &str) -> Scratch {
     scratch
 }
 
-/// Runs both engines, asserts that they agree, and returns the exit code.
+/// Runs both engines, asserts that they agree and that a simulation finds no fault that they miss, and returns the exit code.
 fn compare(seed: u64, module: &str, config: &str, flags: &str) -> i32 {
     let scratch = write(module, config);
     let strategy = ["saturation", "saturation", "chaining", "bfs"][seed as usize % 4];
@@ -40,9 +40,14 @@ fn compare(seed: u64, module: &str, config: &str, flags: &str) -> i32 {
     assert_eq!(explicit.code, symbolic.code, "{context}");
     // Once safety holds, the engines may show different behaviours.
     let trace = if first["states"].is_null() { "trace" } else { "states" };
-    for field in ["states", "depth", "violated", "never_enabled", "warnings", "count_where", trace] {
+    for field in
+        ["states", "depth", "violated", "never_enabled", "warnings", "count_where", "coverage", trace]
+    {
         assert_eq!(first[field], second[field], "{field} differs for {context}");
     }
+    let simulated = scratch.run(&format!("simulate M.tla --json --traces 20 --steps 20 --seed {seed}"));
+    let is_sound = simulated.code == 0 || (explicit.code != 0 && simulated.code != 153);
+    assert!(is_sound, "a simulation gives {simulated:?} for {context}");
     explicit.code
 }
 
@@ -80,7 +85,7 @@ fn engines_agree_on_safety() {
                     config += &format!("{entry}\n");
                 }
             }
-            compare(seed, &module, &config, "--count-where Counted")
+            compare(seed, &module, &config, "--count-where Counted --coverage")
         })
         .collect();
     assert!([0, 12, 13, 75].iter().all(|code| codes.contains(code)), "the specs reach only {codes:?}");

@@ -50,11 +50,9 @@ pub fn command(directory: &Path, line: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_symcheck"));
     command.current_dir(directory).args(shlex::split(line).unwrap());
     // A test that would hang fails instead.
-    command.args(
-        ["--timeout", "100"]
-            .iter()
-            .filter(|_| !line.contains("--timeout") && !line.starts_with("completions")),
-    );
+    command.args(["--timeout", "100"].iter().filter(|_| {
+        !line.contains("--timeout") && !["completions", "java-home"].iter().any(|name| line.starts_with(name))
+    }));
     command
 }
 

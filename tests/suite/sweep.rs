@@ -71,6 +71,7 @@ fn resume_keeps_rows_and_a_disagreement_is_loud() {
     assert_eq!(scratch.read("other.csv"), "a,b\n1,2\n");
 }
 
+#[cfg(unix)]
 #[test]
 fn an_interrupted_sweep_leaves_the_old_file_whole() {
     let scratch = Scratch::new();
@@ -92,6 +93,7 @@ fn an_interrupted_sweep_leaves_the_old_file_whole() {
 }
 
 /// Uses GNU parallel where it is installed, as it is in CI, and a plain shell elsewhere.
+#[cfg(unix)]
 #[test]
 fn commands_run_elsewhere_and_merge() {
     let scratch = Scratch::new();

@@ -2,7 +2,7 @@
 
 use super::message::{Code, Framing, now};
 use super::place::Place;
-use crate::diagnostics::{Error, FileId, Sources};
+use crate::diagnostics::{Error, FileId, Sources, Span};
 
 /// What was read, and the error in it if `failure` is one.
 pub fn reading(sources: &Sources, failure: Option<&Error>, framing: Framing) -> String {
@@ -16,12 +16,8 @@ pub fn reading(sources: &Sources, failure: Option<&Error>, framing: Framing) -> 
         files.iter().map(|file| format!("Semantic processing of module {}\n", sources.module_name(*file)));
     let message = misread.map_or_else(String::new, |error| error.diagnostic().message.replace('\n', " "));
     match (misread, Place::in_module(span, sources)) {
-        (Some(Error::Syntax(_)), Some(Place { begin: (line, column), module, .. })) => {
-            text += &format!(
-                "***Parse Error***\nEncountered an error at line {line}, column {column} : {message}\n\n\
-                 Residual stack trace follows:\n\n\n\
-                 Fatal errors while parsing TLA+ spec in file {module}\n\n"
-            );
+        (Some(Error::Syntax(_)), Some(place)) => {
+            text.extend(span.map(|span| parse_error(&message, span, &place, sources)));
         }
         (_, place) => {
             text.extend(processing);
@@ -37,6 +33,19 @@ pub fn reading(sources: &Sources, failure: Option<&Error>, framing: Framing) -> 
         (_, Some(_)) => text + &framing.error(Code::ParsingFailed, "Parsing or semantic analysis failed."),
         _ => text,
     }
+}
+
+fn parse_error(message: &str, span: Span, place: &Place, sources: &Sources) -> String {
+    let (before, after) = sources.text(span.file).split_at(span.start as usize);
+    let [met, last] = [after.split_whitespace().next(), before.split_whitespace().next_back()]
+        .map(Option::unwrap_or_default);
+    let Place { begin: (line, column), module, .. } = place;
+    // The extension underlines the first place that follows these two words.
+    let message = message.replace("at line", "on line");
+    format!(
+        "***Parse Error***\n{message}\nEncountered \"{met}\" at line {line}, column {column} and token \"{last}\" \n\n\
+         Residual stack trace follows:\n\n\nFatal errors while parsing TLA+ spec in file {module}\n\n"
+    )
 }
 
 fn parsing_line(name: &str) -> String {

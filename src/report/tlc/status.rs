@@ -26,7 +26,7 @@ pub fn initial_states(count: &str, framing: Framing) -> String {
 
 /// How far a run has come.
 pub enum Standing {
-    Searched { states: String, frontier: Frontier },
+    Searched { states: String, frontier: Frontier, depth: Option<u64> },
     Simulated { walked: Walked, seed: i64 },
 }
 
@@ -38,9 +38,14 @@ fn counts(states: &str, queued: usize) -> String {
 impl Standing {
     pub fn progress(&self, framing: Framing) -> String {
         match (self, framing) {
-            (Self::Searched { states, frontier }, _) => framing.information(
+            (Self::Searched { states, frontier, depth }, _) => framing.information(
                 Code::Progress,
-                format!("Progress({}) at {}: {}", frontier.depth, now(), counts(states, frontier.queued)),
+                format!(
+                    "Progress({}) at {}: {}",
+                    depth.unwrap_or(frontier.depth),
+                    now(),
+                    counts(states, frontier.queued)
+                ),
             ),
             (Self::Simulated { walked: Walked { traces, steps }, .. }, Framing::Marked) => {
                 let counts = format!(
@@ -61,11 +66,15 @@ impl Standing {
     pub fn summary(&self, framing: Framing) -> String {
         let progress = self.progress(framing);
         match self {
-            Self::Searched { states, frontier: Frontier { depth, queued } } => {
-                let text = format!("The depth of the complete state graph search is {depth}.");
-                let is_known = *depth > 0 || states == "0";
-                let depth = if is_known { framing.information(Code::Depth, text) } else { String::new() };
-                progress + &framing.information(Code::Counts, counts(states, *queued)) + &depth
+            Self::Searched { states, frontier, depth } => {
+                let mut text = progress + &framing.information(Code::Counts, counts(states, frontier.queued));
+                text.extend(depth.map(|depth| {
+                    framing.information(
+                        Code::Depth,
+                        format!("The depth of the complete state graph search is {depth}."),
+                    )
+                }));
+                text
             }
             Self::Simulated { walked, seed } => {
                 let states = walked.traces + walked.steps;

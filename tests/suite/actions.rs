@@ -1,0 +1,68 @@
+//! The names of steps, and the coverage of actions.
+
+use serde_json::json;
+
+use crate::run::Scratch;
+
+const STEPS: &str = "VARIABLES x, inbox, y\nvars == <<x, inbox, y>>\nInit == x = 0 /\\ inbox = {5, 7} /\\ y = 0\n\
+    Set(n) == x' = n /\\ UNCHANGED <<inbox, y>>\nUp == x' = x + 1 /\\ UNCHANGED <<inbox, y>>\n\
+    Take(m, k) == m > 6 /\\ inbox' = inbox \\ {m} /\\ x' = k /\\ y' = y\nBump == x' = x + 1\nStill == x < 0 /\\ x' = x\n\
+    Unless(A) == x < 9 /\\ A\nCrash == x = 0 /\\ Set(1)\nReply == x = 0 /\\ Bump /\\ y' = 1 /\\ inbox' = inbox\n\
+    Either(p) == x < 9 /\\ (Set(p - 1) \\/ Set(p))\nZero == x = 0\n";
+
+#[test]
+fn a_step_is_named_by_the_innermost_action_that_took_it() {
+    for (next, name) in [
+        ("x < 9 /\\ (Set(0) \\/ Up)", "Up"),
+        ("x < 9 /\\ Up", "Up"),
+        ("x < 9 /\\ \\E p \\in 0..2 : Set(p)", "Set(1)"),
+        ("\\E m \\in inbox : \\E k \\in 0..x + 2 : k > 1 /\\ Take(m, k)", "Take(7, 2)"),
+        ("IF x > 0 THEN Up ELSE LET z == x + 4 IN Set(z)", "Set(4)"),
+        ("CASE x = 1 -> Up [] OTHER -> Set(3)", "Set(3)"),
+        ("(Still \\/ Bump) /\\ UNCHANGED <<inbox, y>>", "Bump"),
+        ("(Still \\/ Bump) /\\ y' = 1 /\\ inbox' = {}", "Bump"),
+        ("Unless(Set(0)) \\/ Unless(Up)", "Up"),
+        ("\\E p \\in {1} : Either(p)", "Set(1)"),
+        // A helper does not take the name of an action that has its own guard, or sets other variables.
+        ("Crash \\/ Set(0)", "Crash"),
+        ("Reply \\/ Set(0)", "Reply"),
+        ("x < 9 /\\ (Set(0) \\/ (x' = 1 /\\ y' = y /\\ inbox' = inbox))", "Next"),
+    ] {
+        let scratch =
+            Scratch::with_spec(&format!("{STEPS}Next == {next}"), "INIT Init NEXT Next INVARIANT Zero");
+        assert_eq!(scratch.run("M --json").expect(12, &[]).json()["trace"][1]["action"], name, "{next}");
+    }
+}
+
+#[test]
+fn coverage_counts_the_states_that_enable_each_action() {
+    let spec = "VARIABLES x, s\nInit == x = 0 /\\ s = {}\nAdd(n) == n \\notin s /\\ s' = s \\cup {n} /\\ x' = x\n\
+                Drop(n) == n > 1 /\\ PrintT(\"drop\") /\\ s' = s \\ {n} /\\ x' = x\nTick == x' = x + 1 /\\ s' = s\n\
+                Never == x > 7 /\\ UNCHANGED <<x, s>>\nSmall == x < 3\n\
+                Next == (\\E n \\in 1..3 : Add(n)) \\/ (x > 0 /\\ (Never \\/ \\E n \\in s : Drop(n))) \\/ Tick";
+    let scratch = Scratch::with_spec(spec, "INIT Init NEXT Next CONSTRAINT Small");
+    // Of 3 times 8 states: those with a set that is not full; with x > 0 and a 2 or a 3; and all, constraint or not.
+    let expected = [("Add", 5, "21"), ("Never", 8, "0"), ("Drop", 6, "12"), ("Tick", 7, "24")]
+        .map(|(name, line, states)| json!({ "action": name, "place": format!("M.tla:{line}:1"), "states": states }));
+    for engine in ["symbolic", "explicit"] {
+        let run = scratch.run(&format!("M --coverage --json --engine {engine}"));
+        assert_eq!(run.expect(0, &[]).json()["coverage"], json!(expected));
+        assert_eq!(
+            run.stderr.len(),
+            scratch.run(&format!("M --engine {engine}")).stderr.len(),
+            "it prints no more"
+        );
+    }
+    scratch.run("M -coverage 1").expect(0, &["Drop            12  M.tla:6:1"]);
+}
+
+#[test]
+fn coverage_of_random_steps_is_left_out_with_a_warning() {
+    let scratch = Scratch::with_spec(
+        "VARIABLE x\nInit == x = 0\nNext == x' = RandomElement(0..3)",
+        "INIT Init NEXT Next",
+    );
+    assert!(
+        scratch.run("M --coverage --json").expect(0, &["there is no coverage"]).json()["coverage"].is_null()
+    );
+}

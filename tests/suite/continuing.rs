@@ -1,0 +1,60 @@
+//! Going on after a violation.
+
+use crate::run::{Run, Scratch};
+
+const COUNTER: &str = "VARIABLE x\nInit == x = 0\nNext == x < 6 /\\ x' = x + 1\nOn == x' = x + 1\nBelow2 == x < 2\n\
+    Below4 == x < 4\nNatural == x >= 0\nIndexed == <<0, 0, 0>>[x + 1] = 0\nSlow == [][x' < 3]_x\nEnds == <>(x = 9)\n\
+    Starts == <>(x = 0)\nFailing == x' = 1 + <<0, 1, 2>>[x + 1]";
+
+/// Each violation's result, name and length.
+fn violations(run: &Run) -> Vec<String> {
+    let describe = |found: &serde_json::Value| {
+        let [result, name] = ["result", "violated"].map(|field| found[field].as_str().unwrap_or("-"));
+        format!("{result} {name} {}", found["trace"].as_array().unwrap().len())
+    };
+    run.json()["violations"].as_array().unwrap().iter().map(describe).collect()
+}
+
+#[test]
+fn each_invariant_and_property_is_reported_once_and_the_rest_are_decided() {
+    let checks = "INVARIANTS Below4 Natural Below2 Indexed PROPERTIES Slow Ends Starts";
+    let scratch = Scratch::with_spec(COUNTER, &format!("INIT Init NEXT Next {checks}"));
+    for engine in ["auto", "symbolic", "explicit"] {
+        let run = scratch.run(&format!("M --continue --json --engine {engine}"));
+        let expected = [
+            "invariant Below2 3",
+            "error - 4",
+            "property Slow 4",
+            "invariant Below4 5",
+            "deadlock - 7",
+            "property Ends 1",
+        ];
+        assert_eq!(violations(run.expect(12, &[])), expected);
+        assert_eq!((&run.json()["violated"], &run.json()["states"]), (&"Below2".into(), &"7".into()));
+    }
+    let text = scratch.run("M -continue").stdout;
+    let passed: Vec<&str> = text.lines().filter_map(|line| line.strip_prefix("  ok    ")).collect();
+    assert_eq!(passed, ["invariant Natural", "property Starts"]);
+}
+
+#[test]
+fn what_is_known_is_reported_if_the_search_cannot_end() {
+    let scratch = Scratch::with_spec(COUNTER, "INIT Init NEXT On INVARIANTS Natural Below2");
+    for limit in ["--max-depth 50", "--max-depth 2000000000 --timeout 0.5"] {
+        let run = scratch.run(&format!("M --continue --json {limit}"));
+        assert_eq!(violations(run.expect(12, &["the other checks are undecided"])), ["invariant Below2 3"]);
+        assert!(run.json()["states"].is_null());
+    }
+    let failing = Scratch::with_spec(COUNTER, "INIT Init NEXT Failing INVARIANTS Natural Below2");
+    let run = failing.run("M --continue --json");
+    assert_eq!(
+        violations(run.expect(12, &["the other checks are undecided"])),
+        ["invariant Below2 3", "error - 4"]
+    );
+}
+
+#[test]
+fn a_pass_has_no_violations() {
+    let scratch = Scratch::with_spec(COUNTER, "INIT Init NEXT Next INVARIANT Natural");
+    assert!(violations(scratch.run("M --continue --no-deadlock --json").expect(0, &[])).is_empty());
+}
