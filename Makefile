@@ -6,7 +6,7 @@ SEEDS ?= 0..5000
 MODELS := bakery boulangerie
 SWEEP := $(SYMCHECK) sweep --timeout 15 --memory 8G
 
-.PHONY: build test lint fuzz differential conformance bench bench-quick bench-systems results results-invariants
+.PHONY: build test lint wheel test-wheel fuzz differential conformance bench bench-quick bench-systems results results-invariants
 
 build:
 	cargo build --release --locked
@@ -17,6 +17,17 @@ test:
 lint:
 	cargo fmt --check
 	cargo clippy --locked --all-targets -- -D warnings
+
+target/maturin-env/bin/maturin:
+	python3 -m venv target/maturin-env
+	target/maturin-env/bin/pip install --quiet --disable-pip-version-check 'maturin>=1.8,<2'
+
+wheel: target/maturin-env/bin/maturin
+	rm -rf target/wheels
+	target/maturin-env/bin/maturin build --release --locked --out target/wheels
+
+test-wheel: wheel
+	tests/wheel.sh target/wheels/*.whl
 
 # The random tests on many more seeds.
 fuzz:
