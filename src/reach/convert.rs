@@ -47,38 +47,55 @@ impl Kernel {
 
     pub fn export(&self, set: &Set) -> Bdd {
         let variables = 2 * self.bits as u16;
-        let (mut nodes, mut unique) =
-            (vec![BddNode::mk_zero(variables), BddNode::mk_one(variables)], FxHashMap::default());
-        let mut make = |bit, low, high| match low == high {
-            true => low,
-            false => {
-                *unique.entry(BddNode::mk_node(current_variable(bit), low, high)).or_insert_with_key(|node| {
-                    nodes.push(*node);
-                    BddPointer::from_index(nodes.len() - 1)
-                })
-            }
-        };
-        let root = self.fold(
-            set,
-            |_| [BddPointer::zero(), BddPointer::one()],
-            |level, children| {
-                let (level, mut row) = (&self.levels[level], [BddPointer::zero(); MOST_CHILDREN]);
-                row.iter_mut().zip(children).for_each(|(place, child)| *place = **child);
-                for depth in (0..level.bit_count).rev() {
-                    (0..1 << depth)
-                        .for_each(|at| row[at] = make(level.first_bit + depth, row[2 * at], row[2 * at + 1]));
-                }
-                row[0]
-            },
-        );
+        let mut nodes = vec![BddNode::mk_zero(variables), BddNode::mk_one(variables)];
+        let root = self.visit_binary_nodes(set, |bit, low, high| {
+            nodes.push(BddNode::mk_node(current_variable(bit), low, high))
+        });
         // Every node made lies below the root, so the root was made last, as biodivine expects.
         Bdd::from_nodes(&nodes[..=root.to_index()]).expect("the kernel's nodes are ordered")
     }
 
     /// How many nodes the set has at each bit, as a binary diagram.
     pub fn widths(&self, set: &Set) -> Vec<usize> {
-        let sizes = self.export(set).size_per_variable();
-        (0..self.bits).map(|bit| sizes.get(&current_variable(bit)).copied().unwrap_or(0)).collect()
+        let mut widths = vec![0; self.bits];
+        self.visit_binary_nodes(set, |bit, _, _| widths[bit] += 1);
+        widths
+    }
+
+    /// Visits each node with its bit and children, from the bottom up, and returns the root. The nodes are numbered
+    /// in that order, after the terminals.
+    fn visit_binary_nodes(
+        &self,
+        set: &Set,
+        mut visit: impl FnMut(usize, BddPointer, BddPointer),
+    ) -> BddPointer {
+        let (mut count, mut unique, mut unique_level) = (2, FxHashMap::default(), usize::MAX);
+        let of_node = |index: usize, children: &[&BddPointer]| {
+            if std::mem::replace(&mut unique_level, index) != index {
+                unique.clear();
+            }
+            let (level, mut row) = (&self.levels[index], [BddPointer::zero(); MOST_CHILDREN]);
+            for (place, child) in row.iter_mut().zip(children) {
+                *place = **child;
+            }
+            for (depth, at) in
+                (0..level.bit_count).rev().flat_map(|depth| (0..1 << depth).map(move |at| (depth, at)))
+            {
+                let (low, high) = (row[2 * at], row[2 * at + 1]);
+                let new = || {
+                    visit(level.first_bit + depth, low, high);
+                    count += 1;
+                    BddPointer::from_index(count - 1)
+                };
+                row[at] = if low == high {
+                    low
+                } else {
+                    *unique.entry((depth as u8, low, high)).or_insert_with(new)
+                };
+            }
+            row[0]
+        };
+        self.fold(set, |_| [BddPointer::zero(), BddPointer::one()], of_node)
     }
 
     pub fn relation(&mut self, transition: &Transition) -> Relation {

@@ -95,9 +95,11 @@ impl Kernel {
         for (level, members) in groups.into_iter().rev() {
             // Within a constraint, what lies below a relation's last bit may no longer be closed.
             let clusters = self.relations.clustered(&members).into_iter();
-            let rules: Vec<Rule> = clusters
+            let mut rules: Vec<Rule> = clusters
                 .flat_map(|relation| self.rules(relation, level, constrained, &mut compiler))
                 .collect();
+            // A value's loops go before the rules that leave it, which then fire on all that those add.
+            rules.sort_by_key(|rule| (rule.from.trailing_zeros(), rule.from & rule.to == 0));
             compiler.closures.insert(level, self.matrices.store(rules));
         }
         Plan { start: self.compile(Relation::IDENTITY, 0, true, &mut compiler) }

@@ -1,7 +1,6 @@
 //! The single states of a set: counting, listing and picking them.
 
 use num_bigint::BigUint;
-use rustc_hash::FxHashMap;
 
 use super::kernel::OPERATION_WORK;
 use super::level::{MOST_CHILDREN, NodeId};
@@ -17,39 +16,46 @@ impl Kernel {
         terminals: impl Fn(usize) -> [T; 2],
         mut of_node: impl FnMut(usize, &[&T]) -> T,
     ) -> T {
-        let mut by_level = vec![vec![set.node()]];
-        for level in &self.levels {
-            let inner = by_level[by_level.len() - 1].iter().filter(|node| **node > NodeId::FULL);
-            let mut below: Vec<NodeId> = inner
-                .flat_map(|node| level.children(*node))
-                .copied()
-                .filter(|child| *child > NodeId::FULL)
-                .collect();
-            below.sort_unstable();
-            below.dedup();
-            by_level.push(below);
+        if set.node() <= NodeId::FULL {
+            return terminals(0)[set.node().index()].clone();
         }
-        let mut values: FxHashMap<NodeId, T> = FxHashMap::default();
+        let mut by_level = vec![vec![set.node()]];
+        for (level, below) in self.levels.iter().zip(self.levels.iter().skip(1)) {
+            let mut is_used = below.no_marks();
+            for child in by_level[by_level.len() - 1].iter().flat_map(|node| level.children(*node)) {
+                is_used.set(child.index(), true);
+            }
+            by_level.push(is_used.iter_ones().skip(2).map(|id| NodeId(id as u32)).collect());
+        }
+        // The values of the level below, terminals first, and for each of its nodes the place of its value.
+        let (mut values, mut places) = (Vec::from(terminals(self.levels.len())), vec![0u32, 1]);
         for (level, nodes) in by_level.into_iter().enumerate().rev() {
             pace::spend(nodes.len() as u64 * 2 * OPERATION_WORK);
-            let mut value = |node: NodeId| {
-                let children: smallvec::SmallVec<[&T; MOST_CHILDREN]> =
-                    self.levels[level].children(node).iter().map(|child| &values[child]).collect();
-                (node, of_node(level, &children))
+            let value = |node: &NodeId| {
+                let children: smallvec::SmallVec<[&T; MOST_CHILDREN]> = self.levels[level]
+                    .children(*node)
+                    .iter()
+                    .map(|child| &values[places[child.index()] as usize])
+                    .collect();
+                of_node(level, &children)
             };
-            let inner = nodes.into_iter().filter(|node| *node > NodeId::FULL).map(&mut value);
-            values = inner.chain([NodeId::EMPTY, NodeId::FULL].into_iter().zip(terminals(level))).collect();
+            values = terminals(level).into_iter().chain(nodes.iter().map(value)).collect();
+            places.resize(places.len().max(nodes.last().map_or(0, |last| last.index() + 1)), 0);
+            for (place, node) in (2..).zip(nodes) {
+                places[node.index()] = place;
+            }
         }
-        values[&set.node()].clone()
+        values[2].clone()
     }
 
     pub fn count(&self, set: &Set) -> BigUint {
         let bits_from = |level: usize| self.levels.get(level).map_or(0, |level| self.bits - level.first_bit);
-        self.fold(
-            set,
-            |level| [BigUint::ZERO, BigUint::from(1u8) << bits_from(level)],
-            |_, children| children.iter().copied().sum(),
-        )
+        if self.bits < u128::BITS as usize {
+            let terminals = |level| [0, 1u128 << bits_from(level)];
+            return self.fold(set, terminals, |_, children| children.iter().copied().sum()).into();
+        }
+        let terminals = |level| [BigUint::ZERO, BigUint::from(1u8) << bits_from(level)];
+        self.fold(set, terminals, |_, children| children.iter().copied().sum())
     }
 
     fn code(&self, level: usize, state: &Bits) -> usize {
