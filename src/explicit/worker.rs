@@ -1,9 +1,11 @@
 //! What one thread does with one state, and how states are shared out among threads.
 
+use std::hash::BuildHasher;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
+use rustc_hash::FxBuildHasher;
 
 use super::packing::{Oversized, Packed, Packing, check_size};
 use super::store::{Candidate, StateId, Store};
@@ -14,6 +16,8 @@ use crate::table::{Table, ValueId};
 
 /// States that a thread takes at a time. Neighbours have much in common, which the learned answers profit from.
 const CHUNK: usize = 256;
+/// Few enough to stay in the processor's cache, where the store cannot.
+const RECENT_KEYS: usize = 1 << 13;
 
 #[repr(align(128))]
 pub(super) struct Worker<'p> {
@@ -27,6 +31,8 @@ pub(super) struct Worker<'p> {
     key: Vec<ValueId>,
     /// The key that was last packed, which the next is likely to resemble.
     last_key: (Vec<ValueId>, Packed),
+    /// Keys that the store has or is about to get, each in the place that its hash gives.
+    met: Box<[Packed]>,
     pub steps: Steps,
     pub enabled: Vec<bool>,
     pub was_constrained: bool,
@@ -55,6 +61,7 @@ impl<'p> Worker<'p> {
             packed: Packed::default(),
             key: Vec::new(),
             last_key: Default::default(),
+            met: vec![Packed::default(); RECENT_KEYS].into(),
             steps: Steps::default(),
             enabled: vec![false; problem.actions.len()],
             was_constrained: false,
@@ -70,6 +77,7 @@ impl<'p> Worker<'p> {
     pub fn forget_packed(&mut self) {
         self.row.fill(ValueId::NONE);
         self.last_key.0.clear();
+        self.met.fill(Packed::default());
     }
 
     fn keys_differ(&self) -> bool {
@@ -139,12 +147,22 @@ impl<'p> Worker<'p> {
                 continue;
             }
             let key = self.key(next, store)?;
-            if (self.keys_differ() || key != self.packed) && store.find(key).is_none() {
+            if (self.keys_differ() || key != self.packed)
+                && !self.has_just_met(key)
+                && store.find(key).is_none()
+            {
                 new.push(self.candidate(next, key, Some(id), store)?);
             }
         }
         self.steps = steps;
         Ok(())
+    }
+
+    /// Neighbours have many successors in common. A worker takes states in order, so what it met before comes first.
+    #[inline]
+    fn has_just_met(&mut self, key: Packed) -> bool {
+        let place = (FxBuildHasher.hash_one(key) >> u32::BITS) as usize % RECENT_KEYS;
+        std::mem::replace(&mut self.met[place], key) == key
     }
 
     /// Whether the constraints allow a step, unless it has a fault.

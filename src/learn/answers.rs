@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::knowledge::{FanId, Memo, Probe, ProbeId, Time};
+use super::knowledge::{FanId, Probe, ProbeId, Time};
 use super::learner::{Learner, bit};
 use crate::eval::Combine;
 use crate::table::{Shown, ValueId};
@@ -10,15 +10,22 @@ use crate::table::{Shown, ValueId};
 impl Learner<'_> {
     #[inline(always)]
     pub fn answer(&mut self, probe: ProbeId, time: Time) -> Option<ValueId> {
-        let memo = self.knowledge.memos[time as usize][probe.index()];
-        if memo.moment == self.moment {
-            self.touched |= memo.variables;
-            return Some(memo.answer);
-        }
-        self.answer_again(probe, time, memo)
+        self.known_answer(probe, time).or_else(|| self.answer_again(probe, time))
     }
 
-    fn answer_again(&mut self, probe: ProbeId, time: Time, mut memo: Memo) -> Option<ValueId> {
+    /// If it has been given since the rows last changed.
+    #[inline(always)]
+    pub fn known_answer(&mut self, probe: ProbeId, time: Time) -> Option<ValueId> {
+        let memo = &self.knowledge.memos[time as usize][probe.index()];
+        if memo.moment != self.moment {
+            return None;
+        }
+        self.touched |= memo.variables;
+        Some(memo.answer)
+    }
+
+    fn answer_again(&mut self, probe: ProbeId, time: Time) -> Option<ValueId> {
+        let mut memo = self.knowledge.memos[time as usize][probe.index()];
         if memo.answer == ValueId::NONE || !self.are_unchanged_since(memo.variables, memo.moment) {
             let outer = std::mem::take(&mut self.touched);
             let answer = self.work_out(self.knowledge.probes[probe.index()], time);

@@ -16,7 +16,17 @@ impl<'m> Learner<'m> {
         let known = &mut self.knowledge.jobs[job.index()];
         known.uses = known.uses.saturating_add(1);
         match known.root {
-            root @ (Branch::Ask(..) | Branch::Unknown) => self.descend(job, root, time),
+            root @ Branch::Ask(node) => {
+                match self.known_answer(self.knowledge.nodes[node.index()].probe, time) {
+                    // Most actions end at their first question, which a neighbour has just asked.
+                    Some(answer) => match self.knowledge.edge(node, answer) {
+                        inner @ (Branch::Ask(..) | Branch::Unknown) => self.descend(job, inner, time),
+                        leaf => leaf,
+                    },
+                    None => self.descend(job, root, time),
+                }
+            }
+            Branch::Unknown => self.descend(job, Branch::Unknown, time),
             leaf => leaf,
         }
     }
