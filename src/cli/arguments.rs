@@ -205,6 +205,9 @@ pub struct Check {
     /// How the symbolic engine reaches its fixed point
     #[arg(long, value_enum, default_value_t)]
     pub strategy: Strategy,
+    /// The order of the symbolic engine's bits, such as pc,next/flag/num: each block goes process by process
+    #[arg(long, value_name = "BLOCKS", allow_hyphen_values = true)]
+    pub order: Option<String>,
     /// Count the reachable states that satisfy a definition; repeats
     #[arg(long, value_name = "NAME")]
     pub count_where: Vec<String>,

@@ -12,11 +12,11 @@ use super::output::{Format, Reply, write_whole};
 use super::run::{Cut, Run};
 use super::traces::TraceFiles;
 use crate::check::{self, Outcome};
-use crate::diagnostics::{Diagnostic, Error, Result, limits};
-use crate::engine::{Depth, Engine, Options, Strategy};
+use crate::diagnostics::{Diagnostic, Error, Result, did_you_mean, limits};
+use crate::engine::{Depth, Engine, Options, OrderBlock, Strategy};
 use crate::explicit::excerpt;
 use crate::input::{Input, named};
-use crate::model::{Model, Plan, Printer};
+use crate::model::{Model, Plan, Printer, VarId};
 use crate::problem::Problem;
 use crate::report::tlc::{self, Framing};
 use crate::report::{self, Ending, json};
@@ -43,6 +43,7 @@ pub fn check(arguments: &Check, run: &mut Run) -> Result<Reply> {
     let options = Options {
         engine: arguments.engine,
         strategy: arguments.strategy,
+        order: arguments.order.as_ref().map_or(Ok(Vec::new()), |text| order_blocks(text, &model))?,
         depth: match run.format {
             _ if arguments.depth => Depth::Wanted,
             Format::Tlc(Framing::Plain) => Depth::Wanted,
@@ -65,6 +66,21 @@ pub fn check(arguments: &Check, run: &mut Run) -> Result<Reply> {
         _ => check::with_standby(&model, &options, &run.progress, standby_delay(common), search),
     }?;
     Ok(delivery.reply(outcome, run))
+}
+
+/// Blocks are parted by `/` and their variables by `,`. A `-` before a block puts its last process first.
+fn order_blocks(text: &str, model: &Model) -> Result<Vec<OrderBlock>> {
+    let names = || model.variables.iter().map(|name| name.text.as_str());
+    let variable = |name: &str| {
+        let unknown =
+            || Error::usage(format!("--order: `{name}` is no variable{}", did_you_mean(name, names())));
+        names().position(|known| known == name.trim()).map(VarId).ok_or_else(unknown)
+    };
+    let block = |text: &str| {
+        let variables = text.trim_start_matches('-').split(',').map(variable).collect::<Result<_>>()?;
+        Ok(OrderBlock { variables, is_last_process_first: text.starts_with('-') })
+    };
+    text.split('/').map(block).collect()
 }
 
 fn standby_delay(common: &Common) -> Duration {

@@ -10,6 +10,7 @@ use super::encoder::{Encoder, Env};
 use super::symbolic::Sym;
 use super::{Abort, Encoded};
 use crate::diagnostics::Span;
+use crate::layout::order::Footprint;
 use crate::layout::{Shape, SlotId};
 use crate::model::{Expr, VarId};
 
@@ -88,9 +89,13 @@ impl Encoder<'_> {
                 parts[part].1.push(relation);
             }
             let mut footprints: Vec<_> =
-                part_by_footprint.into_iter().map(|((footprint, _), part)| (part, footprint)).collect();
+                part_by_footprint.into_iter().map(|(key, part)| (part, key)).collect();
             footprints.sort_unstable();
-            this.usage.footprints.extend(footprints.into_iter().map(|(_, footprint)| footprint));
+            let slot_of_bit = &this.frame.layout.slot_of_bit;
+            for (_, (slots, written)) in footprints {
+                let written = written.iter().map(|bit| slot_of_bit[*bit]).collect();
+                this.usage.footprints.push(Footprint { slots, written });
+            }
             encoded.steps =
                 parts.into_iter().map(|(written, relations)| (Bit::any(relations), written)).collect();
             encoded.steps.retain(|(relation, _)| !relation.is_false());

@@ -1,6 +1,7 @@
 //! What an engine is given beside a problem, why it may stop early, and what a finished one can be asked.
 
 use crate::diagnostics::{Error, limits};
+use crate::model::VarId;
 use crate::problem::tableau::Obligation;
 use crate::problem::temporal::{Formula, Lasso};
 use crate::problem::{Counterexample, Named};
@@ -37,10 +38,19 @@ pub enum Depth {
     Wanted,
 }
 
+/// Some variables in an order of bits that the user gives. They are laid out process by process.
+#[derive(Clone)]
+pub struct OrderBlock {
+    pub variables: Vec<VarId>,
+    pub is_last_process_first: bool,
+}
+
 #[derive(Clone)]
 pub struct Options {
     pub engine: Engine,
     pub strategy: Strategy,
+    /// Empty if the symbolic engine is to choose.
+    pub order: Vec<OrderBlock>,
     pub depth: Depth,
     pub max_depth: u64,
     pub memory: usize,
@@ -58,6 +68,7 @@ impl Options {
         Self {
             engine: Engine::default(),
             strategy: Strategy::default(),
+            order: Vec::new(),
             depth: Depth::Unwanted,
             max_depth: limits::SEARCH_DEPTH,
             memory,

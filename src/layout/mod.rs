@@ -1,6 +1,7 @@
 //! In: sampled states and type conjuncts. Out: a finite [`Shape`] for each variable, and a [`Layout`]
 //! that gives each of its parts some bits, in an order.
 
+pub mod arrangement;
 mod bounds;
 pub mod order;
 mod placement;

@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Layout, Role, Slot, SlotId};
-use crate::model::Value;
+use crate::model::{Value, VarId};
 
 /// Numbers wider than this make BDDs explode unless their bits are interleaved.
 const NARROW: usize = 4;
@@ -21,8 +21,15 @@ pub struct Usage {
     pub links: Vec<(SlotId, SlotId)>,
     /// Slots that pick an entry of a function, which makes them control rather than data.
     pub indexes: Vec<SlotId>,
-    /// The slots that each relation reads or writes.
-    pub footprints: Vec<Vec<SlotId>>,
+    /// Of each relation.
+    pub footprints: Vec<Footprint>,
+}
+
+#[derive(Clone)]
+pub struct Footprint {
+    /// Those that it reads or writes.
+    pub slots: Vec<SlotId>,
+    pub written: Vec<SlotId>,
 }
 
 impl Usage {
@@ -42,8 +49,7 @@ pub fn provisional(layout: &Layout) -> Order {
 /// Orders worth trying, the most promising first.
 pub fn candidates(layout: &Layout, usage: &Usage) -> Vec<Order> {
     let data = linked_numbers(layout, usage);
-    let wide: Vec<_> =
-        data.iter().filter(|class| class.iter().any(|slot| is_wide_number(layout, *slot))).cloned().collect();
+    let wide = wide_classes(layout, usage);
     let (shared_first, shared_last) = (by_owner(layout, true), by_owner(layout, false));
     let pulled = pull_together(shared_first.clone(), layout.slots.len(), &usage.footprints);
     let reversed = |slots: &[SlotId]| slots.iter().rev().copied().collect::<Vec<_>>();
@@ -70,9 +76,14 @@ pub fn candidates(layout: &Layout, usage: &Usage) -> Vec<Order> {
             }
         };
     let mut orders = Vec::new();
+    // Data at the bottom has parted each process already, so what all processes read may as well follow it there.
+    let public = if data.is_empty() { FxHashSet::default() } else { public_variables(layout, usage) };
+    let mut private_first = hottest_first(&shared_first);
+    private_first.sort_by_key(|slot| public.contains(&layout.slots[slot.0].variable));
     for order in [
+        with_data_last(private_first.clone(), &data),
+        with_data_last(private_first, &data).into_iter().flat_map(one_after_another).collect(),
         with_data_last(hottest_first(&shared_first), &data),
-        with_data_last(hottest_first(&shared_first), &data).into_iter().flat_map(one_after_another).collect(),
         with_data_last(hottest_first(&shared_first), &wide),
         with_data_last(hottest_first(&shared_last), &wide),
         with_data_last(pulled.clone(), &wide),
@@ -86,7 +97,14 @@ pub fn candidates(layout: &Layout, usage: &Usage) -> Vec<Order> {
     orders
 }
 
-fn used_slots(layout: &Layout) -> impl Iterator<Item = SlotId> {
+/// The classes of numbers that must have their bits interleaved.
+pub fn wide_classes(layout: &Layout, usage: &Usage) -> Vec<Vec<SlotId>> {
+    let mut classes = linked_numbers(layout, usage);
+    classes.retain(|class| class.iter().any(|slot| is_wide_number(layout, *slot)));
+    classes
+}
+
+pub(super) fn used_slots(layout: &Layout) -> impl Iterator<Item = SlotId> {
     (0..layout.slots.len()).map(SlotId).filter(|slot| !layout.bits(*slot).is_empty())
 }
 
@@ -100,19 +118,46 @@ fn is_wide_number(layout: &Layout, slot: SlotId) -> bool {
     layout.slots[slot.0].role == Role::Number && layout.bits(slot).len() > NARROW
 }
 
+/// The variables of which each process reads the entries of all others, unless some process would be left with a
+/// step that touches nothing else of its own.
+///
+/// Saturation fires a relation from the first level that it touches. With these below the private parts of all
+/// processes, that is always a level of its own process.
+fn public_variables(layout: &Layout, usage: &Usage) -> FxHashSet<VarId> {
+    let owners = &owners(layout);
+    let mut reads = FxHashMap::<VarId, FxHashSet<(&Value, &Value)>>::default();
+    let actor = |footprint: &Footprint| footprint.written.iter().find_map(|slot| owners[slot.0].as_ref());
+    for (footprint, reader) in
+        usage.footprints.iter().filter_map(|footprint| Some((footprint, actor(footprint)?)))
+    {
+        for slot in &footprint.slots {
+            let pair = owners[slot.0].as_ref().filter(|owner| *owner != reader).map(|owner| (reader, owner));
+            reads.entry(layout.slots[slot.0].variable).or_default().extend(pair);
+        }
+    }
+    let count = owners.iter().flatten().collect::<FxHashSet<_>>().len();
+    reads.retain(|_, pairs| count > 1 && pairs.len() == count * (count - 1));
+    let has_private_part = |footprint: &Footprint| {
+        let is_private = |slot: &SlotId| !reads.contains_key(&layout.slots[slot.0].variable);
+        footprint.slots.iter().any(|slot| is_private(slot) && owners[slot.0].as_ref() == actor(footprint))
+    };
+    let mut owned = usage.footprints.iter().filter(|footprint| actor(footprint).is_some());
+    if owned.all(has_private_part) { reads.into_keys().collect() } else { FxHashSet::default() }
+}
+
 /// For each variable, how many relations touch it.
 fn variable_heat(layout: &Layout, usage: &Usage) -> Vec<usize> {
     let mut heat = vec![0; layout.places.len()];
     for footprint in &usage.footprints {
         let variables: FxHashSet<usize> =
-            footprint.iter().map(|slot| layout.slots[slot.0].variable.0).collect();
+            footprint.slots.iter().map(|slot| layout.slots[slot.0].variable.0).collect();
         variables.into_iter().for_each(|variable| heat[variable] += 1);
     }
     heat
 }
 
 /// Each class of `data` goes to the bottom as one group, its slots in the order they had.
-fn with_data_last(slots: Vec<SlotId>, data: &[Vec<SlotId>]) -> Order {
+pub(super) fn with_data_last(slots: Vec<SlotId>, data: &[Vec<SlotId>]) -> Order {
     let class_of: FxHashMap<SlotId, usize> = data
         .iter()
         .enumerate()
@@ -193,14 +238,16 @@ fn by_owner(layout: &Layout, shared_first: bool) -> Vec<SlotId> {
 
 /// FORCE (Aloul, Markov and Sakallah, 2003): moves each slot to the mean of the centres of the
 /// footprints it is in, again and again. Small footprints pull harder.
-fn pull_together(mut slots: Vec<SlotId>, slot_count: usize, footprints: &[Vec<SlotId>]) -> Vec<SlotId> {
+fn pull_together(mut slots: Vec<SlotId>, slot_count: usize, footprints: &[Footprint]) -> Vec<SlotId> {
     let mut position = vec![0.0; slot_count];
     let mut best = (f64::INFINITY, slots.clone());
     for _ in 0..40 {
         slots.iter().enumerate().for_each(|(at, slot)| position[slot.0] = at as f64);
         let mut pulls: Vec<(f64, f64)> = position.iter().map(|at| (at * 1e-3, 1e-3)).collect();
         let mut spread = 0.0;
-        for footprint in footprints.iter().filter(|footprint| footprint.len() > 1) {
+        for footprint in
+            footprints.iter().map(|footprint| &footprint.slots).filter(|footprint| footprint.len() > 1)
+        {
             let weight = 1.0 / footprint.len() as f64;
             let centre = weight * footprint.iter().map(|slot| position[slot.0]).sum::<f64>();
             for slot in footprint {

@@ -16,6 +16,7 @@ mod rough;
 mod search;
 mod space;
 pub mod system;
+mod tuning;
 
 use num_bigint::BigUint;
 

@@ -8,11 +8,13 @@ use rayon::prelude::*;
 use super::dive::dive;
 use super::listing::{Explored, Listing};
 use super::space::{Context, Interruption, Space};
+use super::tuning::{Choice, Tuner};
 use super::{Brief, Patience, Sight, too_slow};
 use crate::diagnostics::{Error, limits};
 use crate::encode::metered;
 use crate::engine::{Stop, Strategy};
 use crate::eval::{Flow, State};
+use crate::layout::arrangement::Grid;
 use crate::layout::order::{self, Order};
 use crate::layout::{Layout, Shape, type_bound};
 use crate::problem::conjuncts::conjuncts;
@@ -39,6 +41,9 @@ const VAST_BITS: usize = 256;
 /// Work for the provisional order, which settles small models; and for each order in the race.
 const SURVEY_WORK: u64 = 30_000;
 const TRIAL_WORK: u64 = 1_000_000;
+/// Tuning the order may take this much, and so many times the work of the fixed point so far.
+const FIRST_TUNING_WORK: u64 = 5_000_000;
+const TUNING_PER_WORK: u64 = 1;
 
 pub struct Search<'p> {
     context: Context<'p>,
@@ -47,8 +52,10 @@ pub struct Search<'p> {
     prefixes: PrefixSearch<'p>,
     /// How often each variable's shape has grown.
     widenings: Vec<usize>,
-    /// The candidate order that won the race, which is run only once.
-    winner: Option<usize>,
+    /// The order that the race or tuning has chosen. The next layout starts with it.
+    winner: Option<Choice>,
+    /// In all layouts.
+    tuning_work: u64,
 }
 
 impl<'p> Search<'p> {
@@ -71,6 +78,7 @@ impl<'p> Search<'p> {
             saw_fault: false,
             prefixes: PrefixSearch::new(problem),
             winner: None,
+            tuning_work: 0,
         };
         let init = problem.init.iter().filter(|_| !all_listed);
         let init: Vec<Named> = init.map(|expr| Named { name: String::new(), expr: expr.clone() }).collect();
@@ -245,13 +253,20 @@ impl<'p> Search<'p> {
         let provisional = order::provisional(layout);
         let mut space = self.space(layout, &provisional)?;
         let saturates = self.context.options.strategy == Strategy::Saturation && !self.saw_fault;
-        if saturates && space.advance(SURVEY_WORK)? {
+        if saturates && self.context.options.order.is_empty() && space.advance(SURVEY_WORK)? {
             return Ok(space);
         }
-        let orders = order::candidates(layout, space.usage());
-        let first = &orders[self.winner.unwrap_or(0).min(orders.len() - 1)];
-        if *first != provisional {
-            space = self.space(layout, first)?;
+        let (context, orders) = (self.context.clone(), order::candidates(layout, space.usage()));
+        let grid = Grid::new(layout, order::wide_classes(layout, space.usage()));
+        let is_given = !context.options.order.is_empty();
+        if is_given {
+            self.winner = Some(Choice::Arranged(grid.arrangement_of(&context.options.order)));
+        }
+        let mut tuner =
+            Tuner::new(&context, layout, &orders, grid, self.winner.clone().unwrap_or(Choice::Candidate(0)));
+        let first = tuner.order(&tuner.best);
+        if first != provisional {
+            space = self.space(layout, &first)?;
         }
         if self.saw_fault || self.context.options.strategy == Strategy::Bfs {
             space.search_by_layers()?;
@@ -261,15 +276,21 @@ impl<'p> Search<'p> {
                 Ok(space)
             };
         }
-        let mut allowance = TRIAL_WORK.min(self.context.patience.allowance());
+        let (mut allowance, mut abandoned_work) = (TRIAL_WORK.min(self.context.patience.allowance()), 0);
         while !space.advance(allowance)? {
             self.context.progress.note_pause_in_growth();
-            let work = space.system.kernel.work();
+            let work = abandoned_work + space.system.kernel.work();
             let Some(left) = self.context.patience.allowance().checked_sub(work) else {
                 return Err(too_slow().into());
             };
-            if self.winner.is_none() {
+            if !is_given && self.tune(&mut tuner, work) {
+                // The old diagram goes before the new one grows.
+                drop(space);
+                space = self.space(layout, &tuner.order(&tuner.best))?;
+                abandoned_work = work;
+            } else if self.winner.is_none() && !tuner.can_tell() {
                 space = self.race(space, layout, &orders);
+                tuner.best = self.winner.clone().unwrap_or(tuner.best);
             }
             // Each pause checks the invariants so far, so a fault is found long before a vast fixed point is.
             allowance = (3 * work).min(left).max(TRIAL_WORK);
@@ -277,7 +298,21 @@ impl<'p> Search<'p> {
         Ok(space)
     }
 
-    /// Gives every order the work that the first has had, and keeps the one that has found most states.
+    /// Says whether there is an order that is worth a new start.
+    fn tune(&mut self, tuner: &mut Tuner, work: u64) -> bool {
+        self.context.progress.enter("ordering");
+        let before = tuner.spent;
+        let earlier = self.tuning_work - before;
+        let is_better =
+            tuner.improve((FIRST_TUNING_WORK + TUNING_PER_WORK * work).saturating_sub(earlier), work);
+        self.tuning_work += tuner.spent - before;
+        if is_better {
+            self.winner = Some(tuner.best.clone());
+        }
+        is_better
+    }
+
+    /// For a model that has no part to judge by: gives every order the work that the first has had, and keeps the one that has found most states.
     fn race(&mut self, leader: Space<'p>, layout: &Layout, orders: &[Order]) -> Space<'p> {
         self.context.progress.enter("ordering");
         let scored = |index: usize, finished: bool, space: Space<'p>| {
@@ -291,7 +326,7 @@ impl<'p> Search<'p> {
         });
         let (leader, best_rival) = (scored(0, false, leader), rivals.max_by(|a, b| a.0.cmp(&b.0)));
         let ((.., Reverse(index)), space) = best_rival.filter(|rival| rival.0 > leader.0).unwrap_or(leader);
-        self.winner = Some(index);
+        self.winner = Some(Choice::Candidate(index));
         space
     }
 }

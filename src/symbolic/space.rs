@@ -13,7 +13,7 @@ use crate::encode::{Bit, Clause, Encoder, Initial};
 use crate::engine::{Stop, Strategy};
 use crate::eval::{Flow, State};
 use crate::layout::order::Usage;
-use crate::layout::{Layout, Shape};
+use crate::layout::{Layout, Shape, SlotId};
 use crate::model::VarId;
 use crate::problem::conjuncts::{conjuncts, in_order};
 use crate::problem::{Counterexample, Named, Stepper};
@@ -101,7 +101,8 @@ pub struct Space<'p> {
     pub(super) context: Context<'p>,
     pub system: System,
     pub(super) stepper: Stepper<'p>,
-    plan: Plan,
+    /// Made on first use.
+    plan: Option<Plan>,
     checks: Option<Checks>,
     pub(super) initial: Set,
     /// Initial states outside the constraints.
@@ -126,9 +127,8 @@ impl<'p> Space<'p> {
         let (Brief { problem, options, .. }, budget) = (context.brief, context.budget());
         let mut system = System::new(problem, layout, budget, options.memory, false);
         system.kernel.limit_depth(options.max_depth);
-        let relations = system.relations(|step| step.relation);
         let mut space = Self {
-            plan: system.kernel.plan(&relations, false),
+            plan: None,
             system,
             stepper: Stepper::new(problem),
             context,
@@ -280,9 +280,22 @@ impl<'p> Space<'p> {
         &self.system.usage
     }
 
+    /// Makes [`Self::saturate`] use only the relations that write nothing outside some slots.
+    pub(super) fn keep_moves_within(&mut self, is_within: impl Fn(SlotId) -> bool) {
+        let slot_of_bit = &self.system.frame.layout.slot_of_bit;
+        let kept = self
+            .system
+            .moves
+            .iter()
+            .filter(|step| step.written.iter().all(|bit| is_within(slot_of_bit[*bit])));
+        self.plan = Some(self.system.kernel.plan(&kept.map(|step| step.relation).collect::<Vec<_>>(), false));
+    }
+
     /// Extends the reached set by the relations alone. Says whether `allowance` was enough to close it.
     pub(super) fn saturate(&mut self, allowance: u64) -> bool {
-        let (kernel, plan) = (&mut self.system.kernel, self.plan);
+        let relations = self.system.relations(|step| step.relation);
+        let kernel = &mut self.system.kernel;
+        let plan = *self.plan.get_or_insert_with(|| kernel.plan(&relations, false));
         let finished;
         (self.reached, finished) =
             kernel.with_allowance(allowance, |kernel| kernel.saturate(&self.reached, plan, &Set::full()));

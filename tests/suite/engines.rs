@@ -119,3 +119,17 @@ fn a_finite_log_is_not_said_to_keep_growing() {
         assert!(!run.expect(152, &[]).stderr.contains("growing"), "{}", run.stderr);
     }
 }
+
+#[test]
+fn a_given_order_and_a_tuned_one_give_the_same_count() {
+    let run = |flags: &str| {
+        let line = format!("--model boulangerie --procs 3 --bound 4 --engine symbolic --json {flags}");
+        let report = symcheck(&line).expect(0, &[]).json();
+        assert_eq!(report["states"], "414588988", "{flags}");
+        (report["peak_nodes"].as_u64().unwrap(), report["bdd_nodes"].clone())
+    };
+    let (tuned, given) = (run("--workers 1"), run("--order pc,unchecked,nxt,flag/num/-max"));
+    assert_eq!(tuned, run("--workers 3"));
+    assert!(tuned.0 < given.0 / 2, "{tuned:?} is no better than {given:?}");
+    symcheck("--order pc/flog").expect(2, &["did you mean `flag`?"]);
+}
