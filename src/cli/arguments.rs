@@ -315,6 +315,12 @@ pub struct Sweep {
     /// Draw time and memory against size as SVG
     #[arg(long, value_name = "FILE.svg")]
     pub plot: Option<PathBuf>,
+    /// What the plot's sizes are: a constant's column, or states [default: the constant with the most values]
+    #[arg(long, value_name = "COLUMN", requires = "plot")]
+    pub against: Option<String>,
+    /// Draw only the rows that have this value; repeats
+    #[arg(long, value_name = "COLUMN=VALUE", requires = "plot")]
+    pub only: Vec<String>,
     /// The engines to compare [default: symbolic,explicit, and tlc with --tlc]
     #[arg(long = "engine", value_name = "LIST", value_delimiter = ',', value_parser = ["symbolic", "explicit", "auto", "tlc"])]
     pub engines: Vec<String>,

@@ -10,6 +10,7 @@ pub mod induction;
 pub mod inference;
 pub mod itf;
 pub mod json;
+mod log_chart;
 pub mod scaling_plot;
 pub mod simulation;
 pub mod strength;

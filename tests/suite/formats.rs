@@ -20,6 +20,18 @@ fn a_sweep_of_version_1_resumes_and_merges_whole() {
 }
 
 #[test]
+fn a_sweep_of_version_2_has_the_version_of_tlc_and_joins_one_of_version_1() {
+    let (scratch, old, new) = (Scratch::new(), stored("sweep-1.csv"), stored("sweep-2.csv"));
+    scratch.write("old.csv", &old);
+    scratch.write("new.csv", &new);
+    scratch.run("sweep --csv merged.csv --merge old.csv new.csv").expect(0, &["5 rows"]);
+    scratch.run("sweep --procs 1 --bound 1 --csv merged.csv --resume").expect(0, &[]);
+    let merged = scratch.read("merged.csv");
+    let mut rows = old.lines().skip(1).map(|row| format!("{row},")).chain(new.lines().map(String::from));
+    assert!(rows.all(|row| merged.lines().any(|kept| kept == row)), "{merged}");
+}
+
+#[test]
 fn a_trace_is_written_as_in_version_1() {
     let scratch = Scratch::new();
     scratch.write("Stored.tla", stored("Stored.tla"));

@@ -46,6 +46,24 @@ fn any_spec_and_any_values_can_be_swept() {
 }
 
 #[test]
+fn a_plot_can_be_against_the_states_and_of_some_rows() {
+    let scratch = Scratch::new();
+    scratch.run("sweep --procs 1..2 --bound 1..3 --csv s.csv --plot s.svg --against states").expect(0, &[]);
+    assert!(scratch.read("s.svg").contains("BDD nodes"));
+    scratch
+        .run("sweep --csv s.csv --merge s.csv --plot s.svg --against procs --only bound=2")
+        .expect(0, &["12 rows"]);
+    assert!(
+        scratch.read("s.svg").contains("bakery, bound 2") && !scratch.read("s.svg").contains("BDD nodes")
+    );
+    scratch
+        .run("sweep --procs 1 --csv t.csv --plot t.svg --against seconds")
+        .expect(2, &["--against seconds"]);
+    scratch.run("sweep --procs 1 --csv t.csv --plot t.svg --only size=1").expect(2, &["--only size=1"]);
+    assert!(!scratch.path("t.csv").exists());
+}
+
+#[test]
 fn a_cell_that_runs_out_says_so() {
     let scratch = Scratch::new();
     scratch.run("sweep --procs 5 --bound 4 --engine explicit --timeout 0.2 --csv t.csv").expect(0, &[]);

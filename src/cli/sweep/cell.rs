@@ -5,7 +5,7 @@ use std::process::Command;
 use rustc_hash::FxHashMap;
 use serde_json::Value as Json;
 
-use super::grid::{Cell, Grid, MEASURED};
+use super::grid::{Cell, Grid};
 use super::process::{self, Finished};
 use crate::diagnostics::Result;
 
@@ -50,8 +50,8 @@ impl Measurement {
         self.set("counted", counted);
     }
 
-    pub fn into_cells(mut self) -> Vec<String> {
-        MEASURED.iter().map(|column| self.0.remove(column).unwrap_or_default()).collect()
+    pub fn into_cells(mut self, columns: &[String]) -> Vec<String> {
+        columns.iter().map(|column| self.0.remove(column.as_str()).unwrap_or_default()).collect()
     }
 }
 

@@ -19,6 +19,9 @@ pub const MEASURED: [&str; 17] = [
     "limit", "message",
 ];
 
+/// One more column, in a sweep that runs TLC.
+pub const TLC_VERSION: &str = "tlc_version";
+
 const MOST_CELLS: usize = 10_000;
 const DEFAULT_TIMEOUT: f64 = 60.0;
 
@@ -100,8 +103,10 @@ fn axes(arguments: &Sweep) -> Result<Vec<Axis>> {
             .ok_or_else(|| Error::usage(format!("--const {setting}: expected NAME=VALUES")))?;
         let (constant, values) = (name.trim().to_string(), values(list)?);
         // A constant may not take the name of another column.
-        let is_taken =
-            ["model", "engine", "strategy"].iter().chain(&MEASURED).any(|column| *column == constant);
+        let is_taken = ["model", "engine", "strategy", TLC_VERSION]
+            .iter()
+            .chain(&MEASURED)
+            .any(|column| *column == constant);
         match axes.iter_mut().find(|axis| axis.constant == constant) {
             Some(axis) => axis.values = values,
             None => axes.push(Axis {
@@ -207,6 +212,7 @@ impl<'a> Grid<'a> {
             .chain(axes)
             .chain(["engine", "strategy"])
             .chain(MEASURED)
+            .chain(self.arguments.tlc.as_ref().map(|_| TLC_VERSION))
             .map(String::from)
             .collect()
     }

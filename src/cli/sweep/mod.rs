@@ -14,10 +14,11 @@ use super::output::{Format, Reply, check_destinations, note, write_whole};
 use super::run::Run;
 use super::supervisor::{catch_interrupts, is_interrupted};
 use crate::diagnostics::{Diagnostic, Error, Result, read_text};
+use crate::report::scaling_plot::View;
 use crate::report::table::Table;
 use crate::report::{Ending, scaling_plot};
 use crate::resources::machine;
-use grid::Grid;
+use grid::{Grid, TLC_VERSION};
 
 pub fn run(arguments: &Sweep) -> Reply {
     let mut run = Run::new(&arguments.resources, if arguments.json { Format::Json } else { Format::Text });
@@ -32,8 +33,10 @@ pub fn run(arguments: &Sweep) -> Reply {
 
 fn sweep(arguments: &Sweep, run: &mut Run) -> Result<Reply> {
     check_destinations([&arguments.csv].into_iter().chain(&arguments.plot))?;
+    let view = View { against: arguments.against.as_deref(), only: &arguments.only };
     let table = if arguments.merge.is_empty() {
         let grid = Grid::new(arguments, run)?;
+        view.check(&grid.header())?;
         if arguments.commands {
             return Ok(Reply::plain(grid.commands()?, String::new(), 0));
         }
@@ -42,7 +45,7 @@ fn sweep(arguments: &Sweep, run: &mut Run) -> Result<Reply> {
         merge(&arguments.merge, &arguments.csv)?
     };
     if let Some(path) = &arguments.plot {
-        write_whole(path, &scaling_plot::render(&table)?)?;
+        write_whole(path, &scaling_plot::render(&table, &view)?)?;
     }
     check_agreement(&table)?;
     let row = |row: &Vec<String>| {
@@ -75,6 +78,19 @@ fn read(path: &Path) -> Result<Table> {
     }
 }
 
+/// Gives both tables the column for TLC's version if either has it, and says whether their columns are then the same.
+fn align(one: &mut Table, other: &mut Table) -> bool {
+    let has_version = |table: &Table| table.header.last().is_some_and(|name| name == TLC_VERSION);
+    let (narrow, wide) = if has_version(one) { (other, one) } else { (one, other) };
+    if has_version(wide) && !has_version(narrow) {
+        narrow.header.push(TLC_VERSION.into());
+        for row in &mut narrow.rows {
+            row.push(String::new());
+        }
+    }
+    narrow.header == wide.header
+}
+
 fn measure(grid: &Grid, arguments: &Sweep) -> Result<Table> {
     // An earlier study stays whole until the new one is: meanwhile rows go to a file beside it.
     let partial = PathBuf::from(format!("{}.partial", arguments.csv.display()));
@@ -83,8 +99,8 @@ fn measure(grid: &Grid, arguments: &Sweep) -> Result<Table> {
     let working = if is_replacing { &partial } else { &arguments.csv };
     let mut table = Table { header: grid.header(), rows: Vec::new() };
     if arguments.resume && working.exists() {
-        let earlier = read(working)?;
-        if earlier.header != table.header {
+        let mut earlier = read(working)?;
+        if !align(&mut earlier, &mut table) {
             return Err(Error::usage(format!(
                 "cannot resume: {} has other columns than this sweep",
                 working.display()
@@ -105,7 +121,7 @@ fn measure(grid: &Grid, arguments: &Sweep) -> Result<Table> {
                 working.display()
             )));
         }
-        let row = [key.clone(), measured?.into_cells()].concat();
+        let row = [key.clone(), measured?.into_cells(&table.header[key.len()..])].concat();
         let shown = ["result", "limit", "states", "seconds"].map(|name| {
             Some(table.cell(&row, name)).filter(|cell| !cell.is_empty()).map(|cell| format!(" {name}={cell}"))
         });
@@ -126,8 +142,8 @@ fn measure(grid: &Grid, arguments: &Sweep) -> Result<Table> {
 fn merge(parts: &[PathBuf], destination: &Path) -> Result<Table> {
     let mut all = Table::default();
     for path in parts {
-        let part = read(path)?;
-        if !all.header.is_empty() && all.header != part.header {
+        let mut part = read(path)?;
+        if !all.header.is_empty() && !align(&mut all, &mut part) {
             return Err(Error::usage(format!(
                 "cannot merge: {} has other columns than {}",
                 path.display(),

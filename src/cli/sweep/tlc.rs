@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::Command;
 
 use super::cell::Measurement;
-use super::grid::{Cell, Grid, absolute};
+use super::grid::{Cell, Grid, TLC_VERSION, absolute};
 use super::process;
 use crate::diagnostics::{Diagnostic, Error, Result, Sources};
 use crate::evidence::Verdict;
@@ -60,6 +60,10 @@ impl Grid<'_> {
         command.args((model.config.check_deadlock == Some(false)).then_some("-deadlock")).arg(&model.name);
         let finished = process::run(&mut command, self.timeout)?;
         let (mut measurement, output) = (Measurement::of(&finished), &finished.stdout);
+        measurement.set(
+            TLC_VERSION,
+            output.lines().find_map(|line| line.strip_prefix("TLC2 Version ")).unwrap_or_default(),
+        );
         let verdicts = [
             Verdict::Ok,
             Verdict::Assumption,
