@@ -1,6 +1,7 @@
 //! Times each engine beside TLC on specs of real systems, in one run, and writes the tables as Markdown.
 
 mod measure;
+mod ratios;
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -9,6 +10,7 @@ use std::time::Instant;
 
 use clap::Parser;
 use measure::{Case, Run, corpus, listing, symcheck};
+use ratios::{SIZEABLE_SECONDS, median_of};
 use wait4::Wait4;
 
 #[derive(Parser)]
@@ -44,11 +46,6 @@ struct TlcRun {
 struct Bench {
     tlc: PathBuf,
     page: String,
-}
-
-fn median(mut figures: Vec<f64>) -> f64 {
-    figures.sort_by(f64::total_cmp);
-    (figures[figures.len() / 2] + figures[(figures.len() - 1) / 2]) / 2.0
 }
 
 fn name(case: &Case) -> String {
@@ -122,6 +119,7 @@ impl Bench {
         self.say(&format!("|---|{}", "--:|".repeat(2 + 3 * engines.len())));
         let (mut ratios, mut lags, mut version) =
             (vec![Vec::new(); engines.len()], Vec::new(), String::new());
+        let mut sizeable = Vec::new();
         for case in corpus(directory) {
             let tlc = self.tlc(&case, None);
             assert_eq!(tlc.exit_code.to_string(), case.columns["exit"], "TLC on {}", case.config);
@@ -137,6 +135,9 @@ impl Bench {
             let seconds = |run: &Option<Run>| run.as_ref().map_or(f64::INFINITY, |run| run.seconds);
             let best = runs[1..].iter().map(seconds).fold(f64::INFINITY, f64::min);
             lags.push(((seconds(&runs[0]) - 0.2).max(0.0) / best, name(&case)));
+            if tlc.seconds >= SIZEABLE_SECONDS {
+                sizeable.push(tlc.seconds / seconds(&runs[0]));
+            }
             version = tlc.version;
             self.say(&line);
         }
@@ -146,7 +147,14 @@ impl Bench {
             let (behind, all) = (ratios.iter().filter(|ratio| **ratio < 1.0).count(), ratios.len());
             self.say(&format!(
                 "- `{engine}`: median {:.1}x, least {least:.1}x; behind TLC on {behind} of {all}.",
-                median(ratios)
+                median_of(ratios)
+            ));
+        }
+        if !sizeable.is_empty() {
+            let count = sizeable.len();
+            self.say(&format!(
+                "- `auto`, on the {count} for which TLC needs at least {SIZEABLE_SECONDS} s: median {:.1}x.",
+                median_of(sizeable)
             ));
         }
         if let Some((lag, model)) =
@@ -186,8 +194,8 @@ impl Bench {
         }
         self.say(&format!(
             "\nThe medians are {:.1}x and {:.0} bytes a state.",
-            median(ratios),
-            median(sizes)
+            median_of(ratios),
+            median_of(sizes)
         ));
     }
 }

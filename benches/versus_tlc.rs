@@ -1,13 +1,15 @@
 //! Times symcheck beside TLC, on the same models and in one run, and writes the ratios as Markdown.
 
 mod measure;
+mod ratios;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
 
 use clap::Parser;
-use measure::{Run, corpus, symcheck};
+use measure::{Case, Run, corpus, symcheck};
+use ratios::{SIZEABLE_SECONDS, median_of};
 
 #[derive(Parser)]
 struct Arguments {
@@ -32,10 +34,12 @@ const SIMULATED: u32 = 8_000;
 const LIVENESS: &str = "--spec FinishingSpec --property EntersOrRunsOut";
 
 /// The name of the work, its arguments, and its count.
-const SEARCHES: [(&str, &str, &str); 4] = [
+const SEARCHES: [(&str, &str, &str); 6] = [
     ("Bakery (3, 255)", "--procs 3 --bound 255", "303318615721537232"),
     ("Boulangerie (3, 4)", "--model boulangerie --procs 3 --bound 4", "414588988"),
     ("Bakery (4, 4)", "--procs 4 --bound 4", "65252335573"),
+    ("Boulangerie (4, 2)", "--model boulangerie --procs 4 --bound 2", "23047183386"),
+    ("Bakery (5, 1)", "--procs 5 --bound 1", "391588130444"),
     ("Explicit engine, Bakery (3, 2)", "--procs 3 --bound 2 --engine explicit", "1156334"),
 ];
 const PROOFS: [(&str, &str); 5] = [
@@ -62,6 +66,7 @@ struct Bench {
     jar: String,
     scratch: tempfile::TempDir,
     page: String,
+    tlc_version: String,
 }
 
 fn words(line: &str) -> Vec<&str> {
@@ -85,7 +90,7 @@ impl Bench {
     }
 
     /// TLC's seconds with two workers, and its count; none if it cannot run the model.
-    fn tlc(&self, model: &[&str]) -> Option<(f64, String)> {
+    fn tlc(&mut self, model: &[&str]) -> Option<(f64, String)> {
         let (scratch, csv) = (self.scratch.path().to_str()?, self.scratch.path().join("tlc.csv"));
         let flags = [
             "--engine",
@@ -102,12 +107,13 @@ impl Bench {
             csv.to_str()?,
         ];
         let row = &symcheck(&[&["sweep"], model, &flags].concat()).report["rows"][0];
+        self.tlc_version = row["tlc_version"].as_str().unwrap_or_default().into();
         let seconds =
             row["seconds"].as_str().filter(|_| row["result"] != "error" && row["result"] != "undecided")?;
         Some((seconds.parse().ok()?, row["states"].as_str()?.into()))
     }
 
-    fn baseline(&self, model: &[&str], states: &str) -> f64 {
+    fn baseline(&mut self, model: &[&str], states: &str) -> f64 {
         let (seconds, counted) =
             self.tlc(model).unwrap_or_else(|| panic!("TLC did not finish {model:?}; is Java installed?"));
         assert_eq!(counted, states, "TLC's count for {model:?}");
@@ -215,29 +221,49 @@ impl Bench {
         self.row("TwoPhase, 30 managers", &[&spec, "--const", &managers(30)], Some(&states(30)), seven);
     }
 
-    fn whole_corpus(&mut self, directory: &Path) {
-        let (cases, mut ratios) = (corpus(directory), Vec::new());
-        for case in &cases {
-            let model = [&case.spec, "--config", &case.config];
-            if let Some((seconds, _)) = self.tlc(&model) {
-                ratios.push((seconds / symcheck(&model).seconds, &case.columns["config"]));
+    fn textbook_algorithms(&mut self, directory: &Path) {
+        self.say(&format!("\n## Textbook algorithms\n\nThe rows of the corpus on which TLC needs at least {SIZEABLE_SECONDS} s.\n"));
+        self.say("| Model | `auto` s | TLC s | Ratio |\n|---|--:|--:|--:|");
+        let mut ratios = Vec::new();
+        // A row that the corpus gives as quick is not run at all.
+        let is_sizeable = |case: &Case| {
+            case.columns["tlc_seconds"].parse().is_ok_and(|guide: f64| guide >= SIZEABLE_SECONDS)
+        };
+        for case in corpus(directory).into_iter().filter(is_sizeable) {
+            let (model, name) = ([&case.spec, "--config", &case.config], &case.columns["config"]);
+            match self.tlc(&model) {
+                Some((theirs, _)) if theirs >= SIZEABLE_SECONDS => {
+                    let ours = symcheck(&model);
+                    assert_eq!(ours.exit_code.to_string(), case.columns["exit"], "{name}");
+                    ratios.push(theirs / ours.seconds);
+                    self.say(&format!(
+                        "| {name} | {:.2} | {theirs:.1} | {:.1}x |",
+                        ours.seconds,
+                        theirs / ours.seconds
+                    ));
+                }
+                Some(_) => {}
+                None => self.say(&format!("| {name} | | cannot run it | |")),
             }
         }
-        ratios.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (faster, compared) = (ratios.iter().filter(|(ratio, _)| *ratio > 1.0).count(), ratios.len());
-        self.say(&format!(
-            "\nThis TLC can run {compared} of the corpus's {} rows. `auto` is faster on {faster} of them, by",
-            cases.len()
-        ));
-        self.say(&format!("a median of {:.0}x. The five lowest ratios:\n", ratios[compared / 2].0));
-        ratios.iter().take(5).for_each(|(ratio, name)| self.say(&format!("- {ratio:.2}x on `{name}`")));
+        if let Some(least) = ratios.iter().copied().reduce(f64::min) {
+            let count = ratios.len();
+            self.say(&format!(
+                "\nOn these {count} the median is {:.1}x, and the least {least:.1}x.",
+                median_of(ratios)
+            ));
+        }
     }
 }
 
 fn main() {
     let Arguments { jar, quick, corpus, table, .. } = Arguments::parse();
-    let mut bench =
-        Bench { jar, scratch: tempfile::tempdir().expect("a scratch directory"), page: String::new() };
+    let mut bench = Bench {
+        jar,
+        scratch: tempfile::tempdir().expect("a scratch directory"),
+        page: String::new(),
+        tlc_version: String::new(),
+    };
     std::fs::write(bench.scratch.path().join("TLAPS.tla"), PROVER_NAMES)
         .expect("the scratch directory can be written");
     bench.say("# symcheck beside TLC\n\nWritten by `make bench`; [README.md](README.md) has the method and the hardware.\n");
@@ -248,8 +274,9 @@ fn main() {
     if let Some(directory) = corpus {
         bench.two_phase(&directory);
         if !quick {
-            bench.whole_corpus(&directory);
+            bench.textbook_algorithms(&directory);
         }
     }
+    bench.say(&format!("\nTLC gave its version as {}.", bench.tlc_version));
     table.into_iter().for_each(|path| std::fs::write(path, &bench.page).expect("the table can be written"));
 }
