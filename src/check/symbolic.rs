@@ -30,6 +30,9 @@ pub(super) fn check(
         }
         outcome.warnings.push("the symbolic engine needs no VIEW, and checks and counts all states".into());
     }
+    if options.wants_prints && patience == Patience::Racing && problem.prints() {
+        return Err(Stop::GiveUp("only that prints in states and steps".into()));
+    }
     if problem.asks_about_search() {
         return Err(Stop::GiveUp("a POSTCONDITION asks about the search with TLCGet".into()));
     }

@@ -184,7 +184,7 @@ pub struct Reporting {
     #[arg(long, conflicts_with = "json")]
     pub tool: bool,
     // The next three are what `bin/java` adds.
-    #[arg(long, hide = true)]
+    #[arg(long, hide = true, requires = "path")]
     pub as_tlc: bool,
     #[arg(long, hide = true)]
     pub class_path: Vec<PathBuf>,

@@ -53,6 +53,7 @@ pub fn check(arguments: &Check, run: &mut Run) -> Result<Reply> {
         count_where: named(&model, &mut run.sources, &arguments.count_where)?,
         wants_coverage: arguments.coverage,
         wants_orbits: reporting.as_tlc,
+        wants_prints: reporting.as_tlc || reporting.print_to.is_some(),
         continues: reporting.continues,
         ..run.options
     };

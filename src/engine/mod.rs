@@ -59,6 +59,8 @@ pub struct Options {
     pub wants_coverage: bool,
     /// Whether `auto` must count the orbits of a SYMMETRY, as TLC does.
     pub wants_orbits: bool,
+    /// Whether it must visit the states of a spec that prints in them.
+    pub wants_prints: bool,
     /// Whether to go on after a violation.
     pub continues: bool,
 }
@@ -75,6 +77,7 @@ impl Options {
             count_where: Vec::new(),
             wants_coverage: false,
             wants_orbits: false,
+            wants_prints: false,
             continues: false,
         }
     }

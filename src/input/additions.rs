@@ -18,6 +18,8 @@ pub(super) fn add(
     let mut additions = Vec::new();
     for formula in formulas.iter().map(|formula| formula.trim()) {
         // A formula is its own name, so a bare name needs no definition.
+        let formula =
+            &if ["TRUE", "FALSE"].contains(&formula) { format!("({formula})") } else { formula.into() };
         let name = argument(sources, &formula.split_whitespace().collect::<Vec<_>>().join(" "));
         if config.invariants.iter().any(|known| known.text == name.text) {
             continue;

@@ -275,6 +275,19 @@ impl<'m> Problem<'m> {
         dependence.on_order || dependence.on_chance
     }
 
+    /// Whether something that the search evaluates has a Print in it.
+    pub fn prints(&self) -> bool {
+        let checks = self.invariants.iter().chain(&self.step_properties).map(|named| &named.expr);
+        let mut evaluated = self
+            .init
+            .iter()
+            .chain(&self.next)
+            .chain(&self.constraints)
+            .chain(&self.action_constraints)
+            .chain(checks);
+        evaluated.any(|formula| self.model.definitions.reaches(formula, |part| matches!(part.op, Op::Print)))
+    }
+
     /// Whether a POSTCONDITION asks about the search, which only the explicit engine can answer.
     pub fn asks_about_search(&self) -> bool {
         Dependence::of(&self.postconditions, &self.model.definitions).on_order

@@ -11,8 +11,10 @@ use crate::layout::Layout;
 use crate::layout::arrangement::{Arrangement, Grid};
 use crate::layout::order::Order;
 
-/// A part that takes less work than this says nothing of the whole.
+/// Tuning starts only once the whole has proved hard. A part that takes less work than this, or foretells less for
+/// the whole, has none of what makes it so.
 const TELLING_WORK: u64 = 2_000;
+const TELLING_EXPECTATION: f64 = 400_000.0;
 /// A part is small enough if the allowance pays for so many trials of it.
 const TRIALS: u64 = 24;
 /// What encoding a relation for a trial costs, and each of its nodes, in the kernel's operations.
@@ -57,6 +59,7 @@ pub(super) struct Tuner<'t, 'p> {
     pub spent: u64,
     part: Part,
     smaller_part: Part,
+    is_telling: bool,
     /// The work on this part of the order that is in use.
     work_in_use: u64,
     tried: FxHashSet<Order>,
@@ -81,6 +84,7 @@ impl<'t, 'p> Tuner<'t, 'p> {
             grid,
             best,
             spent: 0,
+            is_telling: false,
             part,
             smaller_part,
             work_in_use: 0,
@@ -99,14 +103,17 @@ impl<'t, 'p> Tuner<'t, 'p> {
 
     /// Whether there is a part to judge by.
     pub fn can_tell(&self) -> bool {
-        self.part.work >= TELLING_WORK
+        self.is_telling
     }
 
     /// Searches until `allowance` has been spent in all. Says whether `best` is now worth a new start. `done` is the
     /// work that the whole has taken so far.
     pub fn improve(&mut self, allowance: u64, done: u64) -> bool {
-        if self.grid.is_regular() && self.enlarge_part(allowance / TRIALS) && self.can_tell() {
-            self.start_again();
+        if self.grid.is_regular() && self.enlarge_part(allowance / TRIALS) {
+            self.is_telling = self.part.work >= TELLING_WORK && self.expected_work() >= TELLING_EXPECTATION;
+            if self.is_telling {
+                self.start_again();
+            }
         }
         let allowance =
             allowance.min(((self.expected_work().max(done as f64) / SHARE) as u64).max(LEAST_ALLOWANCE));

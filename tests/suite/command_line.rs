@@ -143,6 +143,12 @@ fn prints_go_to_a_file_and_sets_may_be_larger() {
     scratch.run("M").expect(152, &["limit of 1000000"]);
     assert_eq!(scratch.run("M -maxSetSize 2000000 -userFile out.txt").expect(0, &[]).stderr, "");
     assert_eq!(scratch.read("out.txt"), "1000001\n");
+    let stepping = Scratch::with_spec(
+        "VARIABLE x\nInit == x = 0\nNext == PrintT(x) /\\ x' = 1 - x",
+        "INIT Init NEXT Next",
+    );
+    stepping.run("M -userFile out.txt").expect(0, &[]);
+    assert_eq!(stepping.read("out.txt"), "0\n1\n");
     scratch.run("M -userFile M.tla").expect(2, &["will not write"]);
 }
 

@@ -59,7 +59,9 @@ fn tlc_is_symcheck_and_all_else_is_the_real_java() {
     }
     let start = "Error: Invariant Dark is violated.\nError: The behavior up to this point is:\nState 1: <Initial predicate>\n";
     java(&scratch, "tlc2.TLC -inv Dark M").expect(12, &[start, " distinct states found"]);
-    java(&scratch, "tlc2.TLC M -tool").expect(0, &["@!@!@STARTMSG 2193:0"]);
+    // With no spec there is no pass for a bundled model.
+    java(&scratch, "tlc2.TLC -deadlock").expect(2, &["SPEC.tla"]);
+    java(&scratch, "tlc2.TLC M -inv TRUE -tool").expect(0, &["@!@!@STARTMSG 2193:0"]);
 }
 
 #[test]
