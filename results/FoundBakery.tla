@@ -1,4 +1,4 @@
-\* Written by `symcheck infer`, which replaces it only if it is unchanged (20460f4b).
+\* Written by `symcheck infer`, which replaces it only if it is unchanged (1cb7e5ce).
 ---- MODULE FoundBakery ----
 EXTENDS Bakery
 
@@ -12,8 +12,8 @@ Lemma2 == \A i \in Procs : pc[i] \in {"ncs", "e3", "cs", "exit"} => unchecked[i]
 \* Enter needs it to preserve MutualExclusion.
 Lemma3 ==
   \A i, j \in Procs :
-    i # j /\ pc[i] \in {"w1", "w2", "cs"} /\ pc[j] \in {"e4", "w1", "w2", "cs"}
-      => j \in unchecked[i] \/ Ahead(i, j)
+    pc[i] \in {"w1", "w2", "cs"} /\ pc[j] \in {"e4", "w1", "w2", "cs"} /\ Ahead(j, i)
+      => j \in unchecked[i]
 
 \* TakeTicket needs it to preserve Lemma3.
 Lemma4 ==

@@ -1,53 +1,58 @@
-\* Written by `symcheck infer`, which replaces it only if it is unchanged (9614ef86).
+\* Written by `symcheck infer`, which replaces it only if it is unchanged (3a71ba29).
 ---- MODULE FoundBoulangerie ----
 EXTENDS Boulangerie
 
-\* PassRival needs it to preserve MutualExclusion, Lemma4, Lemma5, Lemma6.
-\* Enter needs it to preserve MutualExclusion, Lemma5, Lemma6.
-\* LowerFlag needs it to preserve Lemma4.
-\* ReadTicket needs it to preserve Lemma6.
+\* PassRival needs it to preserve MutualExclusion, Lemma5, Lemma6, Lemma7.
+\* Enter needs it to preserve MutualExclusion, Lemma6, Lemma7.
+\* LowerFlag needs it to preserve Lemma5, Lemma6.
+\* ReadTicket needs it to preserve Lemma6, Lemma7.
 Lemma1 == \A i \in Procs : pc[i] \in {"e4", "w1", "w2", "cs"} => num[i] > max[i]
 
-\* PassRival needs it to preserve MutualExclusion, Lemma4, Lemma5, Lemma6.
-Lemma2 ==
+\* PassRival needs it to preserve MutualExclusion, Lemma6, Lemma7.
+\* Enter needs it to preserve MutualExclusion, Lemma6, Lemma7.
+\* TakeTicket needs it to preserve Lemma5.
+Lemma2 == \A i \in Procs : pc[i] \in {"e4", "w1", "w2", "cs"} => num[i] <= max[i] + 1
+
+\* PassRival needs it to preserve MutualExclusion, Lemma5, Lemma6, Lemma7.
+Lemma3 ==
   \A i, j \in Procs :
-    pc[i] = "w2" /\ pc[j] \in {"e4", "w1", "w2", "cs"} /\ nxt[i] = j /\ num[i] > max[j]
-      => previous[i] \in {Unread, num[j]}
+    pc[i] = "w2" /\ pc[j] \in {"e4", "w1", "w2", "cs"} /\ nxt[i] = j
+      => num[i] < num[j] \/ previous[i] \in {Unread, num[j]}
 
 \* PassRival needs it to preserve MutualExclusion.
 \* Enter needs it to preserve MutualExclusion.
-\* TakeTicket needs it to preserve Lemma2, Lemma4.
-Lemma3 == \A i \in Procs : pc[i] \in {"ncs", "e3", "cs", "exit"} => unchecked[i] = {}
+\* TakeTicket needs it to preserve Lemma3, Lemma5.
+Lemma4 == \A i \in Procs : pc[i] \in {"ncs", "e3", "cs", "exit"} => unchecked[i] = {}
 
-\* PassRival needs it to preserve MutualExclusion, Lemma5, Lemma6.
-\* Enter needs it to preserve MutualExclusion, Lemma5, Lemma6.
-Lemma4 ==
+\* PassRival needs it to preserve MutualExclusion, Lemma6, Lemma7.
+\* Enter needs it to preserve MutualExclusion, Lemma6, Lemma7.
+Lemma5 ==
   \A i, j \in Procs :
     pc[i] \in {"w1", "w2", "cs"} /\ pc[j] \in {"e4", "w1", "w2"} /\ Ahead(j, i)
       => j \in unchecked[i]
 
-\* PassRival needs it to preserve MutualExclusion, Lemma6.
-\* Enter needs it to preserve MutualExclusion, Lemma6.
-\* TakeTicket needs it to preserve Lemma4.
-Lemma5 ==
+\* PassRival needs it to preserve MutualExclusion.
+\* Enter needs it to preserve MutualExclusion.
+\* TakeTicket needs it to preserve Lemma5.
+Lemma6 ==
   \A i, j \in Procs :
-    i # j /\ pc[i] \in {"w1", "w2", "cs"} /\ pc[j] \in {"e2", "e3", "cs"} /\ num[i] > max[j]
-      => num[i] = 1 \/ j \in unchecked[i] \/ i \in unchecked[j]
+    i # j /\ pc[i] \in {"w1", "w2", "cs"} /\ pc[j] \in {"e2", "e3", "cs"}
+      => max[i] < 1 \/ j \in unchecked[i] \/ i \in unchecked[j] \/ max[i] < max[j]
 
 \* PassRival needs it to preserve MutualExclusion.
 \* Enter needs it to preserve MutualExclusion.
-\* TakeTicket needs it to preserve Lemma4.
-Lemma6 ==
+\* TakeTicket needs it to preserve Lemma5.
+Lemma7 ==
   \A i, j \in Procs :
     i # j /\ pc[i] \in {"w1", "w2", "cs"} /\ pc[j] \in {"e2", "e3", "cs"} /\ max[j] = 0
       => j \in unchecked[i] \/ i \in unchecked[j] \/ j > i
 
-\* PickRival needs it to preserve Lemma8.
-Lemma7 == \A i \in Procs : pc[i] \in {"e2", "e3"} => flag[i]
+\* PickRival needs it to preserve Lemma9.
+Lemma8 == \A i \in Procs : pc[i] \in {"e2", "e3"} => flag[i]
 
-\* TakeTicket needs it to preserve Lemma2.
-\* PassRival needs it to preserve Lemma5, Lemma6.
-Lemma8 ==
+\* TakeTicket needs it to preserve Lemma3.
+\* PassRival needs it to preserve Lemma6, Lemma7.
+Lemma9 ==
   \A i, j \in Procs :
     pc[i] \in {"e2", "e3"} /\ pc[j] = "w2" /\ nxt[j] = i /\ num[j] > max[i]
       => j \in unchecked[i]
@@ -62,6 +67,7 @@ Inductive ==
   /\ Lemma6
   /\ Lemma7
   /\ Lemma8
+  /\ Lemma9
   /\ MutualExclusion
 ====
 
