@@ -34,8 +34,11 @@ pub(super) fn check(
     }
     progress.enter("simulation");
     progress.start_walking();
-    hold(outcome.clone());
-    let first = if initial.is_empty() { None } else { simulate::run(problem, &initial, plan, progress) };
+    // What is held has the warnings of that moment, and may end as a pass.
+    let hold_pass = || hold(outcome.clone());
+    hold_pass();
+    let first =
+        if initial.is_empty() { None } else { simulate::run(problem, &initial, plan, progress, &hold_pass) };
     let mut walked = progress.walked().unwrap_or_default();
     walked.traces = first.as_ref().map_or(walked.traces, |(number, _)| number + 1);
     outcome.walked = Some(walked);

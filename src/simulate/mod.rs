@@ -58,16 +58,30 @@ struct Simulation<'s> {
     initial: &'s [State],
     steps: u64,
     progress: &'s Progress,
+    on_warning: &'s (dyn Fn() + Sync),
     /// The first behaviour that nobody has taken on, and the first that need not be walked.
     next: AtomicU64,
     end: AtomicU64,
 }
 
-/// The first finding, with the number of its behaviour, from 0.
-pub fn run(problem: &Problem, initial: &[State], plan: Plan, progress: &Progress) -> Option<(u64, Finding)> {
+/// The first finding, with the number of its behaviour, from 0. `on_warning` is called when the run has a new one.
+pub fn run(
+    problem: &Problem,
+    initial: &[State],
+    plan: Plan,
+    progress: &Progress,
+    on_warning: &(dyn Fn() + Sync),
+) -> Option<(u64, Finding)> {
     let end = AtomicU64::new(plan.traces.unwrap_or(u64::MAX));
-    let simulation =
-        Simulation { problem, initial, steps: plan.steps, progress, next: AtomicU64::new(0), end };
+    let simulation = Simulation {
+        problem,
+        initial,
+        steps: plan.steps,
+        progress,
+        on_warning,
+        next: AtomicU64::new(0),
+        end,
+    };
     // Registers show the order of evaluation.
     let workers = if problem.dependence.on_order { 1 } else { rayon::current_num_threads() };
     (0..workers).into_par_iter().filter_map(|_| simulation.work()).min_by_key(|(number, _)| *number)
@@ -80,6 +94,7 @@ impl Simulation<'_> {
 
     fn work(&self) -> Option<(u64, Finding)> {
         let share = (STEPS_PER_SHARE / self.steps.max(1)).max(1);
+        let mut warnings_told = 0;
         loop {
             let table = Table::default();
             let mut walker = Walker::new(self.problem, &table);
@@ -92,6 +107,10 @@ impl Simulation<'_> {
                 let mut numbers = (first..first + share).take_while(|number| self.is_wanted(*number));
                 let found =
                     numbers.find_map(|number| Some((number, self.walk(&mut walker, number, &mut walked)?)));
+                let warnings = self.problem.model.run.warnings().len();
+                if std::mem::replace(&mut warnings_told, warnings) < warnings {
+                    (self.on_warning)();
+                }
                 self.progress.add_walked(walked);
                 if found.is_some() {
                     return found;

@@ -77,3 +77,11 @@ fn the_time_limit_is_the_end_only_of_an_endless_simulation() {
         .run("simulate M --traces 1000000000000 --timeout 0.5")
         .expect(152, &["time limit", "no error in"]);
 }
+
+#[test]
+fn a_pass_at_the_time_limit_keeps_its_warnings() {
+    let spec = "VARIABLE x\nInit == x = 0\nNext == x' = 1 - x\nPartial == []<>(<<0>>[x] = 0)";
+    Scratch::with_spec(spec, "INIT Init NEXT Next PROPERTY Partial")
+        .run("simulate M --traces endless --timeout 1")
+        .expect(0, &["some behaviours were not judged"]);
+}
