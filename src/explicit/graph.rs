@@ -9,6 +9,7 @@ use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
 use super::gauge::{Batch, Gauge, Referee};
+use super::lists::Lists;
 use super::search::{Search, batches, level_of};
 use super::store::{StateId, Store};
 use super::worker::{Worker, in_chunks};
@@ -70,13 +71,14 @@ impl From<Box<Failure>> for Flaw {
 struct Found<'s> {
     store: &'s Store,
     level_starts: &'s [usize],
+    successors: &'s Lists<StateId>,
     recorded_successors: &'s [Vec<(State, StateId)>],
 }
 
 impl<'p> Search<'p> {
     fn workers_and_found(&mut self) -> (&mut [Worker<'p>], Found<'_>) {
-        let Self { workers, store, level_starts, recorded_successors, .. } = self;
-        (workers, Found { store, level_starts, recorded_successors })
+        let Self { workers, store, level_starts, successors, recorded_successors, .. } = self;
+        (workers, Found { store, level_starts, successors, recorded_successors })
     }
 }
 
@@ -103,6 +105,18 @@ fn visit_steps(
         }
         Ok::<_, Flaw>(())
     };
+    if let Some(targets) = found.successors.get(id.index()) {
+        let mut next = row.clone();
+        for target in targets {
+            found.store.state_packing.unpack(
+                found.store.state(*target),
+                &mut next,
+                worker.stepper.values().table,
+            );
+            visit_step(worker, &next, *target)?;
+        }
+        return Ok(());
+    }
     if let Some(recorded) = found.recorded_successors.get(id.index()) {
         for (next, target) in recorded {
             let next = worker.stepper.row_of(next);
@@ -164,6 +178,7 @@ impl<'p> Graph<'p> {
                 passes: 1,
             })?;
         }
+        graph.search.successors = Lists::default();
         Ok(graph)
     }
 

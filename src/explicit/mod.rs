@@ -8,6 +8,7 @@ mod excerpt;
 mod gauge;
 mod graph;
 mod in_order;
+mod lists;
 mod packing;
 mod profile;
 mod search;

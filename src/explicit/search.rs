@@ -3,10 +3,13 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::gauge::{Batch, Gauge, Referee};
+use super::lists::Lists;
 use super::packing::Oversized;
 use super::store::{StateId, Store};
-use super::worker::{Halt, Worker, in_chunks};
+use super::worker::{Expanded, Halt, Worker, in_chunks};
 use crate::diagnostics::{Error, Result, limits};
 use crate::engine::Stop;
 use crate::eval::{Evaluated, Flow, State};
@@ -22,7 +25,7 @@ const MOST_BATCH: usize = 1 << 14;
 /// The state after which the search has shown how its variables are best grouped.
 const REFIT_AT: usize = 1 << 17;
 /// Bytes of learned steps that may be kept for each state.
-const ROOM_PER_STATE: usize = 12;
+const ROOM_PER_STATE: usize = 4;
 /// Past either of these the model may be endless, and one state in so many is also watched for a finite
 /// behaviour that breaks a temporal property.
 const MANY_STATES: usize = 1 << 18;
@@ -41,6 +44,8 @@ pub struct Search<'p> {
     pub(super) depth: u64,
     /// The first state of each level.
     pub(super) level_starts: Vec<usize>,
+    /// Each state's other allowed successors, if the workers keep them.
+    pub(super) successors: Lists<StateId>,
     /// Each state's allowed successors, if they are needed again and evaluation would not repeat them.
     pub(super) recorded_successors: Vec<Vec<(State, StateId)>>,
     /// Whether a constraint has turned a state or step away.
@@ -83,6 +88,7 @@ impl<'p> Search<'p> {
             initial_count: 0,
             depth: 0,
             level_starts: Vec::new(),
+            successors: Lists::default(),
             recorded_successors: Vec::new(),
             was_constrained: false,
             enabled: vec![false; problem.actions.len()],
@@ -214,12 +220,13 @@ impl<'p> Search<'p> {
         let room = ROOM_PER_STATE * known / self.workers.len();
         let expanded = in_chunks(&mut self.workers, batch, |worker, ids| {
             worker.stepper.set_room(room);
-            let mut new = Vec::new();
-            let halted = first_error(ids, |id| worker.expand(id, store, &mut new));
-            (new, halted)
+            let mut found = Expanded::default();
+            let halted = first_error(ids, |id| worker.expand(id, store, &mut found));
+            (found, halted)
         });
-        let mut first_halt = None;
-        for (new, halted) in expanded {
+        let (mut first_halt, mut keys) = (None, Vec::new());
+        for (Expanded { new, successors }, halted) in expanded {
+            keys.push(successors);
             if self.store.len() + new.len() > Store::CAPACITY || self.table.is_nearly_full() {
                 return Err(Error::undecided(
                     "the explicit engine holds at most 2^32 states and 12 GB of values",
@@ -234,6 +241,11 @@ impl<'p> Search<'p> {
             }
         }
         let store = &self.store;
+        if self.workers[0].keeps_successors {
+            for lists in keys.par_iter().map(|keys| store.numbered(keys)).collect::<Vec<_>>() {
+                self.successors.append(lists);
+            }
+        }
         let to_check = if self.problem.invariants.is_empty() { 0..0 } else { known..store.len() };
         let checked = in_chunks(&mut self.workers, to_check, |worker, ids| {
             let check = |id| {

@@ -6,10 +6,11 @@ use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 use rustc_hash::FxBuildHasher;
 
+use super::lists::Lists;
 use super::packing::{Packed, Packing};
 use crate::table::{ValueId, Values};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct StateId(pub u32);
 
 impl StateId {
@@ -139,6 +140,21 @@ impl Store {
                 id
             }
         }
+    }
+
+    /// The numbers of the keys in each list, which it must have, sorted and without repeats.
+    pub(super) fn numbered(&self, keys: &Lists<Packed>) -> Lists<StateId> {
+        let (mut lists, mut ids) = (Lists::default(), Vec::new());
+        for keys in keys.iter() {
+            ids.extend(keys.iter().map(|key| self.find(*key).expect("every allowed successor is stored")));
+            ids.sort_unstable();
+            ids.dedup();
+            for id in ids.drain(..) {
+                lists.push(id);
+            }
+            lists.end_list();
+        }
+        lists
     }
 
     pub fn state(&self, id: StateId) -> Packed {

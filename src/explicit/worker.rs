@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 
+use super::lists::Lists;
 use super::packing::{Oversized, Packed, Packing, check_size};
 use super::store::{Candidate, StateId, Store};
 use crate::eval::{Evaluated, State};
@@ -25,6 +26,8 @@ pub(super) struct Worker<'p> {
     table: &'p Table,
     use_symmetry: bool,
     use_view: bool,
+    /// For liveness, which then need not generate them again. It can do so only if states are their own keys.
+    pub keeps_successors: bool,
     /// The state that was last entered.
     pub row: Vec<ValueId>,
     packed: Packed,
@@ -36,6 +39,15 @@ pub(super) struct Worker<'p> {
     pub steps: Steps,
     pub enabled: Vec<bool>,
     pub was_constrained: bool,
+}
+
+/// What some consecutive states lead to.
+#[derive(Default)]
+pub(super) struct Expanded {
+    /// The successors that the store does not have.
+    pub new: Vec<Candidate>,
+    /// If they are kept, those of each state that the constraints allow.
+    pub successors: Lists<Packed>,
 }
 
 /// Why a state could not be expanded.
@@ -52,11 +64,16 @@ impl<T: Into<Fault>> From<T> for Halt {
 
 impl<'p> Worker<'p> {
     pub fn new(problem: &'p Problem<'p>, table: &'p Table, use_symmetry: bool) -> Self {
+        let use_symmetry = use_symmetry && problem.symmetry.is_some();
         Self {
             stepper: RowStepper::new(Stepper::new(problem).searching(), table),
             table,
-            use_symmetry: use_symmetry && problem.symmetry.is_some(),
+            use_symmetry,
             use_view: problem.view.is_some(),
+            keeps_successors: !problem.temporal.properties.is_empty()
+                && problem.view.is_none()
+                && !use_symmetry
+                && !problem.dependence.on_order,
             row: vec![ValueId::NONE; problem.model.variables.len()],
             packed: Packed::default(),
             key: Vec::new(),
@@ -132,8 +149,8 @@ impl<'p> Worker<'p> {
         Ok(Candidate { key, state: if self.keys_differ() { self.pack(row, store) } else { key }, parent })
     }
 
-    /// Checks the steps of a state, and appends the successors that the store does not have.
-    pub fn expand(&mut self, id: StateId, store: &Store, new: &mut Vec<Candidate>) -> Result<(), Halt> {
+    /// Checks the steps of a state, and adds its successors to `found`.
+    pub fn expand(&mut self, id: StateId, store: &Store, found: &mut Expanded) -> Result<(), Halt> {
         self.enter(id, store);
         let mut steps = std::mem::take(&mut self.steps);
         self.stepper.successors(&mut steps)?;
@@ -147,14 +164,20 @@ impl<'p> Worker<'p> {
                 continue;
             }
             let key = self.key(next, store)?;
+            if self.keeps_successors && key != self.packed {
+                found.successors.push(key);
+            }
             if (self.keys_differ() || key != self.packed)
                 && !self.has_just_met(key)
                 && store.find(key).is_none()
             {
-                new.push(self.candidate(next, key, Some(id), store)?);
+                found.new.push(self.candidate(next, key, Some(id), store)?);
             }
         }
         self.steps = steps;
+        if self.keeps_successors {
+            found.successors.end_list();
+        }
         Ok(())
     }
 
