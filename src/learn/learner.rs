@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::knowledge::{Knowledge, Time};
+use super::regions::Regions;
 use crate::diagnostics::Span;
 use crate::eval::Kept;
 use crate::model::{Expr, Model, VarId};
@@ -28,6 +29,8 @@ pub(super) struct Learner<'m> {
     pub actions: &'m [Expr],
     pub values: Values<'m>,
     pub knowledge: Knowledge,
+    /// These outlive the knowledge.
+    pub regions: Regions,
     /// Bytes past which all knowledge is dropped, and learned again as it is needed.
     pub room: usize,
     pub patience: Patience,
@@ -46,6 +49,8 @@ pub(super) struct Learner<'m> {
     pub nesting: u32,
     /// Evaluations so far.
     pub lessons: u64,
+    /// Ways down a tree so far.
+    pub walks: u64,
 }
 
 #[inline(always)]
@@ -60,6 +65,7 @@ impl<'m> Learner<'m> {
             actions,
             values: Values::new(table, &model.symbols),
             knowledge: Knowledge::new(actions.len()),
+            regions: Regions::default(),
             room: LEAST_ROOM,
             patience: USUAL_PATIENCE,
             split: FxHashSet::default(),
@@ -70,6 +76,7 @@ impl<'m> Learner<'m> {
             touched: 0,
             nesting: 0,
             lessons: 0,
+            walks: 0,
         }
     }
 

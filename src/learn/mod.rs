@@ -2,17 +2,23 @@
 //!
 //! The evaluator runs without a state and asks for the parts that it needs. Its questions, their answers and
 //! its result go into a tree, which then serves every state that gives the same answers. Whatever fails, has
-//! an effect or cannot be learned is left to the plain evaluator, so that errors are always its own.
+//! an effect or cannot be learned is left to the plain evaluator, so that errors are always its own. A way down
+//! the trees also tells which regions of the state an answer depends on.
 
 mod answers;
 mod knowledge;
 mod learner;
 mod lessons;
+mod noting;
 mod probes;
+mod reads;
+mod regions;
 mod returns;
 mod rows;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod walks;
 
+pub use reads::NotedStep;
+pub use regions::{Aspect, Read, Region, RegionId};
 pub use rows::{Predicate, RowStepper, Steps};

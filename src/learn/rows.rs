@@ -128,6 +128,13 @@ impl<'p> RowStepper<'p> {
         self.learner.kept.effort + self.plain.effort() / PLAIN_PER_LEARNED
     }
 
+    /// Nanoseconds for evaluating and for walking the trees so far.
+    pub fn work(&self) -> u64 {
+        const EFFORT_WORK: u64 = 70;
+        const WALK_WORK: u64 = 40;
+        EFFORT_WORK * self.effort() + WALK_WORK * self.learner.walks
+    }
+
     pub fn add(&mut self, formula: &Expr) -> Predicate {
         self.formulas.push((formula.clone(), None));
         Predicate(self.formulas.len() - 1)
@@ -162,10 +169,15 @@ impl<'p> RowStepper<'p> {
     }
 
     #[inline]
-    fn learned(&mut self, formula: usize, time: Time) -> Option<ValueId> {
+    pub(super) fn probe_of(&mut self, Predicate(formula): Predicate) -> ProbeId {
         let (expr, probe) = &mut self.formulas[formula];
         let task = || Task { closure: Closure::closed(expr), goal: Goal::Value, parameter: None };
-        let probe = *probe.get_or_insert_with(|| self.learner.result(task()));
+        *probe.get_or_insert_with(|| self.learner.result(task()))
+    }
+
+    #[inline]
+    fn learned(&mut self, formula: usize, time: Time) -> Option<ValueId> {
+        let probe = self.probe_of(Predicate(formula));
         self.learner.answer(probe, time)
     }
 
@@ -218,14 +230,9 @@ impl<'p> RowStepper<'p> {
     #[inline(always)]
     fn add_successors(&mut self, action: usize, steps: &mut Steps, has_entered: &mut bool) -> Evaluated<()> {
         let (before, width) = (steps.rows.len(), self.learner.rows[0].len());
+        let learned = |learner: &mut Learner| learner.successors(JobId(action as u32), &mut steps.rows);
         // Rows of no variables could not be counted.
-        if width == 0 || (self.may_rest && self.returns[action].is_resting()) {
-            return self.add_plain_successors(action, steps, has_entered);
-        }
-        let lessons = self.learner.lessons;
-        let learned = self.learner.successors(JobId(action as u32), &mut steps.rows);
-        self.returns[action].count_use(self.learner.lessons - lessons);
-        if learned.is_none() {
+        if width == 0 || self.while_it_pays(action, learned).is_none() {
             steps.rows.truncate(before);
             return self.add_plain_successors(action, steps, has_entered);
         }
@@ -235,9 +242,25 @@ impl<'p> RowStepper<'p> {
         Ok(())
     }
 
+    /// Asks the learner about an action, unless that is having a rest.
+    #[inline(always)]
+    pub(super) fn while_it_pays<T>(
+        &mut self,
+        action: usize,
+        ask: impl FnOnce(&mut Learner) -> Option<T>,
+    ) -> Option<T> {
+        if self.may_rest && self.returns[action].is_resting() {
+            return None;
+        }
+        let lessons = self.learner.lessons;
+        let answer = ask(&mut self.learner);
+        self.returns[action].count_use(self.learner.lessons - lessons);
+        answer
+    }
+
     /// The evaluator enters a state only once, since its random choices go on from one action to the next.
     #[cold]
-    fn add_plain_successors(
+    pub(super) fn add_plain_successors(
         &mut self,
         action: usize,
         steps: &mut Steps,

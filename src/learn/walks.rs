@@ -37,6 +37,7 @@ impl<'m> Learner<'m> {
             return Branch::Plain;
         }
         self.nesting += 1;
+        self.walks += 1;
         while let Branch::Ask(node) = at {
             at = match self.answer(self.knowledge.nodes[node.index()].probe, time) {
                 Some(answer) => self.knowledge.edge(node, answer),

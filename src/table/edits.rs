@@ -24,6 +24,10 @@ impl Edits {
         self.lists.len()
     }
 
+    pub fn changes(&self, edit: EditId) -> &[Change<ValueId>] {
+        &self.lists[edit.0 as usize]
+    }
+
     /// None if they put in a set that no state may hold.
     pub fn number(&mut self, changes: &[Change<Value>], values: &mut Values) -> Option<EditId> {
         let mut list = Vec::with_capacity(changes.len());

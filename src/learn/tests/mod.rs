@@ -1,6 +1,6 @@
 //! Every learned answer against the plain evaluator's, in every state that a short search meets.
 
-mod systems;
+pub mod systems;
 
 use std::path::Path;
 
@@ -110,14 +110,18 @@ fn compare_file(path: &Path) -> Option<Tally> {
     Some(tally)
 }
 
+pub fn seeds(usual: u64) -> std::ops::Range<u64> {
+    let Ok(range) = std::env::var("SYMCHECK_SEEDS") else { return 0..usual };
+    let (from, to) = range.split_once("..").unwrap();
+    from.parse().unwrap()..to.parse().unwrap()
+}
+
 fn total(tallies: &[Tally], part: fn(&Tally) -> u64) -> u64 {
     tallies.iter().map(part).sum()
 }
 
 #[test]
 fn learned_answers_are_the_evaluators_on_random_systems() {
-    let range = std::env::var("SYMCHECK_SEEDS").unwrap_or("0..60".into());
-    let (from, to) = range.split_once("..").unwrap();
     let compare_seed = |seed: u64| {
         let directory = tempfile::tempdir().unwrap();
         let (path, text) = (directory.path().join("M.tla"), systems::random_system(seed));
@@ -125,9 +129,8 @@ fn learned_answers_are_the_evaluators_on_random_systems() {
         std::fs::write(directory.path().join("M.cfg"), systems::CONFIG).unwrap();
         compare_file(&path).unwrap_or_else(|| panic!("this does not load:\n{text}"))
     };
-    let seeds = from.parse::<u64>().unwrap()..to.parse().unwrap();
     let tallies: Vec<Tally> =
-        machine::thread_pool(0).unwrap().install(|| seeds.into_par_iter().map(compare_seed).collect());
+        machine::thread_pool(0).unwrap().install(|| seeds(60).into_par_iter().map(compare_seed).collect());
     let (states, steps) = (total(&tallies, |tally| tally.states), total(&tallies, |tally| tally.steps));
     let (failures, plain) =
         (total(&tallies, |tally| tally.failures), total(&tallies, |tally| tally.plain_answers));

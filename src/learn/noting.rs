@@ -1,0 +1,71 @@
+//! The answers of a [`RowStepper`], each with the reads that decide it.
+
+use std::hash::{Hash, Hasher};
+
+use super::knowledge::{JobId, Time};
+use super::learner::Learner;
+use super::reads::{NotedStep, NotedSteps, Reader};
+use super::regions::{Aspect, Read, Regions};
+use super::rows::{Predicate, RowStepper, Steps};
+use crate::eval::Evaluated;
+use crate::model::VarId;
+use crate::table::{ValueId, Values};
+
+impl<'p> RowStepper<'p> {
+    pub fn regions(&mut self) -> (&Regions, &mut Values<'p>) {
+        (&self.learner.regions, &mut self.learner.values)
+    }
+
+    pub fn noted_steps(&mut self, action: usize) -> Evaluated<NotedSteps> {
+        if let Some(noted) =
+            self.while_it_pays(action, |learner| Reader::new(learner).steps(JobId(action as u32)))
+        {
+            return Ok(noted);
+        }
+        let mut steps = Steps::default();
+        self.add_plain_successors(action, &mut steps, &mut false)?;
+        let Learner { regions, rows, .. } = &mut self.learner;
+        let writes: Vec<_> =
+            (0..rows[0].len()).map(|at| regions.number(VarId(at), &[], Aspect::Whole)).collect();
+        let step = |(_, next): (_, &[ValueId])| NotedStep {
+            next: next.into(),
+            reads: vec![Read::Everything],
+            writes: writes.clone(),
+        };
+        Ok(NotedSteps { reads: vec![Read::Everything], steps: steps.iter().map(step).collect() })
+    }
+
+    /// As [`Self::holds_of_step`]; adds to `reads`.
+    pub fn noted_truth(&mut self, predicate: Predicate, reads: &mut Vec<Read>) -> Evaluated<bool> {
+        let probe = self.probe_of(predicate);
+        let mut reader = Reader::new(&mut self.learner);
+        if let Some(truth) = reader.answer(probe, Time::Now).and_then(ValueId::truth) {
+            reads.append(&mut reader.reads);
+            return Ok(truth);
+        }
+        reads.push(Read::Everything);
+        self.holds_of_step(predicate)
+    }
+
+    /// Whether a step from the present row may change one of some variables.
+    pub fn changes_any(&self, step: &NotedStep, variables: &[VarId]) -> bool {
+        let Learner { regions, rows: [now, _], .. } = &self.learner;
+        variables.iter().any(|variable| now[variable.0] != step.next[variable.0])
+            || step.writes.iter().any(|region| variables.contains(&regions[*region].variable))
+    }
+
+    /// Feeds `hasher` with the reads, and with what the rows have there.
+    pub fn digest(&mut self, reads: &[Read], hasher: &mut impl Hasher) {
+        let Learner { regions, rows: [now, next], values, .. } = &mut self.learner;
+        for read in reads {
+            read.hash(hasher);
+            match *read {
+                Read::Now(region) | Read::Overwritten(region) => {
+                    regions[region].content(now, values).hash(hasher)
+                }
+                Read::Next(region) => regions[region].content(next, values).hash(hasher),
+                Read::Everything => now.hash(hasher),
+            }
+        }
+    }
+}
