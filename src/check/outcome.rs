@@ -46,7 +46,7 @@ pub struct BddSize {
     pub state_bits: usize,
     pub nodes: usize,
     pub peak_nodes: usize,
-    /// States that had to be expanded one by one.
+    /// States that had to be evaluated one by one.
     pub concrete_states: usize,
 }
 

@@ -55,14 +55,14 @@ pub(super) fn check(
     let (reached, enabled) = (space.reached.clone(), space.enabled_actions());
     outcome.establish_safety(problem, space.system.kernel.count(&reached), &enabled, progress);
     for predicate in &options.count_where {
-        let satisfying = space.states_where(&predicate.expr)?.map_err(|(_, failure)| failure)?;
+        let satisfying = space.states_where(&predicate.expr)?.map_err(|undefined| undefined.failure)?;
         outcome.counts.push((predicate.name.clone(), space.system.kernel.count(&satisfying)));
     }
     outcome.bdd = Some(BddSize {
         state_bits: space.system.frame.layout.bit_count(),
         nodes: space.system.kernel.widths(&reached).iter().sum(),
         peak_nodes: space.system.kernel.peak_nodes(),
-        concrete_states: space.expanded_count,
+        concrete_states: space.witness_count(),
     });
     if options.wants_coverage {
         progress.enter("coverage");
@@ -93,7 +93,7 @@ fn count_enabled(space: &mut Space, actions: &[Enabling]) -> Result<Evaluated<Ve
         for condition in &action.conditions {
             match space.states_where(condition)? {
                 Ok(states) => enabled = space.system.kernel.union(&enabled, &states),
-                Err((_, failure)) => return Ok(Err(failure)),
+                Err(undefined) => return Ok(Err(undefined.failure)),
             }
         }
         counts.push(space.system.kernel.count(&enabled));

@@ -295,6 +295,9 @@ impl Encoder<'_> {
         branch: Branch,
         run: &mut Run,
     ) -> Encoded<Vec<Branch>> {
+        if self.frame.layout.table(VarId(slot)).is_some() {
+            return Err(Abort::GiveUp(expr.span));
+        }
         let right = &expr.args[1];
         if let Op::Equal = expr.op {
             let values = self.on_branch(branch, run, &mut |this| this.eval(right, env))?;

@@ -41,7 +41,7 @@ impl Encoder<'_> {
     }
 
     /// An action on the steps of each of some relations, given with the bits they write. Once one is over
-    /// budget the others are not tried, since doubtful states are expanded whole in any case.
+    /// budget the others are not tried, since they would most likely be too.
     pub fn on_steps(&mut self, action: &Expr, steps: &[(Bit, Vec<usize>)]) -> Vec<Clause> {
         let mut clauses: Vec<Clause> = steps
             .iter()

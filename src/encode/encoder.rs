@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::bit::{Bit, spend};
 use super::symbolic::{Entry, Sym, combinations};
+use super::tabulated::Decoded;
 use super::{Abort, Encoded, Frame};
 use crate::diagnostics::Span;
 use crate::eval::{self, Evaluator};
@@ -58,6 +61,8 @@ pub struct Encoder<'a> {
     pub(super) prunings: u64,
     /// The addresses of the bodies being encoded.
     pub(super) calls: Vec<usize>,
+    /// By variable, the latest that was read through its table in this attempt.
+    pub(super) decoded: FxHashMap<usize, Decoded>,
 }
 
 impl<'a> Encoder<'a> {
@@ -80,6 +85,7 @@ impl<'a> Encoder<'a> {
             conditions_made: 0,
             prunings: 0,
             calls: Vec::new(),
+            decoded: FxHashMap::default(),
         }
     }
 
@@ -95,8 +101,16 @@ impl<'a> Encoder<'a> {
         }
         Ok(match &expr.op {
             _ if expr.is_constant() => self.concrete.value(expr).map_or_else(|_| self.no_value(), Sym::Const),
-            Op::Var(variable) if self.primed => self.next_value(variable.0),
-            Op::Var(variable) => self.pinned(self.frame.current[variable.0].clone()),
+            Op::Var(variable) => {
+                let stored = match self.primed {
+                    true => self.next_value(variable.0),
+                    false => self.pinned(self.frame.current[variable.0].clone()),
+                };
+                match self.frame.layout.table(*variable) {
+                    Some(table) => self.tabulated(variable.0, stored, table).ok_or(Abort::GiveUp(span))?,
+                    None => stored,
+                }
+            }
             Op::Mapped(id) if self.primed && self.own.contains(id) => {
                 self.next_value(self.frame.current.len() + id.0)
             }
@@ -216,6 +230,21 @@ impl<'a> Encoder<'a> {
     }
 
     pub(super) fn is_unchanged(&mut self, expr: &Expr, env: &Env) -> Encoded<Bit> {
+        let has_tables = self.frame.layout.has_tables();
+        match expr.op {
+            Op::Var(variable) if self.frame.layout.table(variable).is_some() && !self.primed => {
+                let after = self.after_step(|this| Ok(this.next_value(variable.0)))?;
+                return Ok(self.identical(&self.frame.current[variable.0], &after));
+            }
+            Op::Tuple if has_tables => {
+                let parts = expr.args.iter().map(|part| self.is_unchanged(part, env));
+                return Ok(Bit::all(parts.collect::<Encoded<Vec<_>>>()?));
+            }
+            Op::Call(_) if has_tables && expr.args.is_empty() && env.can_unfold(expr) => {
+                return Ok(self.unfold(expr, env, Self::is_unchanged)?.unwrap_or(Bit::False));
+            }
+            _ => {}
+        }
         let (before, after) = (self.eval(expr, env)?, self.after_step(|this| this.eval(expr, env))?);
         Ok(self.identical(&before, &after))
     }

@@ -19,12 +19,14 @@ mod sequences;
 mod sets;
 mod slots;
 mod symbolic;
+mod tabulated;
 mod transitions;
 mod word;
 
 pub use bit::{Bit, metered};
 pub use clauses::Clause;
 pub use encoder::Encoder;
+pub use equality::have_clash;
 pub use slots::Frame;
 pub use transitions::{EncodedAction, Initial};
 

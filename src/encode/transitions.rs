@@ -27,6 +27,13 @@ pub struct EncodedAction {
     pub time: Duration,
 }
 
+impl EncodedAction {
+    /// For an action whose encoding stopped at `place`.
+    pub fn none(place: Span) -> Self {
+        Self { faults: vec![Bit::True], gave_up: Some(place), ..Self::default() }
+    }
+}
+
 /// A branch that has given every variable a value.
 struct Finished {
     relation: Bit,
@@ -52,6 +59,7 @@ impl Encoder<'_> {
     ) -> Encoded<T> {
         (self.next, self.primed) = (Branch::start(self.next.len()).next, primed);
         (self.fault, self.pins, self.epoch) = (Bit::False, Vec::new(), self.epoch + 1);
+        self.decoded.clear();
         let result = metered(self.budget, || encode(self)).unwrap_or(Err(Abort::GiveUp(span)));
         self.is_inexact |= result.is_err();
         result
@@ -105,7 +113,7 @@ impl Encoder<'_> {
         });
         let encoded = encoded.unwrap_or_else(|abort| {
             let place = if let Abort::GiveUp(span) = abort { span } else { action.span };
-            EncodedAction { faults: vec![Bit::True], gave_up: Some(place), ..EncodedAction::default() }
+            EncodedAction::none(place)
         });
         EncodedAction { time: started.elapsed(), ..encoded }
     }

@@ -157,7 +157,7 @@ impl<'p> Prover<'p> {
         let layout = Layout::new(&shapes);
         let encode = |order: &order::Order| {
             let mut system =
-                System::new(problem, layout.reordered(order), purpose.budget(), options.memory, true);
+                System::new(problem, layout.reordered(order), purpose.budget(), options.memory, true, &[]);
             (encode_conjuncts(&mut system, problem, &conjuncts), system)
         };
         let (mut clauses, mut system) = encode(&order::provisional(&layout));

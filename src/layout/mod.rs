@@ -6,7 +6,9 @@ mod bounds;
 pub mod order;
 mod placement;
 mod shape;
+mod tables;
 
 pub use bounds::{hull, type_bound};
 pub use placement::{Layout, Place, Role, Slot, SlotId};
 pub use shape::Shape;
+pub use tables::ValueTable;

@@ -2,8 +2,8 @@
 //!
 //! Each value has exactly one encoding, because the bits of any part not in use are zero.
 
-use super::Shape;
 use super::shape::bits_for;
+use super::{Shape, ValueTable};
 use crate::eval::State;
 use crate::model::{Value, VarId};
 use crate::reach::{Bits, MOST_BITS};
@@ -28,6 +28,8 @@ pub enum Role {
     Tag,
     /// An integer modulo a power of two, so that equal integers have equal low bits in any two slots.
     Number,
+    /// A place in a table of values.
+    Index,
     Member(Value),
     Presence,
 }
@@ -61,7 +63,9 @@ impl Place {
 
 #[derive(Clone, Debug)]
 pub struct Layout {
+    /// For a variable that has a table, that of its numbers.
     pub shapes: Vec<Shape>,
+    tables: Vec<Option<ValueTable>>,
     pub places: Vec<Place>,
     pub slots: Vec<Slot>,
     /// For each bit of the state, top of the diagram first, its slot.
@@ -71,11 +75,28 @@ pub struct Layout {
 impl Layout {
     /// A layout with the slots in the order of the variables.
     pub fn new(shapes: &[Shape]) -> Self {
-        let mut layout =
-            Self { shapes: shapes.to_vec(), places: Vec::new(), slots: Vec::new(), slot_of_bit: Vec::new() };
+        Self::with_tables(shapes, vec![None; shapes.len()])
+    }
+
+    pub fn with_tables(shapes: &[Shape], tables: Vec<Option<ValueTable>>) -> Self {
+        let mut layout = Self {
+            shapes: shapes.to_vec(),
+            tables,
+            places: Vec::new(),
+            slots: Vec::new(),
+            slot_of_bit: Vec::new(),
+        };
         layout.places =
             shapes.iter().enumerate().map(|(index, shape)| layout.place(shape, VarId(index), &[])).collect();
         layout
+    }
+
+    pub fn table(&self, variable: VarId) -> Option<&ValueTable> {
+        self.tables.get(variable.0)?.as_ref()
+    }
+
+    pub fn has_tables(&self) -> bool {
+        self.tables.iter().any(Option::is_some)
     }
 
     pub fn bit_count(&self) -> usize {
@@ -143,8 +164,9 @@ impl Layout {
 
     fn place(&mut self, shape: &Shape, variable: VarId, path: &[(Value, bool)]) -> Place {
         let tag = self.slot(variable, path, Role::Tag, shape.tags() as u64);
+        let role = if self.table(variable).is_some() { Role::Index } else { Role::Number };
         let integers = (shape.integers).map(|(low, high)| {
-            (low, high, self.slot(variable, path, Role::Number, u64::from(high.abs_diff(low)) + 1))
+            (low, high, self.slot(variable, path, role, u64::from(high.abs_diff(low)) + 1))
         });
         let set = shape.set.as_ref().map(|universe| {
             universe
@@ -166,14 +188,23 @@ impl Layout {
     /// None if the state lies outside the layout.
     pub fn encode(&self, state: &[Value]) -> Option<Bits> {
         let mut bits = Bits::repeat(false, self.bit_count());
-        self.places.iter().zip(state).try_for_each(|(place, value)| self.write(place, value, &mut bits))?;
+        for (variable, value) in state.iter().enumerate() {
+            self.write_variable(VarId(variable), value, &mut bits)?;
+        }
         Some(bits)
     }
 
     /// The bits of one variable, with all others zero.
     pub fn encode_one(&self, variable: VarId, value: &Value) -> Option<Bits> {
         let mut bits = Bits::repeat(false, self.bit_count());
-        self.write(&self.places[variable.0], value, &mut bits).map(|()| bits)
+        self.write_variable(variable, value, &mut bits).map(|()| bits)
+    }
+
+    fn write_variable(&self, variable: VarId, value: &Value, bits: &mut Bits) -> Option<()> {
+        match self.table(variable) {
+            Some(table) => self.write(&self.places[variable.0], &table.known_code(value)?, bits),
+            None => self.write(&self.places[variable.0], value, bits),
+        }
     }
 
     fn write(&self, place: &Place, value: &Value, bits: &mut Bits) -> Option<()> {
@@ -224,7 +255,12 @@ impl Layout {
 
     /// The state that `bits` encode; they must be the encoding of one.
     pub fn decode(&self, bits: &Bits) -> State {
-        self.places.iter().map(|place| self.read(place, bits)).collect()
+        (0..self.places.len()).map(|variable| self.decode_one(VarId(variable), bits)).collect()
+    }
+
+    pub fn decode_one(&self, variable: VarId, bits: &Bits) -> Value {
+        let stored = self.read(&self.places[variable.0], bits);
+        self.table(variable).map(|table| table.decode(&stored)).unwrap_or(stored)
     }
 
     fn read(&self, place: &Place, bits: &Bits) -> Value {

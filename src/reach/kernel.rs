@@ -11,7 +11,7 @@ use super::relation::Relations;
 use crate::resources::pace;
 
 /// Nanoseconds for an operation that misses the cache.
-pub(super) const OPERATION_WORK: u64 = 150;
+pub const OPERATION_WORK: u64 = 150;
 /// Bytes of nodes at which dead ones are first collected, if memory allows. Until then a dead node is
 /// worth more as a cached result than as free space.
 const FIRST_COLLECTION: usize = 600 << 20;

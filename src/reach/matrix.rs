@@ -83,19 +83,11 @@ impl Kernel {
 
     /// A plan that is `constrained` can be used within any set; one that is not, only within all states.
     pub fn plan(&mut self, relations: &[Relation], constrained: bool) -> Plan {
-        let mut groups: BTreeMap<usize, Vec<Relation>> = BTreeMap::new();
-        for relation in relations.iter().filter(|relation| **relation > Relation::IDENTITY) {
-            let top = self.relations.get(*relation).bit as usize;
-            groups
-                .entry(self.levels.partition_point(|level| level.first_bit <= top) - 1)
-                .or_default()
-                .push(*relation);
-        }
         let mut compiler = Compiler::default();
-        for (level, members) in groups.into_iter().rev() {
+        for (level, clusters) in self.clusters_by_level(relations).into_iter().rev() {
             // Within a constraint, what lies below a relation's last bit may no longer be closed.
-            let clusters = self.relations.clustered(&members).into_iter();
             let mut rules: Vec<Rule> = clusters
+                .into_iter()
                 .flat_map(|relation| self.rules(relation, level, constrained, &mut compiler))
                 .collect();
             // A value's loops go before the rules that leave it, which then fire on all that those add.

@@ -8,6 +8,7 @@ mod boolean;
 mod cache;
 mod chaining;
 mod convert;
+mod cubes;
 mod kernel;
 mod level;
 mod matrix;
@@ -21,7 +22,8 @@ mod tests;
 use biodivine_lib_bdd::{Bdd, BddVariable};
 
 pub use chaining::chain;
-pub use kernel::{Kernel, Set};
+pub use cubes::Cubes;
+pub use kernel::{Kernel, OPERATION_WORK, Set};
 pub use level::MOST_BITS;
 pub use matrix::Plan;
 pub use relation::Relation;

@@ -3,9 +3,13 @@
 //! A bit with no node keeps its value. So a relation has nodes only for the bits it reads or writes,
 //! and an image needs no quantifying or renaming.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
-use super::{Bits, Kernel};
+use super::Kernel;
+use super::kernel::OPERATION_WORK;
+use crate::resources::pace;
 
 /// The nodes that one more relation may add to a cluster.
 const CLUSTER_GROWTH: usize = 1_000;
@@ -71,7 +75,7 @@ impl Relations {
 
     /// The same steps in fewer relations, each of which then goes over a set once for all its members.
     /// A relation starts a new cluster if joining the last would take too many nodes.
-    pub fn clustered(&mut self, relations: &[Relation]) -> Vec<Relation> {
+    fn clustered(&mut self, relations: &[Relation]) -> Vec<Relation> {
         let mut clusters: Vec<Relation> = Vec::new();
         for relation in relations {
             let mut room = CLUSTER_GROWTH;
@@ -117,22 +121,6 @@ impl Relations {
         self.reversals.insert(relation, result);
         result
     }
-
-    fn of_steps(&mut self, bit: usize, steps: &mut [(&Bits, &Bits)]) -> Relation {
-        match steps.first() {
-            None => return Relation::EMPTY,
-            Some((from, _)) if bit == from.len() => return Relation::IDENTITY,
-            _ => {}
-        }
-        let mut children = [[Relation::EMPTY; 2]; 2];
-        let corner = |(from, to): &(&Bits, &Bits)| (usize::from(from[bit]), usize::from(to[bit]));
-        steps.sort_unstable_by_key(corner);
-        for alike in steps.chunk_by_mut(|a, b| corner(a) == corner(b)) {
-            let (old, new) = corner(&alike[0]);
-            children[old][new] = self.of_steps(bit + 1, alike);
-        }
-        self.make(bit as u32, children)
-    }
 }
 
 impl Kernel {
@@ -141,8 +129,31 @@ impl Kernel {
         self.relations.reversed(relation)
     }
 
-    /// The relation that has exactly these steps.
-    pub fn relation_of_steps<'a>(&mut self, steps: impl Iterator<Item = (&'a Bits, &'a Bits)>) -> Relation {
-        self.relations.of_steps(0, &mut steps.collect::<Vec<_>>())
+    /// The steps of both. It stays small only if they use the same bits.
+    pub fn either(&mut self, a: Relation, b: Relation) -> Relation {
+        let mut room = usize::MAX;
+        let both = self.relations.union(a, b, &mut room).expect("the room has no end");
+        pace::spend((usize::MAX - room) as u64 * OPERATION_WORK);
+        both
+    }
+
+    /// The same steps in fewer relations, by the level at which they start.
+    pub(super) fn clusters_by_level(&mut self, relations: &[Relation]) -> BTreeMap<usize, Vec<Relation>> {
+        let mut groups: BTreeMap<usize, Vec<Relation>> = BTreeMap::new();
+        for relation in relations.iter().filter(|relation| **relation > Relation::IDENTITY) {
+            let top = self.relations.get(*relation).bit as usize;
+            let level = self.levels.partition_point(|level| level.first_bit <= top) - 1;
+            groups.entry(level).or_default().push(*relation);
+        }
+        for members in groups.values_mut().rev() {
+            *members = self.relations.clustered(members);
+        }
+        groups
+    }
+
+    /// The same steps in fewer relations.
+    pub fn clusters(&mut self, relations: &[Relation]) -> Vec<Relation> {
+        let identity = relations.iter().copied().find(|relation| *relation == Relation::IDENTITY);
+        self.clusters_by_level(relations).into_values().flatten().chain(identity).collect()
     }
 }

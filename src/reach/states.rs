@@ -58,13 +58,6 @@ impl Kernel {
         self.fold(set, terminals, |_, children| children.iter().copied().sum())
     }
 
-    fn code(&self, level: usize, state: &Bits) -> usize {
-        const WORD: usize = usize::BITS as usize;
-        let (level, words) = (&self.levels[level], state.as_raw_slice());
-        let bits = level.first_bit..level.first_bit + level.bit_count;
-        bits.fold(0, |code, at| 2 * code + (words[at / WORD] >> (at % WORD) & 1))
-    }
-
     fn set_code(&self, level: usize, code: usize, state: &mut Bits) {
         let bits = &mut state[self.levels[level].first_bit..][..self.levels[level].bit_count];
         bits.iter_mut()
@@ -112,27 +105,5 @@ impl Kernel {
             self.set_code(level, code, state);
             self.list(*child, level + 1, state, limit, found);
         }
-    }
-
-    pub fn set_of<'a>(&mut self, states: impl IntoIterator<Item = &'a Bits>) -> Set {
-        let mut states: Vec<_> = states.into_iter().map(|state| (0, state)).collect();
-        pace::spend((states.len() * self.levels.len()) as u64 * OPERATION_WORK / 8);
-        let root = self.gather(0, &mut states);
-        self.keep(root)
-    }
-
-    /// Beside each state is room for its code at the level in hand.
-    fn gather(&mut self, level: usize, states: &mut [(usize, &Bits)]) -> NodeId {
-        if states.is_empty() || level == self.levels.len() {
-            return if states.is_empty() { NodeId::EMPTY } else { NodeId::FULL };
-        }
-        states.iter_mut().for_each(|(code, state)| *code = self.code(level, state));
-        states.sort_unstable_by_key(|(code, _)| *code);
-        let mut children = [NodeId::EMPTY; MOST_CHILDREN];
-        for alike in states.chunk_by_mut(|a, b| a.0 == b.0) {
-            let code = alike[0].0;
-            children[code] = self.gather(level + 1, alike);
-        }
-        self.make(level, &children)
     }
 }

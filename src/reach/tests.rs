@@ -135,7 +135,13 @@ fn listed_states_and_steps_rebuild_what_they_came_from() {
         let set = kernel.import(&random.set(5));
         let states = kernel.first_states(&set, usize::MAX);
         assert_eq!(kernel.set_of(&states), set);
-        let relation = kernel.relation_of_steps(states.iter().zip(&states[1..]));
+        let (all, examples) =
+            (Bits::repeat(true, kernel.bits), states.iter().cloned().zip(states[1..].to_vec()));
+        let relation = kernel.relation_of_cubes(&Cubes {
+            read: all.clone(),
+            written: all,
+            examples: examples.collect(),
+        });
         assert_eq!(kernel.image(&set, &[relation], &Set::full()), kernel.set_of(&states[1..]));
         assert!(kernel.contains(&set, &kernel.pick(&set, |ways| random.rng.usize(..ways))));
     });

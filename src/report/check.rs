@@ -41,7 +41,7 @@ pub fn render(
     }
     if let Some(bdd) = outcome.bdd {
         let concrete = (bdd.concrete_states > 0)
-            .then(|| format!("; {} expanded one by one", counted(bdd.concrete_states, "state")));
+            .then(|| format!("; {} evaluated one by one", counted(bdd.concrete_states, "state")));
         fact(
             "BDD",
             format!(

@@ -71,7 +71,7 @@ pub fn render(explanation: &Explanation, sources: &Sources, style: Style) -> Str
     let rows = explanation.actions.iter().filter_map(|row| {
         let encoding = row.encoding?;
         let note = encoding.unencoded.map_or_else(String::new, |span| {
-            format!("evaluated state by state, because of {}", sources.place(span))
+            format!("learned from the states, because of {}", sources.place(span))
         });
         Some(vec![
             row.label.clone(),

@@ -8,7 +8,7 @@ use super::space::Space;
 use crate::diagnostics::Span;
 use crate::encode::EncodedAction;
 use crate::layout::{Layout, Role, Shape, SlotId};
-use crate::model::Model;
+use crate::model::{Model, VarId};
 
 /// What a search shows of itself on its way.
 pub enum Sight<'s, 'p> {
@@ -86,6 +86,11 @@ impl Diagram {
     fn of(model: &Model, space: &Space) -> Self {
         let (layout, widths) = (&space.system.frame.layout, space.system.kernel.widths(&space.reached));
         let mut variables = variable_rows(model, &layout.shapes);
+        for (index, row) in variables.iter_mut().enumerate() {
+            if let Some(table) = layout.table(VarId(index)) {
+                row.shape = format!("numbers for up to {} values that occur: {}", table.length(), row.shape);
+            }
+        }
         for (width, slot) in widths.iter().zip(&layout.slot_of_bit) {
             let row = &mut variables[layout.slots[slot.0].variable.0];
             row.nodes += width;
@@ -127,7 +132,7 @@ fn slot_name(model: &Model, layout: &Layout, slot: SlotId) -> String {
     });
     let name = model.variables[slot.variable.0].text.clone() + &keys.collect::<String>();
     match &slot.role {
-        Role::Tag | Role::Number => name,
+        Role::Tag | Role::Number | Role::Index => name,
         Role::Member(element) => format!("{} \\in {name}", element.brief()),
         Role::Presence => format!("{name} exists"),
     }

@@ -64,7 +64,7 @@ pub(super) fn dive(stepper: &mut RowStepper, start: &[ValueId]) -> Option<Counte
     let (mut waiting, mut steps, mut next_index) = (BinaryHeap::new(), Steps::default(), Some(0));
     let (mut generated, mut last_news, first_effort) = (0, 0, stepper.effort());
     while let Some(at) = next_index.filter(|_| generated < MOST_STEPS.min(4 * last_news + PATIENCE)) {
-        let effort = stepper.effort();
+        let (effort, work) = (stepper.effort(), stepper.work());
         stepper.enter(parents.get_index(at)?.0);
         let is_sound = stepper.check_state().is_ok() && stepper.successors(&mut steps).is_ok();
         if !is_sound || (steps.is_empty() && stepper.plain.problem.check_deadlock) {
@@ -88,7 +88,7 @@ pub(super) fn dive(stepper: &mut RowStepper, start: &[ValueId]) -> Option<Counte
             waiting.push(Promise { staleness: Reverse(seen * cost), height, parts: Reverse(parts), index });
         }
         generated += steps.len();
-        pay(steps.len(), stepper.effort() - effort);
+        pay(steps.len(), stepper.work() - work);
         next_index =
             waiting.pop().map(|best| best.index).filter(|_| stepper.effort() - first_effort < MOST_EFFORT);
     }

@@ -1,20 +1,18 @@
 //! The reachable steps that satisfy a formula about one step, as sets and relations.
 
-use std::collections::BTreeMap;
-
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
-use super::listing::Listing;
+use super::course::{Course, Topic};
+use super::learning::Undefined;
 use super::space::Space;
+use super::witness::{Question, Subject};
 use crate::encode::{Bit, Clause};
 use crate::engine::Stop;
-use crate::eval::{Evaluated, Failure};
-use crate::learn::Predicate;
 use crate::model::{Expr, Level};
 use crate::problem::Counterexample;
 use crate::problem::temporal::Formula;
-use crate::reach::{Bits, Kernel, Plan, Relation, Set};
+use crate::reach::{Kernel, Plan, Relation, Set};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Direction {
@@ -36,8 +34,8 @@ pub struct LabelledSteps<'p> {
     state_atoms: Vec<Option<Set>>,
     /// Each relation, stuttering included, with its written bits and the atoms that are actions.
     symbolic: Vec<(Bit, Vec<usize>, Vec<Option<Clause>>)>,
-    /// The steps of doubtful states, grouped by the truth of the atoms.
-    concrete: Vec<(Vec<bool>, Relation)>,
+    /// The steps on which an atom is in doubt, grouped by the truth of the atoms.
+    learned: Vec<(Vec<bool>, Vec<Relation>)>,
     by_action: FxHashMap<Formula, Steps>,
 }
 
@@ -51,8 +49,7 @@ impl<'p> LabelledSteps<'p> {
         let mut state_atoms = Vec::new();
         for atom in atoms {
             let states = (atom.level <= Level::State).then(|| space.states_where(atom)).transpose()?;
-            state_atoms
-                .push(states.transpose().map_err(|(state, failure)| failed_at(&mut space, &state, failure))?);
+            state_atoms.push(states.transpose().map_err(|undefined| failed_at(&mut space, undefined))?);
         }
         let mut moves: Vec<_> =
             space.system.moves.iter().map(|step| (step.allowed.clone(), step.written.clone())).collect();
@@ -68,8 +65,8 @@ impl<'p> LabelledSteps<'p> {
             .map(|((relation, written), labels)| (relation, written, labels))
             .collect();
         let mut labelled =
-            Self { space, state_atoms, symbolic, concrete: Vec::new(), by_action: FxHashMap::default() };
-        labelled.label_doubtful_states()?;
+            Self { space, state_atoms, symbolic, learned: Vec::new(), by_action: FxHashMap::default() };
+        labelled.learn_labels()?;
         Ok(labelled)
     }
 
@@ -77,36 +74,34 @@ impl<'p> LabelledSteps<'p> {
         &mut self.space.system.kernel
     }
 
-    fn label_doubtful_states(&mut self) -> Result<(), Stop> {
+    fn learn_labels(&mut self) -> Result<(), Stop> {
+        let problem = self.space.context.problem;
         let space = &mut self.space;
-        let doubts = self.symbolic.iter().flat_map(|(relation, _, labels)| {
-            labels.iter().flatten().map(|atom| relation.and(&atom.doubt).sources())
-        });
-        let mut parts = space.system.sets(doubts);
-        parts.extend(space.checks().doubtful);
-        let (context, doubtful) = (space.context.clone(), space.among(&space.reached.clone(), &parts));
-        let mut listing = context.listing();
-        let predicate = |atom: &Expr| (atom.level > Level::State).then(|| listing.stepper.add(atom));
-        let actions: Vec<Option<Predicate>> = context.problem.temporal.atoms.iter().map(predicate).collect();
-        let mut groups: BTreeMap<Vec<bool>, Vec<(Bits, Bits)>> = BTreeMap::new();
-        for from in space.list_doubtful(&doubtful)? {
-            let mut label = |listing: &mut Listing, to: Bits| {
-                let truths = actions
-                    .iter()
-                    .map(|atom| atom.map_or(Ok(false), |atom| listing.stepper.holds_of_step(atom)));
-                groups.entry(truths.collect::<Evaluated<_>>()?).or_default().push((from.clone(), to));
-                Ok(())
-            };
-            let labelled = space.visit_steps(&from, &mut listing, &mut label);
-            if let Err(failure) = labelled.and_then(|()| label(&mut listing, from.clone())) {
-                drop(listing);
-                return Err(failed_at(space, &from, failure));
-            }
+        let is_action = |atom: &&Expr| atom.level > Level::State;
+        let add = |atom| space.context.listing().stepper.add(atom);
+        let formulas: Vec<_> = problem.temporal.atoms.iter().filter(is_action).map(add).collect();
+        // The last is for stuttering.
+        let mut doubts: Vec<_> =
+            (0..problem.actions.len()).map(|action| space.system.doubts(action)).collect();
+        doubts.push(Vec::new());
+        for (index, (relation, _, labels)) in self.symbolic.iter().enumerate() {
+            let action = space.system.moves.get(index).map_or(problem.actions.len(), |step| step.action);
+            doubts[action].extend(labels.iter().flatten().map(|atom| relation.and(&atom.doubt).sources()));
         }
-        let relation = |(truths, steps): (_, Vec<(Bits, Bits)>)| {
-            (truths, space.system.kernel.relation_of_steps(steps.iter().map(|(a, b)| (a, b))))
+        let subjects = (0..problem.actions.len()).map(Subject::Constrained).chain([Subject::Stuttering]);
+        let topic = |(subject, doubts)| {
+            Topic::new(Question { subject, formulas: formulas.clone() }, space.system.sets(doubts))
         };
-        self.concrete = groups.into_iter().map(relation).collect();
+        let mut course = Course::of_allowed_steps(subjects.zip(doubts).map(topic).collect());
+        if let Some(undefined) = space.complete_at_end(&mut course)? {
+            return Err(failed_at(space, undefined));
+        }
+        for verdict in course.verdicts() {
+            let relations = course.relations(|other| *other == verdict, &mut space.system.kernel);
+            let mut truths = verdict.truths.into_iter();
+            let of_atom = |atom| is_action(&atom) && truths.next() == Some(true);
+            self.learned.push((problem.temporal.atoms.iter().map(of_atom).collect(), relations));
+        }
         Ok(())
     }
 
@@ -160,7 +155,7 @@ impl<'p> LabelledSteps<'p> {
     }
 
     fn action_steps(&mut self, action: Formula) -> Steps {
-        /// Where the formula surely holds. Steps in doubt are among the concrete ones.
+        /// Where the formula surely holds. Steps in doubt are among the learned ones.
         fn surely(formula: &Formula, atoms: &[Option<Clause>], within: &Bit) -> Bit {
             match formula {
                 Formula::Atom(atom, truth) => atoms[atom.0].as_ref().map_or(Bit::False, |clause| {
@@ -183,13 +178,13 @@ impl<'p> LabelledSteps<'p> {
             .symbolic
             .iter()
             .map(|(relation, written, atoms)| system.relation(&surely(&action, atoms, relation), written));
-        let concrete = self
-            .concrete
+        let learned = self
+            .learned
             .iter()
             .filter(|(truths, _)| action.holds(&|atom| truths[atom.0]))
-            .map(|(_, relation)| *relation);
+            .flat_map(|(_, relations)| relations.iter().copied());
         let forward: Vec<Relation> =
-            symbolic.chain(concrete).filter(|relation| *relation != Relation::EMPTY).collect();
+            symbolic.chain(learned).filter(|relation| *relation != Relation::EMPTY).collect();
         let mut backward = system.reversed(&forward);
         backward.reverse();
         let plans = [&forward, &backward].map(|relations| system.kernel.plan(relations, true));
@@ -200,8 +195,8 @@ impl<'p> LabelledSteps<'p> {
     }
 }
 
-fn failed_at(space: &mut Space, state: &Bits, failure: Box<Failure>) -> Stop {
+fn failed_at(space: &mut Space, Undefined { state, failure }: Undefined) -> Stop {
     space
-        .path_to(state)
+        .path_to(&state)
         .map_or_else(|stop| stop, |states| Stop::Found(Counterexample { fault: failure.into(), states }))
 }

@@ -3,6 +3,7 @@
 use num_traits::ToPrimitive;
 
 use super::space::{Interruption, Space};
+use super::steps::Purpose;
 use super::too_slow;
 use crate::diagnostics::Error;
 use crate::engine::Stop;
@@ -11,46 +12,15 @@ use crate::reach::{Bits, Set};
 use crate::resources::Frontier;
 
 impl Space<'_> {
-    /// The allowed successors of states whose doubts have been settled.
-    fn successors(&mut self, states: &Set) -> Result<Set, Stop> {
-        let (relations, mut ends) = (self.system.relations(|step| step.relation), Vec::new());
-        let symbolic = self.system.kernel.image(states, &relations, &Set::full());
-        self.visit_doubtful_steps(states, |_, to| ends.push(to))?;
-        let concrete = self.system.kernel.set_of(&ends);
-        Ok(self.system.kernel.union(&symbolic, &concrete))
+    /// The allowed successors of states whose steps have been learned.
+    fn successors(&mut self, states: &Set) -> Set {
+        self.system.kernel.image(states, &self.allowed_relations(), &Set::full())
     }
 
     /// The states of `layer` that have an allowed successor in `targets`.
-    fn predecessors(&mut self, targets: &Set, layer: &Set) -> Result<Set, Stop> {
-        let relations = self.system.relations(|step| step.relation);
-        let reversed = self.system.reversed(&relations);
-        let symbolic = self.system.kernel.image(targets, &reversed, layer);
-        let concrete = self.concrete_predecessors(targets, layer)?;
-        Ok(self.system.kernel.union(&symbolic, &concrete))
-    }
-
-    pub(super) fn concrete_predecessors(&mut self, targets: &Set, layer: &Set) -> Result<Set, Stop> {
-        let mut steps = Vec::new();
-        self.visit_doubtful_steps(layer, |from, to| steps.push((from.clone(), to)))?;
-        steps.retain(|(_, to)| self.system.kernel.contains(targets, to));
-        Ok(self.system.kernel.set_of(steps.iter().map(|(from, _)| from)))
-    }
-
-    fn visit_doubtful_steps(&mut self, states: &Set, mut visit: impl FnMut(&Bits, Bits)) -> Result<(), Stop> {
-        let (context, settled) =
-            (self.context.clone(), self.system.kernel.intersection(states, &self.expanded));
-        if settled.is_empty() {
-            return Ok(());
-        }
-        let parts = self.checks().doubtful;
-        let doubtful = self.among(&settled, &parts);
-        for from in self.system.kernel.first_states(&doubtful, usize::MAX) {
-            self.visit_steps(&from, &mut context.listing(), |_, to| {
-                visit(&from, to);
-                Ok(())
-            })?;
-        }
-        Ok(())
+    fn predecessors(&mut self, targets: &Set, layer: &Set) -> Set {
+        let reversed = self.system.reversed(&self.allowed_relations());
+        self.system.kernel.image(targets, &reversed, layer)
     }
 
     /// Searches layer by layer, and stops with the fault that TLC would meet first.
@@ -58,32 +28,20 @@ impl Space<'_> {
         let checks = self.checks();
         let (context, mut layers, mut layer) = (self.context.clone(), Vec::new(), self.initial.clone());
         context.progress.enter("layers");
-        let (rejected, mut next_review) = (self.system.relations(|step| step.rejected), 0);
+        let mut next_review = 0;
         self.reached = self.initial.clone();
         while !layer.is_empty() {
             layers.push(layer.clone());
-            let (stuck, failing) =
-                (self.stuck_or_breaking(&layer, &checks), self.settle_layer(&layer, &checks)?);
-            let faulty = self.system.kernel.union(&stuck, &failing);
-            let successors = self.successors(&layer)?;
-            let kernel = &mut self.system.kernel;
-            let (new, outside) = (
-                kernel.difference(&successors, &self.reached),
-                kernel.image(&layer, &rejected, &Set::full()),
-            );
-            self.was_constrained |= !outside.is_empty();
-            let generated = kernel.union(&new, &outside);
-            let mut violating = self.among(&generated, &checks.violating);
-            loop {
-                let (failed, all_judged) = self.judged_violating(&generated, &checks)?;
-                violating = self.system.kernel.union(&violating, &failed);
-                if all_judged || !violating.is_empty() {
-                    break;
-                }
-            }
+            let faulty = self.judge_steps(&layer, Purpose::Layer)?;
+            let (successors, outside) = (self.successors(&layer), self.outside(&layer));
+            let new = self.system.kernel.difference(&successors, &self.reached);
+            let generated = self.system.kernel.union(&new, &outside);
+            let encoded = self.among(&generated, &checks.violating);
+            let learned = self.judge_invariants(&generated, Purpose::Layer)?;
+            let violating = self.system.kernel.union(&encoded, &learned);
             if !violating.is_empty() || !faulty.is_empty() {
-                let (inward, reversed) =
-                    (self.predecessors(&violating, &layer)?, self.system.reversed(&rejected));
+                let inward = self.predecessors(&violating, &layer);
+                let reversed = self.system.reversed(&self.rejected_relations());
                 let kernel = &mut self.system.kernel;
                 let parts = [faulty, inward, kernel.image(&violating, &reversed, &layer)];
                 let faulty = kernel.in_any(&layer, &parts);
@@ -118,16 +76,16 @@ impl Space<'_> {
     }
 
     /// The layers of the finished search, up to the first that meets `goal`.
-    fn layers_until(&mut self, goal: &Set) -> Result<Vec<Set>, Stop> {
+    fn layers_until(&mut self, goal: &Set) -> Vec<Set> {
         let (mut layers, mut layer, mut seen) = (Vec::new(), self.initial.clone(), self.initial.clone());
         while !layer.is_empty() {
             layers.push(layer.clone());
             if self.system.kernel.overlap(&layer, goal) {
                 break;
             }
-            layer = self.next_layer(&layer, &mut seen)?;
+            layer = self.next_layer(&layer, &mut seen);
         }
-        Ok(layers)
+        layers
     }
 
     /// The number of breadth-first layers, unless finding them takes more than so much of the kernel's work.
@@ -135,6 +93,7 @@ impl Space<'_> {
         if self.depth.is_some() {
             return Ok(self.depth);
         }
+        self.complete_steps()?;
         let (start, mut depth) = (self.system.kernel.work(), 0);
         let (mut layer, mut seen) = (self.initial.clone(), self.initial.clone());
         while !layer.is_empty() {
@@ -143,22 +102,23 @@ impl Space<'_> {
             }
             depth += 1;
             self.context.progress.set_frontier(Frontier { depth, queued: 0 });
-            layer = self.next_layer(&layer, &mut seen)?;
+            layer = self.next_layer(&layer, &mut seen);
         }
         Ok(Some(depth))
     }
 
-    fn next_layer(&mut self, layer: &Set, seen: &mut Set) -> Result<Set, Stop> {
-        let successors = self.successors(layer)?;
+    fn next_layer(&mut self, layer: &Set, seen: &mut Set) -> Set {
+        let successors = self.successors(layer);
         let next = self.system.kernel.difference(&successors, seen);
         *seen = self.system.kernel.union(seen, &next);
-        Ok(next)
+        next
     }
 
     /// A shortest path to a reachable state.
     pub(super) fn path_to(&mut self, state: &Bits) -> Result<Vec<State>, Stop> {
+        self.complete_steps()?;
         let goal = self.system.kernel.set_of([state]);
-        let layers = self.layers_until(&goal)?;
+        let layers = self.layers_until(&goal);
         self.first_path(&layers, goal)
     }
 
@@ -167,7 +127,7 @@ impl Space<'_> {
     fn first_path(&mut self, layers: &[Set], goal: Set) -> Result<Vec<State>, Stop> {
         let mut cones = vec![goal];
         for layer in layers.iter().rev().skip(1) {
-            cones.push(self.predecessors(&cones[cones.len() - 1].clone(), layer)?);
+            cones.push(self.predecessors(&cones[cones.len() - 1].clone(), layer));
         }
         let (system, start) = (&self.system, cones.pop().unwrap_or_else(Set::empty));
         let is_in = |cone: &Set, state: &State| {

@@ -1,14 +1,16 @@
-//! The reachable states that have been met one by one, as rows. They suggest the shapes, stand in where an
-//! encoding is in doubt, and outlive every layout.
+//! The reachable states that have been met one by one, as rows. They suggest the shapes, are the witnesses of the steps
+//! that are learned, and outlive every layout.
 
 use std::collections::VecDeque;
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxBuildHasher;
 
-use crate::diagnostics::limits;
+use super::steps::steps_by;
+use super::survey::Survey;
+use super::witness::{Examiner, Seen, Witness};
+use crate::diagnostics::Span;
 use crate::eval::State;
-use crate::layout::Shape;
 use crate::learn::{RowStepper, Steps};
 use crate::problem::{Counterexample, Fault, Problem, Stepper};
 use crate::resources::pace;
@@ -18,13 +20,16 @@ use crate::table::{Table, ValueId};
 const PARTS_PER_STEP: usize = 128;
 /// And expressions to evaluate, since a step can be costly.
 const EFFORT_PER_STEP: u64 = 100;
-/// Nanoseconds for a successor, for an expression that is evaluated to learn from it, and for a part of a new value.
-const STEP_WORK: u64 = 1_200;
-const EFFORT_WORK: u64 = 70;
+/// Witnesses that are sought in one go, unless there are more already.
+const LEAST_FOLLOWED: usize = 4_000;
+/// Looking for witnesses of this many actions costs as much as a step.
+const ACTIONS_PER_STEP: usize = 4;
+/// Nanoseconds for a successor, and for a part of a new value.
+pub(super) const STEP_WORK: u64 = 1_200;
 const PART_WORK: u64 = 30;
 
-pub(super) fn pay(steps: usize, effort: u64) {
-    pace::spend(STEP_WORK * steps as u64 + EFFORT_WORK * effort);
+pub(super) fn pay(steps: usize, stepper_work: u64) {
+    pace::spend(STEP_WORK * steps as u64 + stepper_work);
 }
 
 /// Rows are numbered in the order in which they were met.
@@ -50,8 +55,9 @@ pub(super) enum Status {
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
     source: Source,
-    pub status: Status,
-    pub keeps_invariants: bool,
+    status: Status,
+    keeps_invariants: bool,
+    is_followed: bool,
 }
 
 pub(super) enum Explored {
@@ -65,15 +71,19 @@ pub(super) struct Listing<'p> {
     pub stepper: RowStepper<'p>,
     pub rows: IndexMap<Box<[ValueId]>, Entry, FxBuildHasher>,
     waiting: VecDeque<RowId>,
-    /// The expanded rows, in the order of that.
-    pub expanded: Vec<RowId>,
-    /// They hold every row, and every successor that the constraints turned away.
-    pub shapes: Vec<Shape>,
-    /// For each variable, how many successors had been generated when its shape last had to grow.
-    grew_at: Vec<usize>,
-    /// The values, by variable, that the shapes are known to hold.
-    included: FxHashSet<(usize, ValueId)>,
-    parts_included: usize,
+    /// Of the rows that have no fault.
+    expanded_count: usize,
+    pub examiner: Examiner,
+    /// Each with the action whose steps it shows.
+    pub witnesses: Vec<(usize, Witness)>,
+    /// Those of them that were found by following.
+    followed: Seen,
+    unfollowed: Vec<RowId>,
+    /// For each action, whether it has had a witness; and then, if it has no encoding at all, where that stopped.
+    pub is_learned: Vec<bool>,
+    pub unencoded: Vec<Option<Span>>,
+    /// It holds every row, and every successor that the constraints turned away. Its time is `generated`.
+    pub survey: Survey,
     pub generated: usize,
     /// For each action, whether it has a step from an expanded row.
     pub enabled: Vec<bool>,
@@ -88,11 +98,14 @@ impl<'p> Listing<'p> {
             stepper: RowStepper::new(Stepper::new(problem), table),
             rows: IndexMap::default(),
             waiting: VecDeque::new(),
-            expanded: Vec::new(),
-            shapes: vec![Shape::default(); problem.model.variables.len()],
-            grew_at: vec![0; problem.model.variables.len()],
-            included: FxHashSet::default(),
-            parts_included: 0,
+            examiner: Examiner::default(),
+            witnesses: Vec::new(),
+            followed: Seen::default(),
+            unfollowed: Vec::new(),
+            is_learned: vec![false; problem.actions.len()],
+            unencoded: vec![None; problem.actions.len()],
+            survey: Survey::new(problem.model.variables.len()),
+            expanded_count: 0,
             generated: 0,
             enabled: vec![false; problem.actions.len()],
             was_constrained: false,
@@ -101,25 +114,35 @@ impl<'p> Listing<'p> {
         }
     }
 
-    /// Grows the shapes to hold a row.
     fn include(&mut self, row: &[ValueId]) {
-        for (variable, value) in row.iter().enumerate() {
-            if self.included.insert((variable, *value)) {
-                let extent = self.stepper.values().table.extent(*value);
-                let is_too_deep = extent.nesting as usize > limits::VALUE_NESTING / 8;
-                self.parts_included += if is_too_deep { u32::MAX } else { extent.parts } as usize;
-                if self.shapes[variable].include(&self.stepper.values().value(*value)) {
-                    self.grew_at[variable] = self.generated;
-                }
-            }
+        self.survey.include(row, self.generated, self.stepper.values());
+    }
+
+    pub fn tabulate_once(&mut self) -> bool {
+        self.survey.tabulate_once(self.stepper.values())
+    }
+
+    /// What had no encoding may have one without them.
+    pub fn drop_tables(&mut self, most: usize) {
+        if self.survey.drop_tables(most, self.stepper.values()) {
+            self.unencoded.fill(None);
         }
+    }
+
+    /// Whether the rows have no fault, and no successor that is not among them.
+    pub fn is_closed(&self) -> bool {
+        self.expanded_count == self.rows.len()
     }
 
     fn add(&mut self, row: &[ValueId], source: Source, keeps_invariants: bool) -> RowId {
         let id = RowId(self.rows.len());
         self.include(row);
-        self.rows.insert(row.into(), Entry { source, status: Status::Waiting, keeps_invariants });
+        self.rows.insert(
+            row.into(),
+            Entry { source, status: Status::Waiting, keeps_invariants, is_followed: false },
+        );
         self.waiting.push_back(id);
+        self.unfollowed.push(id);
         id
     }
 
@@ -134,27 +157,24 @@ impl<'p> Listing<'p> {
     }
 
     /// Takes a state that is known to be reachable.
-    pub fn adopt(&mut self, state: &State) -> RowId {
-        let row = self.stepper.row_of(state);
-        self.rows.get_index_of(&*row).map(RowId).unwrap_or_else(|| {
-            self.stepper.enter(&row);
+    pub fn adopt(&mut self, row: &[ValueId]) -> RowId {
+        self.rows.get_index_of(row).map(RowId).unwrap_or_else(|| {
+            self.stepper.enter(row);
             let keeps_invariants = self.stepper.check_state().is_ok();
-            self.add(&row, Source::Diagram, keeps_invariants)
+            self.add(row, Source::Diagram, keeps_invariants)
         })
     }
 
     /// Checks the steps of a row and lists its successors, unless that has been done.
     pub fn expand(&mut self, id: RowId) -> Status {
         if self.rows[id.0].status == Status::Waiting {
-            let (effort, parts) = (self.stepper.effort(), self.parts_included);
+            let (work, parts) = (self.stepper.work(), self.survey.parts_included);
             let mut steps = std::mem::take(&mut self.steps);
             let is_sound = self.take_steps(id, &mut steps).is_ok();
             self.rows[id.0].status = if is_sound { Status::Expanded } else { Status::Faulty };
-            if is_sound {
-                self.expanded.push(id);
-            }
-            pay(steps.len(), self.stepper.effort() - effort);
-            pace::spend(PART_WORK * (self.parts_included - parts).min(1 << 20) as u64);
+            self.expanded_count += usize::from(is_sound);
+            pay(steps.len(), self.stepper.work() - work);
+            pace::spend(PART_WORK * (self.survey.parts_included - parts).min(1 << 20) as u64);
             self.generated += steps.len();
             self.steps = steps;
         }
@@ -188,7 +208,7 @@ impl<'p> Listing<'p> {
     /// Expands rows, partly broad and partly deep, for about `budget` steps. It stops sooner if the shapes have not
     /// grown for `patience` steps and more.
     pub fn sample(&mut self, budget: usize, patience: usize) -> Explored {
-        let (start, most_parts) = (self.generated, self.parts_included + PARTS_PER_STEP * budget);
+        let (start, most_parts) = (self.generated, self.survey.parts_included + PARTS_PER_STEP * budget);
         let most_effort = self.stepper.effort() + EFFORT_PER_STEP * budget as u64;
         while let Some(id) =
             if self.rng.u8(..4) == 0 { self.waiting.pop_front() } else { self.waiting.pop_back() }
@@ -201,10 +221,10 @@ impl<'p> Listing<'p> {
                 self.waiting.swap(at, self.rng.usize(waiting..=at));
             }
             let generated = self.generated - start;
-            let last_news = self.grew_at.iter().max().map_or(0, |last| last.saturating_sub(start));
+            let last_news = self.survey.grew_at.iter().max().map_or(0, |last| last.saturating_sub(start));
             if generated > budget.min(2 * last_news + patience.max(start / 2))
                 || self.stepper.effort() > most_effort
-                || self.parts_included > most_parts
+                || self.survey.parts_included > most_parts
             {
                 return Explored::Part;
             }
@@ -212,23 +232,61 @@ impl<'p> Listing<'p> {
         Explored::All
     }
 
-    /// Expands rows in the order in which they came, for about `budget` steps.
-    pub fn explore(&mut self, budget: usize) -> Explored {
-        let (end, most_parts) = (self.generated + budget, self.parts_included + PARTS_PER_STEP * budget);
-        while let Some(id) = self.waiting.pop_front() {
-            if self.expand(id) == Status::Faulty {
-                return Explored::Fault(id);
+    /// Keeps a row that has been expanded as a witness of an action's steps, unless one like it has been `seen`.
+    pub fn witness(&mut self, id: RowId, action: usize, seen: &mut Seen) -> bool {
+        let row = self.rows.get_index(id.0).map_or(&[][..], |(row, _)| row);
+        self.stepper.enter(row);
+        let witness = self.examiner.witness(&mut self.stepper, row, &steps_by(action), seen);
+        let Some(witness) = witness.expect("the steps of an expanded row have no fault") else {
+            return false;
+        };
+        self.witnesses.push((action, witness));
+        true
+    }
+
+    /// Seeks witnesses for the actions that are learned, which spares a fixed point for each step of a long way. It goes on
+    /// from each row that gives one, and from others for `patience` steps. Returns a row with a fault, if it meets one.
+    pub fn follow(&mut self, starts: Vec<RowId>, patience: usize) -> Option<RowId> {
+        let actions: Vec<usize> = (0..self.is_learned.len()).filter(|at| self.is_learned[*at]).collect();
+        let budget = LEAST_FOLLOWED.max(self.witnesses.len());
+        let (end, most_parts) =
+            (self.witnesses.len() + budget, self.survey.parts_included + PARTS_PER_STEP * budget);
+        let (mut promising, mut steps, mut in_vain) = (VecDeque::from(starts), Steps::default(), 0);
+        while self.witnesses.len() < end && self.survey.parts_included < most_parts {
+            let id = match promising.pop_front() {
+                Some(id) => id,
+                None if in_vain < patience => self.recent_unfollowed()?,
+                None => break,
+            };
+            if std::mem::replace(&mut self.rows[id.0].is_followed, true) {
+                continue;
             }
-            if self.generated > end || self.parts_included > most_parts {
-                return Explored::Part;
+            let generated = self.generated;
+            if self.expand(id) == Status::Faulty {
+                return Some(id);
+            }
+            let mut seen = std::mem::take(&mut self.followed);
+            let news = actions.iter().filter(|action| self.witness(id, **action, &mut seen)).count();
+            self.followed = seen;
+            in_vain += 1 + actions.len() / ACTIONS_PER_STEP + self.generated - generated;
+            if news > 0 && self.stepper.successors(&mut steps).is_ok() {
+                pay(steps.len(), 0);
+                promising
+                    .extend(steps.iter().filter_map(|(_, next)| self.rows.get_index_of(next)).map(RowId));
             }
         }
-        Explored::All
+        None
+    }
+
+    fn recent_unfollowed(&mut self) -> Option<RowId> {
+        const RECENT: usize = 64;
+        let count = self.unfollowed.len();
+        (count > 0).then(|| self.unfollowed.swap_remove(self.rng.usize(count.saturating_sub(RECENT)..count)))
     }
 
     /// The variables whose shapes were still growing in the last quarter of the listing.
     pub fn growing(&self) -> Vec<String> {
-        let variables = self.stepper.plain.problem.model.variables.iter().zip(&self.grew_at);
+        let variables = self.stepper.plain.problem.model.variables.iter().zip(&self.survey.grew_at);
         variables.filter(|(_, at)| 4 * **at > 3 * self.generated).map(|(name, _)| name.text.clone()).collect()
     }
 

@@ -1,22 +1,30 @@
 //! In: a problem. Out: its reachable states as one diagram, or a counterexample.
 //!
-//! It guesses a layout, chooses an order, reaches the fixed point, and starts again with a wider layout if a
-//! reachable step leaves it.
+//! It guesses a layout, chooses an order and reaches the fixed point. What has no encoding is learned from witnesses,
+//! which are kept when a reachable step makes the layout grow.
 
 mod coder;
+mod course;
 mod diagram;
 mod dive;
-mod doubts;
 mod fair_cycles;
+mod faults;
 mod labels;
 mod lasso;
 mod layers;
+mod learning;
 mod listing;
+mod masks;
 mod rough;
 mod search;
 mod space;
+mod steps;
+mod survey;
 pub mod system;
+#[cfg(test)]
+mod tests;
 mod tuning;
+mod witness;
 
 use num_bigint::BigUint;
 

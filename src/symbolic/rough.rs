@@ -2,15 +2,14 @@
 
 use super::space::Space;
 use crate::problem::Counterexample;
-use crate::reach::Set;
+use crate::reach::{Relation, Set};
 
 impl Space<'_> {
     /// Goes back from one of `faulty` by each relation in turn until it meets an initial state. A state in one
     /// of the growing sets then has a successor in an earlier one.
     fn rings(&mut self, faulty: &Set) -> Option<Vec<Set>> {
-        let [allowed, rejected] =
-            [self.system.relations(|step| step.relation), self.system.relations(|step| step.rejected)]
-                .map(|relations| self.system.reversed(&relations));
+        let [allowed, rejected] = [self.allowed_relations(), self.rejected_relations()]
+            .map(|relations| self.system.reversed(&relations));
         let kernel = &mut self.system.kernel;
         let one = kernel.pick(faulty, |_| 0);
         let one = kernel.set_of([&one]);
@@ -19,15 +18,12 @@ impl Space<'_> {
         let mut rings = vec![if inside.is_empty() { sources } else { inside }];
         loop {
             let count = rings.len();
-            for relation in allowed.iter().map(Some).chain([None]) {
+            for relation in allowed.iter().chain([&Relation::EMPTY]) {
                 let last = rings[rings.len() - 1].clone();
                 if self.system.kernel.overlap(&last, &self.initial) {
                     return Some(rings);
                 }
-                let earlier = match relation {
-                    Some(relation) => self.system.kernel.image(&last, &[*relation], &self.reached),
-                    None => self.concrete_predecessors(&last, &self.reached.clone()).ok()?,
-                };
+                let earlier = self.system.kernel.image(&last, &[*relation], &self.reached);
                 let wider = self.system.kernel.union(&last, &earlier);
                 if wider != last {
                     rings.push(wider);

@@ -3,11 +3,13 @@
 use std::cmp::Reverse;
 use std::sync::{Arc, Mutex};
 
+use num_bigint::BigUint;
 use rayon::prelude::*;
 
 use super::dive::dive;
 use super::listing::{Explored, Listing};
 use super::space::{Context, Interruption, Space};
+use super::survey::MOST_TABULATED;
 use super::tuning::{Choice, Tuner};
 use super::{Brief, Patience, Sight, too_slow};
 use crate::diagnostics::{Error, limits};
@@ -41,9 +43,10 @@ const VAST_BITS: usize = 256;
 /// Work for the provisional order, which settles small models; and for each order in the race.
 const SURVEY_WORK: u64 = 30_000;
 const TRIAL_WORK: u64 = 1_000_000;
-/// Tuning the order may take this much, and so many times the work of the fixed point so far.
+/// A race costs several trials, so a fixed point that needs no more than that is left to end.
+const RACE_AFTER: u64 = 4 * TRIAL_WORK;
+/// Tuning the order may take this much, and the work of the fixed point so far.
 const FIRST_TUNING_WORK: u64 = 5_000_000;
-const TUNING_PER_WORK: u64 = 1;
 
 pub struct Search<'p> {
     context: Context<'p>,
@@ -99,7 +102,7 @@ impl<'p> Search<'p> {
                 return Ok(search);
             }
         }
-        search.context.listing().shapes.iter_mut().for_each(Shape::generalize);
+        search.context.listing().survey.shapes.iter_mut().for_each(Shape::generalize);
         if brief.patience == Patience::Unlimited {
             search.context.known_states = search.context.known_states.max(LONE_STATES);
         }
@@ -157,7 +160,7 @@ impl<'p> Search<'p> {
             if let Some((variable, Some(declared))) =
                 type_bound(&instance.expr, &model.definitions, &mut listing.stepper.plain.evaluator)
             {
-                let shape = &mut listing.shapes[variable.0];
+                let shape = &mut listing.survey.shapes[variable.0];
                 if declared.bits() <= 3 * shape.bits() + 32 {
                     shape.join(&declared);
                     typed[variable.0] = true;
@@ -171,21 +174,29 @@ impl<'p> Search<'p> {
     pub fn run(mut self) -> Result<Space<'p>, Stop> {
         let mut bits_encoded = 0;
         loop {
-            (self.context.observe)(Sight::Shapes(&self.context.listing().shapes));
-            self.context.known_states = self.context.known_states.max(self.context.progress.states());
+            (self.context.observe)(Sight::Shapes(&self.context.listing().survey.shapes));
+            // Where steps are learned it is the witnesses that cost, however many states they stand for.
+            if self.context.listing().examiner.count == 0 {
+                self.context.known_states = self.context.known_states.max(self.context.progress.states());
+            }
             self.watch_if_endless()?;
             bits_encoded += self.admit_shapes(bits_encoded)?;
-            let old = self.context.listing().shapes.clone();
-            match self.search_layout(&Layout::new(&old)) {
+            let layout = self.context.listing().survey.layout();
+            match self.search_layout(&layout) {
                 Ok(searched) => return Ok(searched),
                 Err(Interruption::Stop(stop)) => return Err(stop),
                 Err(Interruption::Faulty) => self.saw_fault = true,
                 Err(Interruption::InitialShape(variable, shape)) => {
-                    self.context.listing().shapes[variable.0].join(&shape)
+                    self.context.listing().survey.shapes[variable.0].join(&shape)
                 }
-                Err(Interruption::Escaped) => self.widen(&old),
+                Err(Interruption::Escaped) => self.widen(&layout.shapes),
+                Err(Interruption::Tabulated) => bits_encoded = 0,
+                Err(Interruption::Listed) => unreachable!("the fixed point takes the rows over"),
                 Err(Interruption::Outgrown(states)) => {
                     self.context.known_states = states;
+                    self.context.listing().unencoded.fill(None);
+                    self.context.listing().is_learned.fill(false);
+                    self.context.listing().drop_tables(0);
                     bits_encoded = 0;
                 }
             }
@@ -200,7 +211,7 @@ impl<'p> Search<'p> {
             _ => (IMPATIENT_BITS.saturating_sub(bits_encoded), IMPATIENT_WIDENINGS),
         };
         let listing = self.context.listing();
-        let sizes = || problem.model.variables.iter().zip(listing.shapes.iter().map(Shape::bits));
+        let sizes = || problem.model.variables.iter().zip(listing.survey.shapes.iter().map(Shape::bits));
         let bits = sizes().map(|(_, bits)| bits).sum();
         let reason = if bits > bits_left {
             let largest = sizes().max_by_key(|(_, bits)| *bits).map_or("", |(name, _)| &name.text);
@@ -217,18 +228,20 @@ impl<'p> Search<'p> {
         self.context.progress.enter("sampling");
         let is_exact = self.sample(self.sample_budget()) && self.context.initial.is_some();
         let (mut listing, mut growing) = (self.context.listing(), Vec::new());
+        let tables = listing.survey.tables.clone();
         for (index, (shape, old)) in
-            listing.shapes.iter_mut().zip(old).enumerate().filter(|(_, (new, old))| *new != *old)
+            listing.survey.shapes.iter_mut().zip(old).enumerate().filter(|(_, (new, old))| *new != *old)
         {
             if !is_exact {
                 shape.extrapolate(old);
                 shape.generalize();
             }
-            self.widenings[index] += 1;
+            self.widenings[index] += usize::from(tables[index].is_none());
             if self.widenings[index] >= WIDENINGS_THAT_SHOW_GROWTH && !is_exact {
                 growing.push(self.context.problem.model.variables[index].text.clone());
             }
         }
+        listing.drop_tables(MOST_TABULATED);
         if is_exact || !growing.is_empty() {
             self.context.progress.set_growing(growing);
         }
@@ -237,7 +250,7 @@ impl<'p> Search<'p> {
     /// A shape that is vast or has grown twice may never stop growing, and then liveness would never be
     /// looked at.
     fn watch_if_endless(&mut self) -> Result<(), Stop> {
-        let is_vast = self.context.listing().shapes.iter().any(|shape| shape.bits() > VAST_BITS);
+        let is_vast = self.context.listing().survey.shapes.iter().any(|shape| shape.bits() > VAST_BITS);
         let repeats = self.widenings.iter().max().map_or(0, |most| most.saturating_sub(1));
         let effort = (repeats * SAMPLE).max(usize::from(is_vast) * GLANCE);
         let found = (effort > 0).then(|| self.prefixes.advance(effort)).flatten();
@@ -277,7 +290,9 @@ impl<'p> Search<'p> {
             };
         }
         let (mut allowance, mut abandoned_work) = (TRIAL_WORK.min(self.context.patience.allowance()), 0);
+        let mut after_trial = None;
         while !space.advance(allowance)? {
+            let after_trial = after_trial.get_or_insert_with(|| space.system.kernel.count(&space.reached));
             self.context.progress.note_pause_in_growth();
             let work = abandoned_work + space.system.kernel.work();
             let Some(left) = self.context.patience.allowance().checked_sub(work) else {
@@ -288,8 +303,8 @@ impl<'p> Search<'p> {
                 drop(space);
                 space = self.space(layout, &tuner.order(&tuner.best))?;
                 abandoned_work = work;
-            } else if self.winner.is_none() && !tuner.can_tell() {
-                space = self.race(space, layout, &orders);
+            } else if self.winner.is_none() && !tuner.can_tell() && work >= RACE_AFTER {
+                space = self.race(space, after_trial, layout, &orders);
                 tuner.best = self.winner.clone().unwrap_or(tuner.best);
             }
             // Each pause checks the invariants so far, so a fault is found long before a vast fixed point is.
@@ -303,8 +318,7 @@ impl<'p> Search<'p> {
         self.context.progress.enter("ordering");
         let before = tuner.spent;
         let earlier = self.tuning_work - before;
-        let is_better =
-            tuner.improve((FIRST_TUNING_WORK + TUNING_PER_WORK * work).saturating_sub(earlier), work);
+        let is_better = tuner.improve((FIRST_TUNING_WORK + work).saturating_sub(earlier), work);
         self.tuning_work += tuner.spent - before;
         if is_better {
             self.winner = Some(tuner.best.clone());
@@ -312,20 +326,25 @@ impl<'p> Search<'p> {
         is_better
     }
 
-    /// For a model that has no part to judge by: gives every order the work that the first has had, and keeps the one that has found most states.
-    fn race(&mut self, leader: Space<'p>, layout: &Layout, orders: &[Order]) -> Space<'p> {
+    /// For a model that has no part to judge by: gives every other order a trial, and changes to the one that finds most
+    /// states if the leader, which is further on, found fewer in its own.
+    fn race(
+        &mut self,
+        leader: Space<'p>,
+        after_trial: &BigUint,
+        layout: &Layout,
+        orders: &[Order],
+    ) -> Space<'p> {
         self.context.progress.enter("ordering");
-        let scored = |index: usize, finished: bool, space: Space<'p>| {
-            ((space.system.kernel.count(&space.reached), finished, Reverse(index)), space)
-        };
         let rivals = orders.par_iter().enumerate().skip(1).filter_map(|(index, order)| {
             // A meter of its own counts the same work on whichever thread it runs.
             let mut space =
                 metered(u64::MAX, || Space::new(self.context.clone(), layout.reordered(order)))?.ok()?;
-            Some(scored(index, space.saturate(TRIAL_WORK), space))
+            let finished = space.saturate(TRIAL_WORK);
+            Some(((space.system.kernel.count(&space.reached), finished, Reverse(index)), space))
         });
-        let (leader, best_rival) = (scored(0, false, leader), rivals.max_by(|a, b| a.0.cmp(&b.0)));
-        let ((.., Reverse(index)), space) = best_rival.filter(|rival| rival.0 > leader.0).unwrap_or(leader);
+        let best = rivals.max_by(|a, b| a.0.cmp(&b.0)).filter(|((states, ..), _)| states > after_trial);
+        let (index, space) = best.map_or((0, leader), |((.., Reverse(index)), space)| (index, space));
         self.winner = Some(Choice::Candidate(index));
         space
     }

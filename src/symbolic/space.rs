@@ -6,7 +6,9 @@ use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
 use super::coder::Coder;
+use super::faults::{Checks, LEAST_CLAUSE_BUDGET, Unjudged};
 use super::listing::Listing;
+use super::steps::Learned;
 use super::system::System;
 use super::{Brief, Patience, Sight};
 use crate::encode::{Bit, Clause, Encoder, Initial};
@@ -15,13 +17,11 @@ use crate::eval::{Flow, State};
 use crate::layout::order::Usage;
 use crate::layout::{Layout, Shape, SlotId};
 use crate::model::VarId;
-use crate::problem::conjuncts::{conjuncts, in_order};
-use crate::problem::{Counterexample, Named, Stepper};
+use crate::problem::{Counterexample, Stepper};
 use crate::reach::{Plan, Set, chain};
 
 /// The nodes that any formula may cost.
 const LEAST_BUDGET: u64 = 30_000;
-const LEAST_CLAUSE_BUDGET: u64 = 300_000;
 
 #[derive(Clone)]
 pub(super) struct Context<'p> {
@@ -74,6 +74,10 @@ pub(super) enum Interruption {
     /// With this many states, what had no encoding is worth a larger budget.
     Outgrown(f64),
     InitialShape(VarId, Shape),
+    /// Some variables have been given tables.
+    Tabulated,
+    /// The listing has come to hold all reachable states, and has found no fault in them.
+    Listed,
 }
 
 impl From<Stop> for Interruption {
@@ -82,42 +86,24 @@ impl From<Stop> for Interruption {
     }
 }
 
-/// Unions of sets, each kept in parts.
-#[derive(Clone, Default)]
-pub(super) struct Checks {
-    /// States that break an invariant.
-    pub violating: Vec<Set>,
-    /// States in which only the concrete evaluator can judge the invariants.
-    pub unjudged: Vec<Set>,
-    /// States with a step that breaks an action property.
-    pub bad_sources: Vec<Set>,
-    /// States with a step. The others are deadlocked, unless they are in doubt.
-    pub enabled: Vec<Set>,
-    /// States whose steps only the concrete evaluator knows.
-    pub doubtful: Vec<Set>,
-}
-
 pub struct Space<'p> {
     pub(super) context: Context<'p>,
     pub system: System,
     pub(super) stepper: Stepper<'p>,
     /// Made on first use.
-    plan: Option<Plan>,
-    checks: Option<Checks>,
+    pub(super) plan: Option<Plan>,
+    pub(super) checks: Option<Checks>,
+    pub(super) invariants: Unjudged,
+    pub(super) step_properties: Unjudged,
+    pub(super) learned: Learned,
     pub(super) initial: Set,
     /// Initial states outside the constraints.
     pub(super) rejected_initial: Set,
     pub reached: Set,
     pub(super) coder: Coder,
-    /// How many rows of the listing have been taken over.
-    pub(super) imported_rows: usize,
-    /// States that have been expanded one by one.
-    pub(super) expanded: Set,
-    pub expanded_count: usize,
-    /// States whose invariants have been judged concretely, and those of them that failed.
-    pub(super) judged: Set,
-    pub(super) judged_count: usize,
-    pub(super) failed: Set,
+    pub(super) rng: fastrand::Rng,
+    /// Whether a larger budget for encoding can still be had.
+    pub(super) may_start_again: bool,
     pub(super) was_constrained: bool,
     pub(super) depth: Option<u64>,
 }
@@ -125,7 +111,8 @@ pub struct Space<'p> {
 impl<'p> Space<'p> {
     pub(super) fn new(context: Context<'p>, layout: Layout) -> Result<Self, Interruption> {
         let (Brief { problem, options, .. }, budget) = (context.brief, context.budget());
-        let mut system = System::new(problem, layout, budget, options.memory, false);
+        let unencoded = context.listing().unencoded.clone();
+        let mut system = System::new(problem, layout, budget, options.memory, false, &unencoded);
         system.kernel.limit_depth(options.max_depth);
         let mut space = Self {
             plan: None,
@@ -137,18 +124,18 @@ impl<'p> Space<'p> {
             rejected_initial: Set::empty(),
             reached: Set::empty(),
             coder: Coder::default(),
-            imported_rows: 0,
-            expanded: Set::empty(),
-            expanded_count: 0,
-            judged: Set::empty(),
-            judged_count: 0,
-            failed: Set::empty(),
+            invariants: Unjudged::default(),
+            step_properties: Unjudged::default(),
+            learned: Learned::default(),
+            rng: fastrand::Rng::with_seed(0),
+            may_start_again: true,
             was_constrained: false,
             depth: None,
         };
         space.find_initial_states()?;
         space.context.progress.set_initial_states(space.initial_count());
         (space.reached, space.was_constrained) = (space.initial.clone(), !space.rejected_initial.is_empty());
+        space.recall_steps()?;
         Ok(space)
     }
 
@@ -195,7 +182,8 @@ impl<'p> Space<'p> {
     /// False if something about an initial state is in doubt, so that they must be listed after all.
     fn adopt_encoded_initial(&mut self, states: &Bit) -> Result<bool, Stop> {
         let (problem, all) = (self.context.problem, self.system.set(states));
-        let clauses = self.clauses_of(&[&problem.invariants[..], &problem.initial_properties].concat());
+        let instances = self.clauses_of(&[&problem.invariants[..], &problem.initial_properties].concat());
+        let clauses: Vec<Clause> = instances.into_iter().flat_map(|(_, clauses)| clauses).collect();
         let constraints = self.system.constraints.clone();
         let broken = self.system.sets(clauses.iter().map(|clause| clause.broken.clone()));
         let doubts = self.system.sets(clauses.iter().chain(&constraints).map(|clause| clause.doubt.clone()));
@@ -220,60 +208,6 @@ impl<'p> Space<'p> {
         Ok(false)
     }
 
-    fn clauses_of(&mut self, predicates: &[Named]) -> Vec<Clause> {
-        let problem = self.context.problem;
-        let instances = |named: &Named| {
-            let parts = conjuncts(problem.model, &named.name, &named.expr);
-            in_order(&parts).into_iter().map(|(_, instance)| instance.expr.clone()).collect::<Vec<_>>()
-        };
-        let instances: Vec<_> = predicates.iter().flat_map(instances).collect();
-        // Many instances that are all beyond the budget must not each spend the whole of it.
-        let (whole, share) = (self.system.budget, 8 * self.system.budget / instances.len().max(8) as u64);
-        self.system.budget = share.max(LEAST_CLAUSE_BUDGET.min(whole));
-        let clauses = self.system.encode_each(problem, &instances, |encoder, expr| encoder.clauses(expr));
-        self.system.budget = whole;
-        clauses.concat()
-    }
-
-    /// Encoded on first use, since an order that loses the race never needs them.
-    pub(super) fn checks(&mut self) -> Checks {
-        if let Some(checks) = &self.checks {
-            return checks.clone();
-        }
-        let problem = self.context.problem;
-        self.context.progress.enter("encoding");
-        let invariants = self.clauses_of(&problem.invariants);
-        let system = &mut self.system;
-        let moves: Vec<(Bit, Vec<usize>)> =
-            system.moves.iter().map(|step| (step.any.clone(), step.written.clone())).collect();
-        let properties: Vec<_> =
-            problem.step_properties.iter().map(|property| property.expr.clone()).collect();
-        let properties = system.on_steps(problem, &properties, &moves);
-        let judged = moves
-            .iter()
-            .zip(&properties)
-            .flat_map(|((any, _), clauses)| clauses.iter().map(move |clause| (any, clause)));
-        let (bad_sources, mut doubts): (Vec<Bit>, Vec<Bit>) = judged
-            .map(|(any, clause)| (any.and(&clause.broken).sources(), any.and(&clause.doubt).sources()))
-            .unzip();
-        doubts.extend(system.constraint_doubts.iter().map(|(_, doubt)| doubt.clone()));
-        for action in &system.actions {
-            doubts
-                .extend(action.faults.iter().chain(action.escapes.iter().map(|(_, escape)| escape)).cloned());
-        }
-        let mut enabled: Vec<Bit> =
-            moves.iter().filter(|_| problem.check_deadlock).map(|(any, _)| any.sources()).collect();
-        enabled.sort_by_key(Bit::size);
-        let checks = Checks {
-            violating: system.sets(invariants.iter().map(|clause| clause.broken.clone())),
-            unjudged: system.sets(invariants.iter().map(|clause| clause.doubt.clone())),
-            bad_sources: system.sets(bad_sources),
-            enabled: system.sets(enabled),
-            doubtful: system.sets(doubts),
-        };
-        self.checks.insert(checks).clone()
-    }
-
     /// How the actions and the invariants use the slots.
     pub(super) fn usage(&mut self) -> &Usage {
         self.checks();
@@ -293,7 +227,7 @@ impl<'p> Space<'p> {
 
     /// Extends the reached set by the relations alone. Says whether `allowance` was enough to close it.
     pub(super) fn saturate(&mut self, allowance: u64) -> bool {
-        let relations = self.system.relations(|step| step.relation);
+        let relations = self.allowed_relations();
         let kernel = &mut self.system.kernel;
         let plan = *self.plan.get_or_insert_with(|| kernel.plan(&relations, false));
         let finished;
@@ -309,10 +243,17 @@ impl<'p> Space<'p> {
             .iter()
             .map(|step| self.system.transition(&step.allowed, &step.written))
             .collect();
-        let (reached, finished) =
-            chain(&self.system.kernel.export(&self.reached), &transitions, self.context.options.max_depth);
-        self.reached = self.system.kernel.import(&reached);
-        finished
+        let kernel = &mut self.system.kernel;
+        loop {
+            let (chained, finished) =
+                chain(&kernel.export(&self.reached), &transitions, self.context.options.max_depth);
+            let chained = kernel.import(&chained);
+            let learned = kernel.image(&chained, &self.learned.allowed, &Set::full());
+            self.reached = kernel.union(&chained, &learned);
+            if !finished || self.reached == chained {
+                return finished;
+            }
+        }
     }
 
     /// Extends the reached set and checks it. Says whether it is now the whole reachable set.
@@ -322,21 +263,18 @@ impl<'p> Space<'p> {
         loop {
             progress.enter("fixed point");
             let (before, chains) = (self.system.kernel.work(), options.strategy == Strategy::Chaining);
-            let closed = match chains {
-                // Every state is then expanded one by one, and the relations could find no others.
-                _ if self.system.actions.iter().any(|action| action.gave_up.is_some()) => true,
-                true => self.chain(),
-                false => self.saturate(left),
-            };
+            let closed = if chains { self.chain() } else { self.saturate(left) };
             left = left.saturating_sub(self.system.kernel.work() - before);
-            let reached = self.reached.clone();
+            let (reached, revision) = (self.reached.clone(), self.learned.revision);
             progress.set_states(self.system.kernel.count(&reached).to_f64().unwrap_or(f64::MAX));
             (self.context.observe)(Sight::Space(self));
-            let examined = self.examine(&reached)?;
-            self.reached = self.system.kernel.union(&reached, &examined.successors);
-            if !examined.faulty.is_empty() {
+            let faulty = match self.examine(&reached) {
+                Err(Interruption::Listed) => return self.take_over_listing().map(|()| true),
+                examined => examined?,
+            };
+            if !faulty.is_empty() {
                 progress.enter("tracing");
-                if let Some(found) = self.rough_trace(&examined.faulty) {
+                if let Some(found) = self.rough_trace(&faulty) {
                     (self.context.note_fault)(found);
                 }
                 return Err(Interruption::Faulty);
@@ -344,10 +282,35 @@ impl<'p> Space<'p> {
             if self.system.kernel.is_too_deep() || (chains && !closed) {
                 return Err(Stop::from(progress.too_deep(options.max_depth)).into());
             }
-            if !closed || (self.reached == reached && examined.is_complete) {
+            if !closed || self.learned.revision == revision {
                 return Ok(closed);
             }
         }
+    }
+
+    /// A model that is small enough to be listed while witnesses are sought needs no more of them.
+    pub(super) fn stop_if_listed(&self, listing: &Listing) -> Result<(), Interruption> {
+        if self.context.initial.is_some() && listing.is_closed() { Err(Interruption::Listed) } else { Ok(()) }
+    }
+
+    fn take_over_listing(&mut self) -> Result<(), Interruption> {
+        let (mut listing, layout) = (self.context.listing(), &self.system.frame.layout);
+        if listing.survey.shapes != layout.shapes {
+            return Err(Interruption::Escaped);
+        }
+        let Listing { rows, stepper, .. } = &mut *listing;
+        let states = rows.keys().map(|row| self.coder.bits(row, layout, stepper.values()));
+        self.reached =
+            self.system.kernel.set_of(&states.collect::<Option<Vec<_>>>().ok_or(Interruption::Escaped)?);
+        self.context.progress.set_states(rows.len() as f64);
+        self.learned = Learned::postponed();
+        Ok(())
+    }
+
+    /// How many states have been evaluated one by one, where an encoding was in doubt.
+    pub fn witness_count(&self) -> usize {
+        let listing = self.context.listing();
+        if self.learned.is_postponed { listing.rows.len() } else { listing.examiner.count }
     }
 
     pub fn initial_count(&self) -> BigUint {

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use crate::diagnostics::Span;
 use crate::encode::{Bit, Clause, EncodedAction, Encoder, Frame};
 use crate::layout::Layout;
 use crate::layout::order::Usage;
@@ -42,13 +43,15 @@ pub fn touches(support: &[usize], written: &[usize]) -> bool {
 }
 
 impl System {
-    /// With `escapes_within_constraints`, a step that leaves the layout and the constraints is ignored.
+    /// With `escapes_within_constraints`, a step that leaves the layout and the constraints is ignored. `unencoded` has,
+    /// for the actions that are not to be tried again, where encoding stopped.
     pub fn new(
         problem: &Problem,
         layout: Layout,
         budget: u64,
         memory: usize,
         escapes_within_constraints: bool,
+        unencoded: &[Option<Span>],
     ) -> Self {
         let mut system = Self {
             kernel: Kernel::new(&layout.level_bits(), memory),
@@ -69,8 +72,13 @@ impl System {
             .chain(problem.action_constraints.iter().cloned())
             .filter(|_| escapes_within_constraints)
             .collect();
-        system.actions = system
-            .encode_each(problem, &problem.actions, |encoder, action| encoder.action(&action.expr, &filters));
+        let actions: Vec<_> = problem.actions.iter().enumerate().collect();
+        system.actions =
+            system.encode_each(problem, &actions, |encoder, (index, action)| match unencoded.get(*index) {
+                Some(Some(place)) => EncodedAction::none(*place),
+                _ => encoder.action(&action.expr, &filters),
+            });
+        system.is_inexact |= unencoded.iter().any(Option::is_some);
         system.constraints =
             system.encode_each(problem, &problem.constraints, |encoder, expr| encoder.clauses(expr)).concat();
         // A step's first state is within the constraints, so only the clauses that it can change matter.
@@ -108,6 +116,14 @@ impl System {
         }
         let (relation, rejected) = (self.relation(&allowed, &written), self.relation(&rejected, &written));
         self.moves.push(Move { action, written, any, allowed, relation, rejected });
+    }
+
+    /// The states in which an action's relations may not have all its steps, as a union.
+    pub fn doubts(&self, action: usize) -> Vec<Bit> {
+        let EncodedAction { faults, escapes, .. } = &self.actions[action];
+        let of_constraints = self.constraint_doubts.iter().filter(|(owner, _)| *owner == action);
+        let doubts = faults.iter().chain(escapes.iter().map(|(_, escape)| escape));
+        doubts.chain(of_constraints.map(|(_, doubt)| doubt)).cloned().collect()
     }
 
     /// Encodes many things on all cores, with results that do not depend on how the work was shared.

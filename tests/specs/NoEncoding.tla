@@ -1,5 +1,5 @@
 ---- MODULE NoEncoding ----
-\* An action too large to encode is evaluated state by state.
+\* An action too large to encode is learned from the states.
 \* expect: exit=0 states=6
 EXTENDS Integers, Sequences, FiniteSets, TLC
 VARIABLE x

@@ -165,7 +165,7 @@ fn explain_shows_shapes_and_the_place_when_an_action_has_no_encoding() {
                 Sort == b' = SubSeq(SortSeq(a \\o b, <), 1, Len(a)) /\\ UNCHANGED a\nNext == Add \\/ Sort";
     Scratch::with_spec(body, "INIT Init NEXT Next")
         .run("explain M.tla")
-        .expect(0, &["short of the fixed point", "1..6", "state by state", "M.tla:6"]);
+        .expect(0, &["short of the fixed point", "1..6", "learned from the states", "M.tla:6"]);
 }
 
 #[test]

@@ -133,3 +133,27 @@ fn a_given_order_and_a_tuned_one_give_the_same_count() {
     assert!(tuned.0 < given.0 / 2, "{tuned:?} is no better than {given:?}");
     symcheck("--order pc/flog").expect(2, &["did you mean `flag`?"]);
 }
+
+/// Eight call stacks with 15 values each, beside an action that is too large to encode.
+fn stacks() -> Scratch {
+    let body = "VARIABLES stack, x
+Init == stack = [p \\in 1..8 |-> <<>>] /\\ x = 0
+Frame(c) == [from |-> 1000 * c, with |-> 777 * c]
+Call(p) == Len(stack[p]) < 3 /\\ \\E c \\in 0..1 : stack' = [stack EXCEPT ![p] = <<Frame(c)>> \\o @] /\\ UNCHANGED x
+Return(p) == stack[p] # <<>> /\\ stack' = [stack EXCEPT ![p] = Tail(@)] /\\ UNCHANGED x
+Toggle == (\\E f \\in [1..15 + x -> BOOLEAN] : \\A i \\in DOMAIN f : ~f[i]) /\\ x' = 1 - x /\\ UNCHANGED stack
+Next == Toggle \\/ \\E p \\in 1..8 : Call(p) \\/ Return(p)
+Shallow == \\A p \\in 1..8 : Len(stack[p]) <= 3
+Full == \\A p \\in 1..8 : Len(stack[p]) = 3";
+    Scratch::with_spec(body, "INIT Init NEXT Next INVARIANT Shallow")
+}
+
+#[test]
+fn a_few_witnesses_stand_for_billions_of_states() {
+    let report = answer(&stacks(), "--engine symbolic --depth --count-where Full");
+    assert_eq!(report["states"], (2 * 15u64.pow(8)).to_string());
+    assert_eq!(report["count_where"]["Full"], (2 * 8u64.pow(8)).to_string());
+    assert_eq!(report["depth"], 26);
+    assert!((1..20_000).contains(&report["concrete_states"].as_u64().unwrap()), "{report}");
+    assert!(report["state_bits"].as_u64() < Some(80), "{report}");
+}

@@ -1,0 +1,280 @@
+//! Looks for faults in a set of reachable states: by the encoding, and where that is in doubt by what is learned.
+
+use super::course::{Course, Topic};
+use super::learning::{FIRST_BATCH, THOROUGH_BATCH, Undefined};
+use super::space::{Interruption, Space};
+use super::steps::Purpose;
+use super::witness::{Question, Subject};
+use crate::diagnostics::Error;
+use crate::encode::{Bit, Clause, Encoder};
+use crate::engine::Stop;
+use crate::model::Expr;
+use crate::problem::Named;
+use crate::problem::conjuncts::{conjuncts, in_order};
+use crate::reach::Set;
+
+pub(super) const LEAST_CLAUSE_BUDGET: u64 = 300_000;
+/// Each topic costs a pass over the states, so beyond this many the instances of the invariants share them.
+const MOST_TOPICS: usize = 32;
+
+/// Unions of sets, each kept in parts.
+#[derive(Clone, Default)]
+pub(super) struct Checks {
+    /// States that break an invariant.
+    pub violating: Vec<Set>,
+    /// States with a step that breaks an action property.
+    pub bad_sources: Vec<Set>,
+    /// States with an encoded step.
+    pub enabled: Vec<Set>,
+    /// States in which an action that has an encoding is in doubt.
+    pub doubtful: Vec<Set>,
+}
+
+/// The formulas of one check, where their encodings are in doubt.
+#[derive(Default)]
+pub(super) struct Unjudged {
+    /// All their doubts, joined.
+    doubtful: Vec<Set>,
+    /// Until a state is met in one of those.
+    formulas: Vec<Doubted>,
+    course: Option<Course>,
+}
+
+struct Doubted {
+    subject: Subject,
+    formulas: Vec<Expr>,
+    doubts: Vec<Bit>,
+}
+
+fn first_batch(purpose: Purpose) -> usize {
+    if purpose == Purpose::Layer { THOROUGH_BATCH } else { FIRST_BATCH }
+}
+
+impl Space<'_> {
+    /// Each instance of each conjunct, with its clauses.
+    pub(super) fn clauses_of(&mut self, predicates: &[Named]) -> Vec<(Expr, Vec<Clause>)> {
+        let problem = self.context.problem;
+        let instances = |named: &Named| {
+            let parts = conjuncts(problem.model, &named.name, &named.expr);
+            in_order(&parts).into_iter().map(|(_, instance)| instance.expr.clone()).collect::<Vec<_>>()
+        };
+        let instances: Vec<_> = predicates.iter().flat_map(instances).collect();
+        // Many instances that are all beyond the budget must not each spend the whole of it.
+        let (whole, share) = (self.system.budget, 8 * self.system.budget / instances.len().max(8) as u64);
+        self.system.budget = share.max(LEAST_CLAUSE_BUDGET.min(whole));
+        let clauses = self.system.encode_each(problem, &instances, |encoder, expr| encoder.clauses(expr));
+        self.system.budget = whole;
+        instances.into_iter().zip(clauses).collect()
+    }
+
+    /// Encoded on first use, since an order that loses the race never needs them.
+    pub(super) fn checks(&mut self) -> Checks {
+        if let Some(checks) = &self.checks {
+            return checks.clone();
+        }
+        self.context.progress.enter("encoding");
+        let (violating, bad_sources) = (self.encode_invariants(), self.encode_step_properties());
+        let (system, check_deadlock) = (&mut self.system, self.context.problem.check_deadlock);
+        let mut enabled: Vec<Bit> =
+            system.moves.iter().filter(|_| check_deadlock).map(|step| step.any.sources()).collect();
+        enabled.sort_by_key(Bit::size);
+        let encoded = (0..system.actions.len()).filter(|action| system.actions[*action].gave_up.is_none());
+        let doubts: Vec<Bit> = encoded.flat_map(|action| system.doubts(action)).collect();
+        let checks =
+            Checks { violating, bad_sources, enabled: system.sets(enabled), doubtful: system.sets(doubts) };
+        self.checks.insert(checks).clone()
+    }
+
+    /// Returns where they are broken.
+    fn encode_invariants(&mut self) -> Vec<Set> {
+        let instances = self.clauses_of(&self.context.problem.invariants);
+        let doubted: Vec<_> = instances
+            .iter()
+            .filter(|(_, clauses)| clauses.iter().any(|clause| !clause.doubt.is_false()))
+            .collect();
+        let topic = |instances: &[&(Expr, Vec<Clause>)]| Doubted {
+            subject: Subject::Stuttering,
+            formulas: instances.iter().map(|(expr, _)| expr.clone()).collect(),
+            doubts: instances
+                .iter()
+                .flat_map(|(_, clauses)| clauses)
+                .map(|clause| clause.doubt.clone())
+                .collect(),
+        };
+        let topics = doubted.chunks(doubted.len().div_ceil(MOST_TOPICS).max(1)).map(topic).collect();
+        self.invariants = self.unjudged(topics);
+        self.system
+            .sets(instances.iter().flat_map(|(_, clauses)| clauses).map(|clause| clause.broken.clone()))
+    }
+
+    /// Returns the states from which an encoded step breaks one.
+    fn encode_step_properties(&mut self) -> Vec<Set> {
+        let (problem, system) = (self.context.problem, &mut self.system);
+        if problem.step_properties.is_empty() {
+            return Vec::new();
+        }
+        let formulas: Vec<_> = problem.step_properties.iter().map(|property| property.expr.clone()).collect();
+        let moves: Vec<_> =
+            system.moves.iter().map(|step| (step.any.clone(), step.written.clone())).collect();
+        let topic = |action| Doubted {
+            subject: Subject::Unconstrained(action),
+            formulas: formulas.clone(),
+            doubts: system.doubts(action),
+        };
+        let (mut topics, mut bad_sources): (Vec<_>, _) =
+            ((0..problem.actions.len()).map(topic).collect(), Vec::new());
+        for (clauses, step) in system.on_steps(problem, &formulas, &moves).iter().zip(&system.moves) {
+            for clause in clauses {
+                bad_sources.push(step.any.and(&clause.broken).sources());
+                topics[step.action].doubts.push(step.any.and(&clause.doubt).sources());
+            }
+        }
+        self.step_properties = self.unjudged(topics);
+        self.system.sets(bad_sources)
+    }
+
+    fn unjudged(&mut self, formulas: Vec<Doubted>) -> Unjudged {
+        let doubtful = self.system.sets(formulas.iter().flat_map(|doubted| doubted.doubts.iter().cloned()));
+        Unjudged { doubtful, formulas, course: None }
+    }
+
+    /// Of the states in which a check is in doubt, some that break it; none only if none does.
+    fn judge(&mut self, check: &mut Unjudged, states: &Set, purpose: Purpose) -> Result<Set, Interruption> {
+        let doubtful = self.among(states, &check.doubtful);
+        if doubtful.is_empty() {
+            return Ok(doubtful);
+        }
+        if purpose == Purpose::FixedPoint {
+            self.stop_if_listed(&self.context.listing())?;
+        }
+        let course = check.course.get_or_insert_with(|| {
+            let mut listing = self.context.listing();
+            let topic = |Doubted { subject, formulas, doubts }| {
+                let formulas = formulas.iter().map(|formula| listing.stepper.add(formula)).collect();
+                Topic::new(Question { subject, formulas }, self.system.sets(doubts))
+            };
+            Course::of_breaches(check.formulas.drain(..).map(topic).collect())
+        });
+        let failed = self.complete(course, &doubtful, first_batch(purpose))?;
+        let kernel = &mut self.system.kernel;
+        let (failed, breaking) = (
+            kernel.set_of(failed.iter().map(|undefined| &undefined.state)),
+            course.marked(&doubtful, kernel),
+        );
+        Ok(kernel.union(&failed, &breaking))
+    }
+
+    /// Of the states in which the invariants are in doubt, some that break one; none only if none does.
+    pub(super) fn judge_invariants(&mut self, states: &Set, purpose: Purpose) -> Result<Set, Interruption> {
+        let mut check = std::mem::take(&mut self.invariants);
+        let violating = self.judge(&mut check, states, purpose);
+        self.invariants = check;
+        violating
+    }
+
+    /// Learns the steps of `states`. Returns some that are deadlocked or have a step with a fault; none only if none is.
+    pub(super) fn judge_steps(&mut self, states: &Set, purpose: Purpose) -> Result<Set, Interruption> {
+        let failing = self.learn_steps(states, purpose)?;
+        if !failing.is_empty() && purpose == Purpose::FixedPoint {
+            return Ok(failing);
+        }
+        let mut check = std::mem::take(&mut self.step_properties);
+        let others = self.system.kernel.difference(states, &failing);
+        let breaking = self.judge(&mut check, &others, purpose);
+        self.step_properties = check;
+        let parts = [failing, breaking?, self.stuck_or_breaking(states)];
+        Ok(self.system.kernel.in_any(states, &parts))
+    }
+
+    /// The states that are known to be deadlocked, or to have an encoded step that breaks an action property.
+    fn stuck_or_breaking(&mut self, states: &Set) -> Set {
+        let checks = self.checks();
+        let breaking = self.among(states, &checks.bad_sources);
+        if !self.context.problem.check_deadlock {
+            return breaking;
+        }
+        let without_step = self.system.kernel.in_none(states, &checks.enabled);
+        let stuck = self.without_learned_steps(&without_step);
+        self.system.kernel.union(&breaking, &stuck)
+    }
+
+    /// The states one step outside the constraints.
+    pub(super) fn outside(&mut self, states: &Set) -> Set {
+        let outside = self.system.kernel.image(states, &self.rejected_relations(), &Set::full());
+        self.was_constrained |= !outside.is_empty();
+        outside
+    }
+
+    /// Examines the steps out of `states`, and the invariants on `states` and one step outside the constraints.
+    /// Returns some in whose expansion TLC would meet a fault; none only if there are none.
+    pub(super) fn examine(&mut self, states: &Set) -> Result<Set, Interruption> {
+        self.checks();
+        self.context.progress.enter("checking");
+        // What is surely a fault is looked for first, since learning may change the layout.
+        let known = self.known_faults(states);
+        if !known.is_empty() {
+            return Ok(known);
+        }
+        let faulty = self.judge_steps(states, Purpose::FixedPoint)?;
+        if !faulty.is_empty() {
+            return Ok(faulty);
+        }
+        let (known, outside) = (self.known_faults(states), self.outside(states));
+        let generated = self.system.kernel.union(states, &outside);
+        if known.is_empty() { self.judge_invariants(&generated, Purpose::FixedPoint) } else { Ok(known) }
+    }
+
+    fn known_faults(&mut self, states: &Set) -> Set {
+        let (outside, mut faulty) = (self.outside(states), self.stuck_or_breaking(states));
+        for set in [states, &outside] {
+            let violating = self.checks().violating;
+            let violating = self.among(set, &violating);
+            faulty = self.system.kernel.union(&faulty, &violating);
+        }
+        faulty
+    }
+
+    /// The states that are in one of `parts`. They are expected to miss most, which is cheaper to test.
+    pub(super) fn among(&mut self, states: &Set, parts: &[Set]) -> Set {
+        let met: Vec<Set> =
+            parts.iter().filter(|part| self.system.kernel.overlap(states, part)).cloned().collect();
+        self.system.kernel.in_any(states, &met)
+    }
+
+    /// Learns something once the search has ended, and the layout is final.
+    pub(super) fn at_end<T>(
+        &mut self,
+        learn: impl FnOnce(&mut Self) -> Result<T, Interruption>,
+    ) -> Result<T, Stop> {
+        self.may_start_again = false;
+        learn(self).map_err(|interruption| match interruption {
+            Interruption::Stop(stop) => stop,
+            _ => Error::internal("a reachable step leaves the final layout").into(),
+        })
+    }
+
+    /// Answers a course in all reachable states.
+    pub(super) fn complete_at_end(&mut self, course: &mut Course) -> Result<Option<Undefined>, Stop> {
+        let failed = self.at_end(|this| this.complete(course, &this.reached.clone(), FIRST_BATCH))?;
+        Ok(failed.into_iter().next())
+    }
+
+    /// The reachable states that satisfy a state predicate, unless it has no value in one.
+    pub fn states_where(&mut self, predicate: &Expr) -> Result<Result<Set, Undefined>, Stop> {
+        let clause =
+            Encoder::new(self.context.problem.model, &self.system.frame, self.system.budget).whole(predicate);
+        let formulas = vec![self.context.listing().stepper.add(predicate)];
+        let doubts = self.system.sets([clause.doubt]);
+        let mut course = Course::of_breaches(vec![Topic::new(
+            Question { subject: Subject::Stuttering, formulas },
+            doubts,
+        )]);
+        if let Some(undefined) = self.complete_at_end(&mut course)? {
+            return Ok(Err(undefined));
+        }
+        let broken = self.system.set(&clause.broken);
+        let kernel = &mut self.system.kernel;
+        let unbroken = kernel.difference(&self.reached, &broken);
+        Ok(Ok(course.unmarked.of(&unbroken, kernel)))
+    }
+}

@@ -1,0 +1,161 @@
+//! Cubes against the plain evaluator: what a few witnesses show must be true of every state that they stand for.
+
+use std::sync::{Arc, Mutex};
+
+use rayon::prelude::*;
+
+use super::course::{Course, Topic};
+use super::learning::FIRST_BATCH;
+use super::listing::{Listing, RowId, Status};
+use super::space::{Context, Space};
+use super::steps::Purpose;
+use super::witness::{Question, Subject};
+use super::{Brief, Patience};
+use crate::diagnostics::Sources;
+use crate::engine::Options;
+use crate::eval::{Flow, State};
+use crate::input::{Input, Spec};
+use crate::learn::tests::{seeds, systems};
+use crate::model::{Expr, Level};
+use crate::problem::{Problem, Stepper};
+use crate::reach::{Bits, Set};
+use crate::resources::{Progress, machine};
+use crate::table::Table;
+
+const STATES: usize = 400;
+
+#[derive(Default)]
+struct Tally {
+    /// Of one question in one state.
+    answers: usize,
+    witnesses: usize,
+    has_tables: bool,
+}
+
+/// A space in which no action is encoded, and some reachable states that have no fault.
+fn unencoded<'p>(brief: Brief<'p>, wants_tables: bool) -> Option<(Space<'p>, Vec<State>)> {
+    let (mut listing, mut initial) = (Listing::new(brief.problem, brief.table), Vec::new());
+    let listed = Stepper::new(brief.problem).initial_states(&mut |state, is_inside| {
+        listing.add_initial(&state, is_inside);
+        initial.push((state, is_inside));
+        Flow::Continue
+    });
+    listed.ok()?;
+    let (mut states, mut rng) = (Vec::new(), fastrand::Rng::with_seed(0));
+    for _ in 0..STATES.min(STATES * listing.rows.len()) {
+        // The latest rows lie deepest, where collections are large.
+        let at = rng.usize(listing.rows.len().saturating_sub(20)..listing.rows.len());
+        if listing.expand(RowId(at)) == Status::Expanded {
+            states.push(listing.stepper.values().state(listing.rows.get_index(at)?.0));
+        }
+    }
+    states.sort();
+    states.dedup();
+    if wants_tables {
+        listing.tabulate_once();
+    }
+    listing.unencoded = brief.problem.actions.iter().map(|action| Some(action.expr.span)).collect();
+    let layout = listing.survey.layout();
+    let (initial, listing) = (Some(initial.into()), Arc::new(Mutex::new(listing)));
+    let mut space = Space::new(Context { brief, initial, known_states: 0.0, listing }, layout).ok()?;
+    space.may_start_again = false;
+    Some((space, states))
+}
+
+fn bits(space: &Space, state: &State) -> Bits {
+    space.system.frame.layout.encode(state).expect("the layout holds what was listed")
+}
+
+fn set_of<'s>(space: &mut Space, states: impl IntoIterator<Item = &'s State>) -> Set {
+    let states: Vec<Bits> = states.into_iter().map(|state| bits(space, state)).collect();
+    space.system.kernel.set_of(&states)
+}
+
+fn compare_steps(space: &mut Space, states: &[State], text: &str) {
+    let all = set_of(space, states);
+    assert!(space.learn_steps(&all, Purpose::Relations).is_ok_and(|faulty| faulty.is_empty()), "{text}");
+    let mut plain = Stepper::new(space.context.problem);
+    for state in states {
+        let mut successors = Vec::new();
+        assert!(plain.successors(state, &mut successors).is_ok());
+        let (allowed, rejected): (Vec<&State>, _) = successors
+            .iter()
+            .map(|(_, next)| next)
+            .partition(|next| plain.allows(state, next).is_ok_and(|is| is));
+        let from = set_of(space, [state]);
+        for (relations, wanted) in
+            [(space.allowed_relations(), allowed), (space.rejected_relations(), rejected)]
+        {
+            let found = space.system.kernel.image(&from, &relations, &Set::full());
+            assert_eq!(found, set_of(space, wanted), "from {state:?} in\n{text}");
+        }
+    }
+}
+
+/// Compares the states that have a step on which the formula is false.
+fn compare_formula(space: &mut Space, states: &[State], subject: Subject, formula: &Expr, text: &str) {
+    let mut plain = Stepper::new(space.context.problem);
+    let mut is_broken = |state: &State| {
+        let mut successors = vec![(0, state.clone())];
+        if let Subject::Unconstrained(action) = subject {
+            successors.clear();
+            plain.evaluator.enter(state, None);
+            plain.some_successors(action, usize::MAX, &mut successors).ok()?;
+        }
+        successors.iter().try_fold(false, |is_broken, (_, next)| {
+            plain.evaluator.enter(state, Some(next));
+            Some(!plain.evaluator.holds(formula).ok()? || is_broken)
+        })
+    };
+    let judged: Vec<(&State, bool)> =
+        states.iter().filter_map(|state| Some((state, is_broken(state)?))).collect();
+    let all = set_of(space, judged.iter().map(|(state, _)| *state));
+    let formulas = vec![space.context.listing().stepper.add(formula)];
+    let mut course = Course::of_breaches(vec![Topic::new(Question { subject, formulas }, vec![Set::full()])]);
+    assert!(space.complete(&mut course, &all, FIRST_BATCH).is_ok_and(|failed| failed.is_empty()), "{text}");
+    let wanted = set_of(space, judged.iter().filter(|(_, is_broken)| *is_broken).map(|(state, _)| *state));
+    assert_eq!(course.marked(&all, &mut space.system.kernel), wanted, "at {:?} in\n{text}", formula.span);
+}
+
+fn compare_seed(seed: u64) -> Option<Tally> {
+    let (directory, text) = (tempfile::tempdir().unwrap(), systems::random_system(seed));
+    let path = directory.path().join("M.tla");
+    std::fs::write(&path, &text).unwrap();
+    std::fs::write(directory.path().join("M.cfg"), systems::CONFIG).unwrap();
+    let model = Input::new(Spec::File(path)).load(&mut Sources::default()).ok()?;
+    let (checked, (problem, _)) = (Problem::new(&model).ok()?, Problem::new(&model).ok()?.without_checks());
+    let (options, progress, table) = (Options::new(1 << 30), Progress::default(), Table::default());
+    let brief = Brief {
+        problem: &problem,
+        options: &options,
+        patience: Patience::Unlimited,
+        progress: &progress,
+        table: &table,
+        note_fault: &drop,
+        observe: &|_| {},
+    };
+    let (mut space, states) = unencoded(brief, seed.is_multiple_of(2))?;
+    compare_steps(&mut space, &states, &text);
+    let mut questions = problem.actions.len();
+    let named = checked.invariants.iter().chain(&checked.step_properties).map(|named| &named.expr);
+    for formula in named.chain(&checked.temporal.atoms) {
+        let actions = if formula.level > Level::State { problem.actions.len().min(3) } else { 0 };
+        for subject in (0..actions).map(Subject::Unconstrained).chain([Subject::Stuttering]) {
+            compare_formula(&mut space, &states, subject, formula, &text);
+            questions += 1;
+        }
+    }
+    let has_tables = space.system.frame.layout.has_tables();
+    Some(Tally { answers: questions * states.len(), witnesses: space.witness_count(), has_tables })
+}
+
+#[test]
+fn cubes_give_the_evaluators_answers_on_random_systems() {
+    let tallies: Vec<Tally> = machine::thread_pool(0)
+        .unwrap()
+        .install(|| seeds(100).into_par_iter().filter_map(compare_seed).collect());
+    let total = |part: fn(&Tally) -> usize| tallies.iter().map(part).sum::<usize>();
+    let (answers, witnesses) = (total(|tally| tally.answers), total(|tally| tally.witnesses));
+    assert!(answers > 2 * witnesses, "{witnesses} witnesses stand for only {answers} answers");
+    assert!(tallies.iter().any(|tally| tally.has_tables));
+}
