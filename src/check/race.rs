@@ -11,7 +11,7 @@ use crate::evidence::{Violation, replay};
 use crate::explicit::{Batch, Referee};
 use crate::problem::{Counterexample, Problem};
 use crate::resources::Progress;
-use crate::resources::pace::{self, MILLISECOND, Paced, SECOND};
+use crate::resources::pace::{self, MILLISECOND, Paced, SECOND, Turn};
 use crate::symbolic::Patience;
 
 /// The symbolic engine moves first: enough for a tiny model, or for a sizeable one of the kind it is good at.
@@ -23,6 +23,9 @@ const LONGEST_TURN: u64 = 20 * MILLISECOND;
 /// What the symbolic engine earns for the explicit one's work, at first and later.
 const HOPEFUL_SHARE: RangeInclusive<f64> = 0.2..=0.5;
 const LEAST_SHARE: f64 = 0.1;
+/// Unless the explicit search ends within the first, the engines go level until the symbolic one has had the second.
+const QUICK_SEARCH: u64 = 40 * MILLISECOND;
+const FAIR_CHANCE: u64 = 200 * MILLISECOND;
 /// Once it has had this much, only the states that it finds earn it more than the least share.
 const HOPE: u64 = SECOND;
 /// The part that it may spend of what listing its states would cost.
@@ -46,7 +49,10 @@ struct Race<'r> {
     progress: &'r Progress,
     symbolic: &'r Paced<'r, Finish>,
     has_rival: bool,
-    symbolic_phase: &'static str,
+    /// Whether the engines may work at the same time.
+    may_share_turns: bool,
+    /// While they do, the explicit engine's work at which it waits for the turn's end.
+    shared_until: Option<u64>,
     symbolic_work: u64,
     /// What the symbolic engine has earned so far.
     credit: u64,
@@ -90,7 +96,8 @@ pub(super) fn run(
             progress,
             symbolic,
             has_rival: !is_alone,
-            symbolic_phase: progress.phase(),
+            may_share_turns: !problem.dependence.on_order && !problem.dependence.on_chance,
+            shared_until: None,
             symbolic_work: 0,
             credit: 0,
             explicit_work: 0,
@@ -117,8 +124,14 @@ impl Race<'_> {
     fn against_explicit(&mut self, options: &Options, blank: &Outcome) -> Finish {
         let mut outcome = Outcome { engine: Engine::Explicit, ..blank.clone() };
         let ended = self
-            .take_turns()
+            .take_turns(0)
             .and_then(|()| explicit::check(self.problem, options, self.progress, self, &mut outcome));
+        if self.shared_until.take().is_some() {
+            let finish = self.symbolic.await_end();
+            if is_undecided(&ended) {
+                self.note(finish);
+            }
+        }
         // A limit of the explicit engine need not be one of the symbolic engine.
         while is_undecided(&ended) && self.symbolic_end.is_none() && !self.is_past_deadline() {
             self.symbolic_turn(LONGEST_TURN);
@@ -139,26 +152,55 @@ impl Race<'_> {
         end.unwrap_or_else(|reason| Finish { outcome: blank.clone(), ended: Err(Stop::GiveUp(reason)) })
     }
 
+    fn begin_turn(&mut self, work: u64, is_shared: bool) {
+        self.symbolic_work += work;
+        self.symbolic.begin(Turn { work, rival_states: self.progress.states(), is_shared });
+    }
+
     fn symbolic_turn(&mut self, work: u64) {
         let explicit_phase = self.progress.phase();
-        self.progress.enter(self.symbolic_phase);
-        self.symbolic_work += work;
-        let Some(finish) = self.symbolic.grant(work) else {
-            self.symbolic_phase = self.progress.phase();
-            return self.progress.enter(explicit_phase);
-        };
+        self.progress.enter(self.symbolic.standing().phase.unwrap_or(explicit_phase));
+        self.begin_turn(work, false);
+        self.note(self.symbolic.await_end());
+        self.progress.enter(explicit_phase);
+    }
+
+    /// A search leaves cores idle between its batches, so a turn beside it costs little.
+    fn shared_turn(&mut self, work: u64) {
+        self.shared_until = Some(self.explicit_work + work);
+        self.begin_turn(work, true);
+        if rayon::current_num_threads() == 1 {
+            self.symbolic.await_pause();
+        }
+    }
+
+    fn note(&mut self, finish: Option<Finish>) {
+        let Some(finish) = finish else { return };
         let needs_search = self.has_rival && self.problem.model.run.needs_search.is_raised();
         self.symbolic_end = Some(match finish.ended {
             Err(_) if needs_search => Err("the spec uses TLCGet, TLCSet or random choices".into()),
             Err(Stop::GiveUp(reason)) => Err(reason),
             _ => Ok(finish),
         });
-        self.progress.enter(explicit_phase);
     }
 
     fn is_past_deadline(&mut self) -> bool {
         let work = self.symbolic_work + self.explicit_work;
         self.known.get().is_some() && work > *self.deadline.get_or_insert(work + SHORTENING)
+    }
+
+    /// What the symbolic engine earns for a batch.
+    fn share(&self, batch: &Batch) -> f64 {
+        if self.explicit_work > QUICK_SEARCH && self.symbolic_work < FAIR_CHANCE {
+            return 1.0;
+        }
+        // A search whose queue is short beside what it has done is near its end, and is best left to reach it.
+        let growth = batch.queued as f64 / batch.done.max(1) as f64;
+        if self.symbolic_work < HOPE {
+            growth.clamp(*HOPEFUL_SHARE.start(), *HOPEFUL_SHARE.end())
+        } else {
+            LEAST_SHARE
+        }
     }
 
     /// All the work that the symbolic engine should have had by now.
@@ -179,13 +221,25 @@ impl Race<'_> {
         (head_start + self.credit).max(((LEAD_SHARE * listing) as u64).min(ceiling))
     }
 
-    /// Lets the symbolic engine catch up. The error ends the explicit search, and nobody reads it.
-    fn take_turns(&mut self) -> Result<(), Stop> {
+    /// Lets the symbolic engine catch up, beside the explicit one if it is owed no more than `shareable`. The error ends
+    /// the explicit search, and nobody reads it.
+    fn take_turns(&mut self, shareable: u64) -> Result<(), Stop> {
+        if self.shared_until.take_if(|until| self.explicit_work >= *until).is_some() {
+            self.note(self.symbolic.await_end());
+        }
+        if self.shared_until.is_some() {
+            return Ok(());
+        }
         while self.symbolic_end.is_none()
             && self.symbolic_work < self.symbolic_due()
             && !self.is_past_deadline()
         {
-            self.symbolic_turn((self.symbolic_due() - self.symbolic_work).clamp(MILLISECOND, LONGEST_TURN));
+            let owed = (self.symbolic_due() - self.symbolic_work).max(MILLISECOND);
+            if self.may_share_turns && owed <= shareable {
+                self.shared_turn(owed);
+                return Ok(());
+            }
+            self.symbolic_turn(owed.min(LONGEST_TURN));
         }
         if matches!(self.symbolic_end, Some(Ok(_))) || self.is_past_deadline() {
             return Err(Stop::GiveUp(String::new()));
@@ -197,16 +251,10 @@ impl Race<'_> {
 impl Referee for Race<'_> {
     fn after(&mut self, batch: Batch) -> Result<(), Stop> {
         let work = batch.size as u64 * batch.work_per_state;
-        // A search whose queue is short beside what it has done is near its end, and is best left to reach it.
-        let growth = batch.queued as f64 / batch.done.max(1) as f64;
-        let share = if self.symbolic_work < HOPE {
-            growth.clamp(*HOPEFUL_SHARE.start(), *HOPEFUL_SHARE.end())
-        } else {
-            LEAST_SHARE
-        };
+        let share = self.share(&batch);
         self.explicit_work += work;
         self.work_per_state = batch.work_per_state * batch.passes;
         self.credit += (share * work as f64) as u64;
-        self.take_turns()
+        self.take_turns((2 * work).max(LONGEST_TURN))
     }
 }

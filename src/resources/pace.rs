@@ -23,10 +23,22 @@ pub struct Standing {
     pub is_complete: bool,
     /// Whether the model is of the kind that it is good at.
     pub is_confident: bool,
+    pub phase: Option<&'static str>,
+}
+
+/// What an engine is given for one turn.
+#[derive(Clone, Copy, Default)]
+pub struct Turn {
+    pub work: u64,
+    /// The states that its rival had found when the turn began.
+    pub rival_states: f64,
+    /// Whether the rival works meanwhile.
+    pub is_shared: bool,
 }
 
 #[derive(Default)]
 struct Account {
+    turn: Turn,
     spent: u64,
     granted: u64,
     standing: Standing,
@@ -90,9 +102,16 @@ pub fn report(update: impl FnOnce(&mut Standing)) {
     with_turns(|turns| update(&mut turns.account().standing));
 }
 
+/// None on a thread that is not paced.
+pub fn present_turn() -> Option<(Turn, Standing)> {
+    TURNS.with(|turns| {
+        turns.get().map(|turns| turns.account()).map(|account| (account.turn, account.standing))
+    })
+}
+
 type Ended<T> = Mutex<Option<std::result::Result<T, Box<dyn Any + Send>>>>;
 
-/// An engine that stands still except during [`Self::grant`].
+/// An engine that stands still except during its turns.
 pub struct Paced<'a, T> {
     turns: &'a Turns,
     ended: &'a Ended<T>,
@@ -101,10 +120,27 @@ pub struct Paced<'a, T> {
 impl<T> Paced<'_, T> {
     /// Lets it do this much more, and returns its result if it has now ended.
     pub fn grant(&self, work: u64) -> Option<T> {
+        self.begin(Turn { work, ..Turn::default() });
+        self.await_end()
+    }
+
+    pub fn begin(&self, turn: Turn) {
         // Without unwinding it could not be dismissed, so it must end by itself.
-        let work = if cfg!(panic = "unwind") { work } else { u64::MAX };
-        let grant = |account: &mut Account| account.granted = account.granted.saturating_add(work);
-        drop(self.turns.change(grant, |account| account.spent <= account.granted && !account.has_ended));
+        let work = if cfg!(panic = "unwind") { turn.work } else { u64::MAX };
+        let begin = |account: &mut Account| {
+            account.turn = turn;
+            account.granted = account.granted.saturating_add(work);
+        };
+        drop(self.turns.change(begin, |_| false));
+    }
+
+    pub fn await_pause(&self) {
+        drop(self.turns.change(|_| {}, |account| account.spent <= account.granted && !account.has_ended));
+    }
+
+    /// Waits for the end of the turn, and returns the engine's result if it has now ended.
+    pub fn await_end(&self) -> Option<T> {
+        self.await_pause();
         let ended = self.ended.lock().unwrap_or_else(PoisonError::into_inner).take()?;
         Some(ended.unwrap_or_else(|panic| resume_unwind(panic)))
     }

@@ -49,7 +49,12 @@ impl Progress {
         self.details.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// The time of a shared turn counts for the rival's phase.
     pub fn enter(&self, phase: &'static str) {
+        pace::report(|standing| standing.phase = Some(phase));
+        if pace::present_turn().is_some_and(|(turn, _)| turn.is_shared) {
+            return;
+        }
         let mut details = self.details();
         let Some((ended, since)) = details.phase.replace((phase, Instant::now())) else { return };
         let seconds = since.elapsed().as_secs_f64();
@@ -74,8 +79,12 @@ impl Progress {
         pace::report(|standing| standing.states = standing.states.max(count));
     }
 
+    /// A paced engine sees its rival's only from turn to turn, and so the same in every run.
     pub fn states(&self) -> f64 {
-        f64::from_bits(self.states.load(Ordering::Relaxed))
+        match pace::present_turn() {
+            Some((turn, standing)) => turn.rival_states.max(standing.states),
+            None => f64::from_bits(self.states.load(Ordering::Relaxed)),
+        }
     }
 
     pub fn set_initial_states(&self, count: impl ToString) {
