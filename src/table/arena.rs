@@ -54,18 +54,20 @@ impl Arena {
         block.wrapping_add(at as usize % BLOCK)
     }
 
-    /// Writes `head` and `body` end to end, and returns where. The lease must be one of this arena's.
-    pub fn push(&self, lease: &mut Lease, head: [u32; 2], body: &[u32]) -> u32 {
-        let words = head.len() + body.len();
+    /// Writes the pieces end to end, and returns where. The lease must be one of this arena's.
+    #[inline]
+    pub fn push(&self, lease: &mut Lease, pieces: [&[u32]; 3]) -> u32 {
+        let words = pieces.iter().map(|piece| piece.len()).sum();
         if lease.0.len() < words {
             *lease = self.lease(words);
         }
         let at = lease.0.start as u32;
-        lease.0.start += words;
-        // SAFETY: these words lie in one live block, were leased to the caller alone, and are now given up.
-        unsafe {
-            self.address(at).copy_from_nonoverlapping(head.as_ptr(), head.len());
-            self.address(at).add(head.len()).copy_from_nonoverlapping(body.as_ptr(), body.len());
+        for piece in pieces.into_iter().filter(|piece| !piece.is_empty()) {
+            // SAFETY: these words lie in one live block, were leased to the caller alone, and are now given up.
+            unsafe {
+                self.address(lease.0.start as u32).copy_from_nonoverlapping(piece.as_ptr(), piece.len())
+            };
+            lease.0.start += piece.len();
         }
         at
     }

@@ -3,6 +3,7 @@
 
 mod arena;
 mod edits;
+mod header;
 mod id;
 mod nodes;
 mod orbits;

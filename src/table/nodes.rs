@@ -1,4 +1,4 @@
-//! The table that all threads share. A node is two words of header and the numbers of its items.
+//! The table that all threads share. A node is a header and the numbers of its items.
 
 use std::hash::BuildHasher;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -8,6 +8,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::arena::{Arena, Lease};
+use super::header::{Extent, Header, Kind};
 use super::id::{NODES_END, ValueId};
 use crate::model::Value;
 
@@ -15,22 +16,6 @@ use crate::model::Value;
 const SHARDS: usize = 256;
 /// A longer collection is kept whole, as an opaque value.
 pub(super) const MOST_ITEMS: usize = 1 << 20;
-
-const KIND_BITS: u32 = 2;
-const HAS_MODELS: u32 = 1 << KIND_BITS;
-const LENGTH_SHIFT: u32 = KIND_BITS + 1;
-const NESTING_BITS: u32 = 11;
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Kind {
-    /// Its elements, in the order of values.
-    Set,
-    Tuple,
-    /// Its domain, and a tuple of its values. Bags that differ only in their counts then share most of it.
-    Map,
-    /// An index into the values that are kept whole.
-    Opaque,
-}
 
 /// The outermost layer of a value.
 #[derive(Clone, Copy)]
@@ -43,13 +28,6 @@ pub enum Shown<'t> {
     },
     /// An atom, or a value that is kept whole.
     Closed,
-}
-
-/// How large a value would be if nothing in it were shared. Both measures saturate.
-#[derive(Clone, Copy, Default)]
-pub struct Extent {
-    pub parts: u32,
-    pub nesting: u32,
 }
 
 /// On a cache line of its own.
@@ -77,30 +55,29 @@ pub(super) fn hash(kind: Kind, items: &[ValueId]) -> u64 {
 }
 
 impl Table {
-    /// Whether a search should stop before it adds more.
     /// Of the values themselves.
     pub fn bytes(&self) -> usize {
         self.arena.used_words() * size_of::<u32>()
     }
 
+    /// Whether a search should stop before it adds more.
     pub fn is_nearly_full(&self) -> bool {
         self.arena.used_words() > NODES_END as usize / 8 * 7
     }
 
     #[inline(always)]
-    fn header(&self, id: ValueId) -> &[u32] {
+    fn header(&self, id: ValueId) -> Header {
         assert!(id.is_node() && id != ValueId::NONE);
         // SAFETY: the number of a node comes from `push`, and reaches another thread only through a lock.
-        unsafe { self.arena.read(id.0, 2) }
+        Header(unsafe { self.arena.read(id.0, 1) }[0])
     }
 
     #[inline(always)]
     pub(super) fn node(&self, id: ValueId) -> (Kind, &[ValueId]) {
-        let head = self.header(id)[0];
-        let kind = [Kind::Set, Kind::Tuple, Kind::Map, Kind::Opaque][head as usize % (1 << KIND_BITS)];
+        let header = self.header(id);
         // SAFETY: the header gives the number of words that were pushed with it.
-        let words = unsafe { self.arena.read(id.0, 2 + (head >> LENGTH_SHIFT) as usize) };
-        (kind, bytemuck::cast_slice(&words[2..]))
+        let words = unsafe { self.arena.read(id.0, 1 + header.length()) };
+        (header.kind(), bytemuck::cast_slice(&words[1..]))
     }
 
     #[inline(always)]
@@ -122,16 +99,20 @@ impl Table {
     /// Whether a permutation of model values may change it.
     #[inline]
     pub(super) fn has_models(&self, id: ValueId) -> bool {
-        if id.is_node() { self.header(id)[0] & HAS_MODELS != 0 } else { id.is_model() }
+        if id.is_node() { self.header(id).has_models() } else { id.is_model() }
     }
 
     #[inline]
     pub fn extent(&self, id: ValueId) -> Extent {
-        let word = if id.is_node() { self.header(id)[1] } else { 1 << NESTING_BITS };
-        Extent { parts: word >> NESTING_BITS, nesting: word % (1 << NESTING_BITS) }
+        if !id.is_node() {
+            return Extent { parts: 1, nesting: 0 };
+        }
+        let header = self.header(id);
+        // SAFETY: a header asks for a trailer only if one was pushed with it, after the items.
+        header.extent(|| unsafe { self.arena.read(id.0, 2 + header.length()) }[1 + header.length()])
     }
 
-    fn header_for(&self, kind: Kind, items: &[ValueId]) -> [u32; 2] {
+    fn header_for(&self, kind: Kind, items: &[ValueId]) -> (Header, Option<u32>) {
         let (mut whole, mut has_models) = (Extent::default(), kind == Kind::Opaque);
         for item in items.iter().filter(|_| kind != Kind::Opaque) {
             let extent = self.extent(*item);
@@ -144,10 +125,7 @@ impl Table {
             Kind::Map => (whole.parts - 1, whole.nesting),
             _ => (whole.parts.saturating_add(1), whole.nesting + 1),
         };
-        [
-            (items.len() as u32) << LENGTH_SHIFT | (u32::from(has_models) * HAS_MODELS) | kind as u32,
-            parts.min(u32::MAX >> NESTING_BITS) << NESTING_BITS | nesting.min((1 << NESTING_BITS) - 1),
-        ]
+        Header::new(kind, items.len(), has_models, Extent { parts, nesting })
     }
 
     pub(super) fn intern(&self, kind: Kind, items: &[ValueId], hashed: u64, lease: &mut Lease) -> ValueId {
@@ -158,8 +136,10 @@ impl Table {
             let (kind, items) = self.node(*id);
             hash(kind, items)
         };
-        let add =
-            || ValueId(self.arena.push(lease, self.header_for(kind, items), bytemuck::cast_slice(items)));
+        let add = || {
+            let (header, trailer) = self.header_for(kind, items);
+            ValueId(self.arena.push(lease, [&[header.0], bytemuck::cast_slice(items), trailer.as_slice()]))
+        };
         *known.entry(hashed, |id| self.node(*id) == (kind, items), rehash).or_insert_with(add).get()
     }
 

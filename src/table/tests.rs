@@ -58,3 +58,18 @@ fn the_least_image_is_the_least_of_all_images() {
         assert_eq!(Some(values.state(&row)), group.iter().map(image).min(), "{state:?}");
     }
 }
+
+#[test]
+fn an_extent_is_exact_whether_or_not_the_header_has_room_for_it() {
+    let (table, symbols) = (Table::default(), Symbols::default());
+    let mut values = Values::new(&table, &symbols);
+    for (length, nesting) in [(0, 1), (255, 1), (256, 1), (1, 31), (1, 32), (1, 999), (180, 2), (181, 2)] {
+        let (mut id, mut parts) = (values.number(&Value::Int(0)), 1);
+        for _ in 0..nesting {
+            let items = vec![id; length];
+            (id, parts) = (values.tuple(&items), 1 + length as u32 * parts);
+            assert_eq!(table.items(id), items);
+        }
+        assert_eq!((table.extent(id).parts, table.extent(id).nesting), (parts, nesting));
+    }
+}

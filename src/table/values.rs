@@ -7,8 +7,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::arena::Lease;
+use super::header::Kind;
 use super::id::ValueId;
-use super::nodes::{Kind, MOST_ITEMS, Shown, Table, hash};
+use super::nodes::{MOST_ITEMS, Shown, Table, hash};
 use super::recent::Recent;
 use crate::eval::State;
 use crate::model::{Symbol, Symbols, Value};
