@@ -3,6 +3,7 @@
 //! States are stored whole, so no two can be mistaken for one. They are numbered in the order in which
 //! TLC with one worker meets them, however many threads there are.
 
+mod column;
 mod components;
 mod excerpt;
 mod gauge;

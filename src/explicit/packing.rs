@@ -3,17 +3,19 @@
 
 use std::hash::{BuildHasher, Hash, Hasher};
 
+use bytemuck::{Pod, Zeroable};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::diagnostics::limits;
 use crate::table::{Table, ValueId, Values};
 
-const GROUPS: usize = 4;
+pub(super) const GROUPS: usize = 4;
 /// Beyond this many variables, trying all pairs of them would take longer than it is worth.
 const MOST_FITTED: usize = 64;
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Pod, Zeroable)]
+#[repr(transparent)]
 pub struct Packed([ValueId; GROUPS]);
 
 impl Hash for Packed {

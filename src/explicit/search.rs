@@ -153,6 +153,7 @@ impl<'p> Search<'p> {
                     self.store = self.store.refitted(self.workers[0].stepper.values());
                     self.workers.iter_mut().for_each(Worker::forget_packed);
                 }
+                self.store.squeeze();
                 gauge.read(batch.end, || self.state(StateId(batch.start as u32)));
                 let (size, done, queued) = (batch.len(), batch.end, self.store.len() - batch.end);
                 referee.after(Batch { size, done, queued, work_per_state: gauge.work_per_state, passes })?;

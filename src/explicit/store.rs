@@ -6,8 +6,9 @@ use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 use rustc_hash::FxBuildHasher;
 
+use super::column::{Column, SqueezedColumn};
 use super::lists::Lists;
-use super::packing::{Packed, Packing};
+use super::packing::{GROUPS, Packed, Packing};
 use crate::table::{ValueId, Values};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,30 +17,6 @@ pub struct StateId(pub u32);
 impl StateId {
     pub fn index(self) -> usize {
         self.0 as usize
-    }
-}
-
-/// An item for each state, in blocks so that growing never copies them.
-struct Column<T> {
-    blocks: Vec<Vec<T>>,
-}
-
-impl<T: Copy> Column<T> {
-    const PER_BLOCK: usize = 1 << 15;
-
-    fn push(&mut self, item: T) {
-        match self.blocks.last_mut().filter(|block| block.len() < Self::PER_BLOCK) {
-            Some(block) => block.push(item),
-            None => {
-                self.blocks.push(Vec::with_capacity(Self::PER_BLOCK));
-                self.push(item);
-            }
-        }
-    }
-
-    #[inline]
-    fn get(&self, id: StateId) -> T {
-        self.blocks[id.index() / Self::PER_BLOCK][id.index() % Self::PER_BLOCK]
     }
 }
 
@@ -59,9 +36,9 @@ pub struct Store {
     tables: Vec<HashTable<StateId>>,
     keys: Column<Packed>,
     /// The states, if they may differ from their keys.
-    states: Option<Column<Packed>>,
+    states: Option<SqueezedColumn<GROUPS>>,
     /// An initial state is its own parent.
-    parents: Column<StateId>,
+    parents: SqueezedColumn<1>,
     len: usize,
 }
 
@@ -79,12 +56,12 @@ impl Store {
     /// For states that are their own keys, unless `key_packing` is given.
     pub fn new(state_packing: Packing, key_packing: Option<Packing>) -> Self {
         Self {
-            states: key_packing.as_ref().map(|_| Column { blocks: Vec::new() }),
+            states: key_packing.as_ref().map(|_| SqueezedColumn::default()),
             key_packing: key_packing.unwrap_or_else(|| state_packing.clone()),
             state_packing,
             tables: (0..TABLES).map(|_| HashTable::new()).collect(),
-            keys: Column { blocks: Vec::new() },
-            parents: Column { blocks: Vec::new() },
+            keys: Column::default(),
+            parents: SqueezedColumn::default(),
             len: 0,
         }
     }
@@ -98,8 +75,10 @@ impl Store {
             packing.unpack(packed, &mut row, table);
             row
         };
-        let (key, state) =
-            (|id| row(&self.key_packing, self.keys.get(id)), |id| row(&self.state_packing, self.state(id)));
+        let (key, state) = (
+            |id: StateId| row(&self.key_packing, self.keys.get(id.index())),
+            |id| row(&self.state_packing, self.state(id)),
+        );
         let sample = || ids().skip(self.len / 2).step_by(self.len.div_ceil(2 * SAMPLE));
         let key_packing =
             self.states.as_ref().map(|_| Packing::fitted(&sample().map(key).collect::<Vec<_>>()));
@@ -120,26 +99,36 @@ impl Store {
     #[inline]
     pub fn find(&self, key: Packed) -> Option<StateId> {
         let (table, hashed) = place(key);
-        self.tables[table].find(hashed, |id| self.keys.get(*id) == key).copied()
+        self.tables[table].find(hashed, |id| self.keys.get(id.index()) == key).copied()
     }
 
     /// Adds a state unless its key is known, and returns the number of the state with that key.
     pub fn insert(&mut self, Candidate { key, state, parent }: Candidate) -> StateId {
         let (Self { tables, keys, states, parents, len, .. }, (table, hashed)) = (self, place(key));
-        match tables[table].entry(hashed, |id| keys.get(*id) == key, |id| place(keys.get(*id)).1) {
+        match tables[table].entry(
+            hashed,
+            |id| keys.get(id.index()) == key,
+            |id| place(keys.get(id.index())).1,
+        ) {
             Entry::Occupied(known) => *known.get(),
             Entry::Vacant(entry) => {
                 let id = StateId(*len as u32);
                 entry.insert(id);
                 *len += 1;
-                parents.push(parent.unwrap_or(id));
+                parents.push([parent.unwrap_or(id).0]);
                 keys.push(key);
                 if let Some(states) = states {
-                    states.push(state);
+                    states.push(bytemuck::cast(state));
                 }
                 id
             }
         }
+    }
+
+    /// Makes the older states take less memory.
+    pub fn squeeze(&mut self) {
+        self.parents.squeeze();
+        self.states.iter_mut().for_each(SqueezedColumn::squeeze);
     }
 
     /// The numbers of the keys in each list, which it must have, sorted and without repeats.
@@ -158,10 +147,13 @@ impl Store {
     }
 
     pub fn state(&self, id: StateId) -> Packed {
-        self.states.as_ref().unwrap_or(&self.keys).get(id)
+        match &self.states {
+            Some(states) => bytemuck::cast(states.get(id.index())),
+            None => self.keys.get(id.index()),
+        }
     }
 
     pub fn parent(&self, id: StateId) -> Option<StateId> {
-        Some(self.parents.get(id)).filter(|parent| *parent != id)
+        Some(StateId(self.parents.get(id.index())[0])).filter(|parent| *parent != id)
     }
 }

@@ -1,0 +1,145 @@
+//! An item for each state, in blocks so that growing never copies them.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+const PER_BLOCK: usize = 1 << 12;
+
+pub(super) struct Column<T> {
+    blocks: Vec<Vec<T>>,
+}
+
+impl<T> Default for Column<T> {
+    fn default() -> Self {
+        Self { blocks: Vec::new() }
+    }
+}
+
+impl<T: Copy> Column<T> {
+    pub fn push(&mut self, item: T) {
+        match self.blocks.last_mut().filter(|block| block.len() < PER_BLOCK) {
+            Some(block) => block.push(item),
+            None => {
+                self.blocks.push(Vec::with_capacity(PER_BLOCK));
+                self.push(item);
+            }
+        }
+    }
+
+    #[inline]
+    pub fn get(&self, at: usize) -> T {
+        self.blocks[at / PER_BLOCK][at % PER_BLOCK]
+    }
+}
+
+/// For items of a few words that are mostly read in order. Neighbours are alike, so a word takes only a few bits.
+#[derive(Default)]
+pub(super) struct SqueezedColumn<const WORDS: usize> {
+    squeezed: Vec<[Lane; WORDS]>,
+    rest: Column<[u32; WORDS]>,
+}
+
+impl<const WORDS: usize> SqueezedColumn<WORDS> {
+    pub fn push(&mut self, item: [u32; WORDS]) {
+        self.rest.push(item);
+    }
+
+    #[inline]
+    pub fn get(&self, at: usize) -> [u32; WORDS] {
+        match self.squeezed.get(at / PER_BLOCK) {
+            Some(lanes) => std::array::from_fn(|word| lanes[word].get(at % PER_BLOCK)),
+            None => self.rest.get(at - self.squeezed.len() * PER_BLOCK),
+        }
+    }
+
+    /// Waits until there are enough blocks to share among threads.
+    pub fn squeeze(&mut self) {
+        const AT_ONCE: usize = 16;
+        let blocks = &mut self.rest.blocks;
+        if blocks.len() > AT_ONCE {
+            let lanes = |block: Vec<[u32; WORDS]>| {
+                std::array::from_fn(|word| {
+                    Lane::new(&block.iter().map(|item| item[word]).collect::<Vec<_>>())
+                })
+            };
+            self.squeezed.par_extend(blocks.par_drain(..blocks.len() - 1).map(lanes));
+        }
+    }
+}
+
+/// One word of each item in a block: as its place among the distinct words, or as its distance from the least.
+enum Lane {
+    Listed { distinct: Box<[u32]>, places: Narrow },
+    Near { least: u32, distances: Narrow },
+}
+
+impl Lane {
+    fn new(words: &[u32]) -> Self {
+        let least = words.iter().copied().min().unwrap_or(0);
+        let distances = Narrow::new(&words.iter().map(|word| word - least).collect::<Vec<_>>());
+        let (mut distinct, mut known) = (Vec::new(), FxHashMap::default());
+        let place = |word: &u32| {
+            *known.entry(*word).or_insert_with(|| {
+                distinct.push(*word);
+                distinct.len() as u32 - 1
+            })
+        };
+        let places = Narrow::new(&words.iter().map(place).collect::<Vec<_>>());
+        if size_of_val(&*distinct) + size_of_val(&*places.words) < size_of_val(&*distances.words) {
+            Self::Listed { distinct: distinct.into(), places }
+        } else {
+            Self::Near { least, distances }
+        }
+    }
+
+    #[inline]
+    fn get(&self, at: usize) -> u32 {
+        match self {
+            Self::Listed { distinct, places } => distinct[places.get(at) as usize],
+            Self::Near { least, distances } => least + distances.get(at),
+        }
+    }
+}
+
+/// Numbers end to end, each with as many bits as the largest needs.
+struct Narrow {
+    bits: usize,
+    words: Box<[u32]>,
+}
+
+impl Narrow {
+    const WORD: usize = u32::BITS as usize;
+
+    fn new(numbers: &[u32]) -> Self {
+        let bits = Self::WORD - numbers.iter().fold(0, |all, number| all | number).leading_zeros() as usize;
+        let mut words = vec![0; numbers.len() * bits / Self::WORD + 2];
+        for (at, number) in numbers.iter().enumerate() {
+            let (word, shifted) = (at * bits / Self::WORD, u64::from(*number) << (at * bits % Self::WORD));
+            words[word] |= shifted as u32;
+            words[word + 1] |= (shifted >> Self::WORD) as u32;
+        }
+        Self { bits, words: words.into() }
+    }
+
+    #[inline]
+    fn get(&self, at: usize) -> u32 {
+        let (word, shift) = (at * self.bits / Self::WORD, at * self.bits % Self::WORD);
+        let both = u64::from(self.words[word]) | u64::from(self.words[word + 1]) << Self::WORD;
+        (both >> shift & ((1 << self.bits) - 1)) as u32
+    }
+}
+
+#[test]
+fn squeezing_loses_nothing() {
+    let mut rng = fastrand::Rng::with_seed(0);
+    let few: Vec<u32> = (0..40).map(|_| rng.u32(..)).chain([0, u32::MAX]).collect();
+    let item = |at| [7, at + rng.u32(..9), few[rng.usize(..few.len())], rng.u32(..)];
+    let items: Vec<[u32; 4]> = (0..40 * PER_BLOCK as u32 + 5).map(item).collect();
+    let mut column = SqueezedColumn::default();
+    for batch in items.chunks(5_000) {
+        batch.iter().for_each(|item| column.push(*item));
+        column.squeeze();
+    }
+    assert!(matches!(column.squeezed[20], [_, Lane::Near { .. }, Lane::Listed { .. }, Lane::Near { .. }]));
+    assert!(items.iter().enumerate().all(|(at, item)| column.get(at) == *item));
+}
