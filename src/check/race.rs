@@ -22,11 +22,13 @@ const ENCODING_HEAD_START: u64 = 150 * MILLISECOND;
 const LONGEST_TURN: u64 = 20 * MILLISECOND;
 /// What the symbolic engine earns for the explicit one's work, at first and later.
 const HOPEFUL_SHARE: RangeInclusive<f64> = 0.2..=0.5;
-const LEAST_SHARE: f64 = 0.1;
+const LATER_SHARE: f64 = 0.1;
+/// And while its witnesses have cost more than listing its states would.
+const LOSING_SHARE: f64 = 0.03;
 /// Unless the explicit search ends within the first, the engines go level until the symbolic one has had the second.
 const QUICK_SEARCH: u64 = 40 * MILLISECOND;
 const FAIR_CHANCE: u64 = 200 * MILLISECOND;
-/// Once it has had this much, only the states that it finds earn it more than the least share.
+/// Once it has had this much, only the states that it finds earn it more than the later share.
 const HOPE: u64 = SECOND;
 /// The part that it may spend of what listing its states would cost.
 const LEAD_SHARE: f64 = 0.5;
@@ -194,12 +196,16 @@ impl Race<'_> {
         if self.explicit_work > QUICK_SEARCH && self.symbolic_work < FAIR_CHANCE {
             return 1.0;
         }
+        let standing = self.symbolic.standing();
+        if standing.states_paid_for > standing.states {
+            return LOSING_SHARE;
+        }
         // A search whose queue is short beside what it has done is near its end, and is best left to reach it.
         let growth = batch.queued as f64 / batch.done.max(1) as f64;
         if self.symbolic_work < HOPE {
             growth.clamp(*HOPEFUL_SHARE.start(), *HOPEFUL_SHARE.end())
         } else {
-            LEAST_SHARE
+            LATER_SHARE
         }
     }
 
@@ -213,7 +219,8 @@ impl Race<'_> {
         };
         let group = self.problem.symmetry.as_ref().map_or(1, |symmetry| symmetry.permutations.len());
         let expected = if standing.is_confident && !standing.is_complete { UNFINISHED_FACTOR } else { 1.0 };
-        let listing = expected * standing.states / group as f64 * self.work_per_state as f64;
+        let lead = (standing.states - standing.states_paid_for).max(0.0);
+        let listing = expected * lead / group as f64 * self.work_per_state as f64;
         let ceiling = match self.explicit_work {
             ..EXPLICIT_FLOOR_LIMIT => SECOND + EXPLICIT_FLOOR * self.explicit_work,
             _ => u64::MAX,

@@ -21,6 +21,8 @@ pub struct Standing {
     pub states: f64,
     /// Whether those are all.
     pub is_complete: bool,
+    /// Listing this many states would have cost what its witnesses did.
+    pub states_paid_for: f64,
     /// Whether the model is of the kind that it is good at.
     pub is_confident: bool,
     pub phase: Option<&'static str>,

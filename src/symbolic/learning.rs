@@ -7,7 +7,7 @@ use super::course::Course;
 use super::listing::Listing;
 use super::masks::Sources;
 use super::space::{Interruption, Space};
-use super::witness::Seen;
+use super::witness::{STATES_PER_WITNESS, Seen};
 use crate::engine::Stop;
 use crate::eval::Failure;
 use crate::reach::{Bits, Set};
@@ -24,9 +24,8 @@ const MOST_PICKED: usize = 512;
 const BIT_WORK: u64 = 15;
 /// Beyond these, declared types no longer promise a quick end.
 const FEW_WITNESSES: usize = 200;
-/// Witnesses in all, before the explicit engine is the better tool unless each stands for so many states.
+/// Witnesses in all, before the explicit engine is the better tool unless they pay for themselves.
 const MANY_WITNESSES: usize = 20_000;
-const STATES_PER_WITNESS: f64 = 8.0;
 
 pub(super) fn next_batch(batch: usize) -> usize {
     (4 * batch).min(MOST_BATCH)

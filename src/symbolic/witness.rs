@@ -15,6 +15,8 @@ use crate::table::ValueId;
 
 /// Nanoseconds for noting a read.
 const READ_WORK: u64 = 120;
+/// A witness costs about as much as listing this many states.
+pub(super) const STATES_PER_WITNESS: f64 = 8.0;
 
 #[derive(Clone)]
 pub(super) struct Question {
@@ -167,6 +169,7 @@ impl Examiner {
             return Ok(None);
         }
         self.count += 1;
+        pace::report(|standing| standing.states_paid_for += STATES_PER_WITNESS);
         let witnessed = |(step, verdict): (NotedStep, _)| WitnessedStep {
             next: stepper.values().tuple(&step.next),
             reads: ReadsId(number(&mut self.reads, step.reads)),
