@@ -13,7 +13,7 @@ use ratios::{SIZEABLE_SECONDS, median_of};
 
 #[derive(Parser)]
 struct Arguments {
-    /// TLC's tla2tools.jar
+    /// TLC's tla2tools.jar. It also gets the modules in any `proofs` and `modules` folders beside that
     jar: String,
     /// Leave out what takes TLC many minutes
     #[arg(long)]
@@ -91,21 +91,19 @@ impl Bench {
 
     /// TLC's seconds with two workers, and its count; none if it cannot run the model.
     fn tlc(&mut self, model: &[&str]) -> Option<(f64, String)> {
-        let (scratch, csv) = (self.scratch.path().to_str()?, self.scratch.path().join("tlc.csv"));
-        let flags = [
-            "--engine",
-            "tlc",
-            "--tlc",
-            &self.jar,
-            "--workers",
-            "2",
-            "--timeout",
-            "3600",
-            "--lib",
-            scratch,
-            "--csv",
-            csv.to_str()?,
-        ];
+        let csv = self.scratch.path().join("tlc.csv");
+        let mut flags = vec!["--engine", "tlc", "--tlc", &self.jar, "--workers", "2", "--timeout", "3600"];
+        let beside_jar = ["proofs", "modules"].map(|name| Path::new(&self.jar).with_file_name(name));
+        for directory in beside_jar.iter().map(PathBuf::as_path).chain([self.scratch.path()]) {
+            flags.extend(
+                directory
+                    .to_str()
+                    .filter(|_| directory.is_dir())
+                    .into_iter()
+                    .flat_map(|path| ["--lib", path]),
+            );
+        }
+        flags.extend(["--csv", csv.to_str()?]);
         let row = &symcheck(&[&["sweep"], model, &flags].concat()).report["rows"][0];
         self.tlc_version = row["tlc_version"].as_str().unwrap_or_default().into();
         let seconds =
