@@ -71,8 +71,9 @@ impl Elements {
         Ok(Self { source, size })
     }
 
-    pub fn are_made(&self) -> bool {
-        matches!(self.source, Source::Functions { .. } | Source::Subsets { .. })
+    /// Making a subset or a function costs about as much as this many expressions.
+    pub fn effort_each(&self) -> u64 {
+        if matches!(self.source, Source::Functions { .. } | Source::Subsets { .. }) { 20 } else { 0 }
     }
 
     /// These, unless they are too many to walk through to the end.

@@ -40,7 +40,10 @@ impl Evaluator<'_> {
             }
             Op::Forall(local) | Op::Exists(local) => {
                 let decisive = matches!(expr.op, Op::Exists(_));
-                for element in self.elements(&args[0], env)? {
+                let elements = self.stream(&args[0], env)?.exhaustible(args[0].span)?;
+                let effort = elements.effort_each();
+                for element in elements {
+                    self.effort += effort;
                     if self.test(&args[1], &env.bind(*local, &element))? == decisive {
                         return Ok(decisive);
                     }

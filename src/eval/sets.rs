@@ -71,12 +71,8 @@ impl Evaluator<'_> {
 
     /// The elements of a set that is to be walked to its end.
     pub(super) fn elements(&mut self, expr: &Expr, env: &Env) -> Evaluated<Elements> {
-        /// Making a subset or a function costs about as much as this many expressions.
-        const MADE_ELEMENT_EFFORT: u64 = 20;
         let elements = self.stream(expr, env)?.exhaustible(expr.span)?;
-        if elements.are_made() {
-            self.effort += MADE_ELEMENT_EFFORT * elements.size as u64;
-        }
+        self.effort += elements.effort_each() * elements.size as u64;
         Ok(elements)
     }
 
