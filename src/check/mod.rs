@@ -10,6 +10,8 @@ mod race;
 mod simulation;
 mod standby;
 mod symbolic;
+#[cfg(test)]
+mod tests;
 
 pub use coverage::{Coverage, Covered};
 pub use explain::{ActionRow, Explanation, explain};

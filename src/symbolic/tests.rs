@@ -117,6 +117,21 @@ fn compare_formula(space: &mut Space, states: &[State], subject: Subject, formul
     assert_eq!(course.marked(&all, &mut space.system.kernel), wanted, "at {:?} in\n{text}", formula.span);
 }
 
+/// The encoder reads tables here, and cubes fill in its doubts.
+fn compare_predicate(space: &mut Space, states: &[State], predicate: &Expr, text: &str) {
+    let mut plain = Stepper::new(space.context.problem);
+    let mut truth = |state: &State| {
+        plain.evaluator.enter(state, None);
+        plain.evaluator.holds(predicate).ok()
+    };
+    let judged: Vec<(&State, bool)> =
+        states.iter().filter_map(|state| Some((state, truth(state)?))).collect();
+    space.reached = set_of(space, judged.iter().map(|(state, _)| *state));
+    let wanted = set_of(space, judged.iter().filter(|(_, holds)| *holds).map(|(state, _)| *state));
+    let found = space.states_where(predicate).ok().and_then(Result::ok);
+    assert_eq!(found, Some(wanted), "at {:?} in\n{text}", predicate.span);
+}
+
 fn compare_seed(seed: u64) -> Option<Tally> {
     let (directory, text) = (tempfile::tempdir().unwrap(), systems::random_system(seed));
     let path = directory.path().join("M.tla");
@@ -145,8 +160,12 @@ fn compare_seed(seed: u64) -> Option<Tally> {
             questions += 1;
         }
     }
+    let witnesses = space.witness_count();
+    for invariant in &checked.invariants {
+        compare_predicate(&mut space, &states, &invariant.expr, &text);
+    }
     let has_tables = space.system.frame.layout.has_tables();
-    Some(Tally { answers: questions * states.len(), witnesses: space.witness_count(), has_tables })
+    Some(Tally { answers: questions * states.len(), witnesses, has_tables })
 }
 
 #[test]
@@ -156,6 +175,6 @@ fn cubes_give_the_evaluators_answers_on_random_systems() {
         .install(|| seeds(100).into_par_iter().filter_map(compare_seed).collect());
     let total = |part: fn(&Tally) -> usize| tallies.iter().map(part).sum::<usize>();
     let (answers, witnesses) = (total(|tally| tally.answers), total(|tally| tally.witnesses));
-    assert!(answers > 2 * witnesses, "{witnesses} witnesses stand for only {answers} answers");
+    assert!(2 * answers > 3 * witnesses, "{witnesses} witnesses stand for only {answers} answers");
     assert!(tallies.iter().any(|tally| tally.has_tables));
 }

@@ -1,0 +1,88 @@
+//! Whole checks of random systems on both engines, where the symbolic one has to learn some actions.
+
+use rayon::prelude::*;
+
+use super::{Outcome, check};
+use crate::diagnostics::Sources;
+use crate::engine::{Depth, Engine, Options, Stop};
+use crate::explicit::{Batch, Referee, Search};
+use crate::input::{Input, Spec};
+use crate::learn::tests::{seeds, systems};
+use crate::model::Model;
+use crate::problem::Problem;
+use crate::resources::{Progress, machine};
+use crate::table::Table;
+
+/// `Vast` is true, but has too many cases to encode.
+const ADDITIONS: &str = r"
+Vast == IF \E f \in [1..15 + 0 * count -> BOOLEAN] : TRUE THEN TRUE ELSE FALSE
+Small == /\ Len(queue) <= 2 /\ Cardinality(sent) <= 2 /\ Cardinality(DOMAIN bag) <= 1
+         /\ \A m \in DOMAIN bag : bag[m] <= 2
+         /\ \A n \in Node : Len(log[n]) <= 2 /\ Cardinality(site[n].inbox) <= 1
+A ==";
+
+const CHECKS: [&str; 4] =
+    ["", "INVARIANTS First Second", "ACTION_CONSTRAINT Filter PROPERTY Steps", "PROPERTY Live"];
+
+/// Ends the search of a system that is too large for a test.
+struct Bounded;
+
+impl Referee for Bounded {
+    fn after(&mut self, batch: Batch) -> Result<(), Stop> {
+        if batch.done + batch.queued < 20_000 { Ok(()) } else { Err(Stop::GiveUp(String::new())) }
+    }
+}
+
+fn is_small(model: &Model) -> bool {
+    let (problem, table) = (Problem::new(model).unwrap(), Table::default());
+    let ended = Search::new(&problem, &table, false).run(u64::MAX, &Progress::default(), &mut Bounded);
+    !matches!(ended, Err(Stop::GiveUp(_)))
+}
+
+fn module_and_config(seed: u64) -> [String; 2] {
+    let mut text = systems::random_system(seed).replacen("\nA ==", ADDITIONS, 1);
+    for action in &["B", "A", "C"][..=seed as usize % 3] {
+        text = text.replacen(&format!("\n{action} =="), &format!("\n{action} == Vast /\\"), 1);
+    }
+    let config = format!(
+        "CONSTANTS Node = {{n1, n2}} Nil = Nil SPECIFICATION Spec CONSTRAINT Small CHECK_DEADLOCK FALSE {}",
+        CHECKS[seed as usize % CHECKS.len()]
+    );
+    [text, config]
+}
+
+/// Says whether the symbolic engine finished with fewer witnesses than states.
+fn compare(seed: u64) -> bool {
+    let (directory, [text, config]) = (tempfile::tempdir().unwrap(), module_and_config(seed));
+    let path = directory.path().join("M.tla");
+    std::fs::write(&path, &text).unwrap();
+    std::fs::write(path.with_extension("cfg"), &config).unwrap();
+    let model = Input::new(Spec::File(path)).load(&mut Sources::default()).unwrap();
+    if !is_small(&model) {
+        return false;
+    }
+    let [explicit, symbolic] = [Engine::Explicit, Engine::Symbolic].map(|engine| {
+        let options = Options { engine, depth: Depth::Wanted, ..Options::new(1 << 30) };
+        check(&model, &options, &Progress::default(), &drop).unwrap()
+    });
+    let answer = |outcome: &Outcome| {
+        // Once safety holds, the engines may show different behaviours.
+        let trace = outcome.violation.as_ref().filter(|_| outcome.states.is_none());
+        let length = trace.map(|violation| violation.trace.steps.len());
+        (outcome.verdict(), outcome.states.clone(), outcome.depth, length, outcome.never_enabled.clone())
+    };
+    assert_eq!(answer(&explicit), answer(&symbolic), "seed {seed}\n{text}{config}");
+    symbolic.bdd.is_some_and(|bdd| Some(bdd.concrete_states.into()) < symbolic.states)
+}
+
+#[test]
+fn engines_agree_on_random_systems() {
+    let pool = machine::thread_pool(0).unwrap();
+    assert!(pool.install(|| seeds(100).into_par_iter().filter(|seed| compare(*seed)).count()) > 0);
+}
+
+/// `Vast` ends at its first element, so it must not use up the work that is allowed for a shortest trace.
+#[test]
+fn a_quantifier_costs_only_the_elements_that_it_takes() {
+    machine::thread_pool(0).unwrap().install(|| compare(1600));
+}
