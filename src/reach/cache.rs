@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::level::{NodeId, mix};
-use super::pages::Pages;
+use crate::resources::Pages;
 
 const SMALL_BYTES: usize = 2 << 20;
 

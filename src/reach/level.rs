@@ -6,7 +6,7 @@
 use bitvec::vec::BitVec;
 use bytemuck::{Pod, Zeroable};
 
-use super::pages::Pages;
+use crate::resources::Pages;
 
 pub const MOST_BITS: usize = 4;
 pub const MOST_CHILDREN: usize = 1 << MOST_BITS;

@@ -12,7 +12,6 @@ mod cubes;
 mod kernel;
 mod level;
 mod matrix;
-mod pages;
 mod relation;
 mod saturation;
 mod states;

@@ -2,6 +2,8 @@
 
 pub mod machine;
 pub mod pace;
+mod pages;
 mod progress;
 
+pub use pages::Pages;
 pub use progress::{Frontier, Progress, Walked};
