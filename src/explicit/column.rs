@@ -3,6 +3,8 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use crate::resources::prefetch;
+
 const PER_BLOCK: usize = 1 << 12;
 
 pub(super) struct Column<T> {
@@ -29,6 +31,11 @@ impl<T: Copy> Column<T> {
     #[inline]
     pub fn get(&self, at: usize) -> T {
         self.blocks[at / PER_BLOCK][at % PER_BLOCK]
+    }
+
+    #[inline]
+    pub fn prefetch(&self, at: usize) {
+        prefetch(&self.blocks[at / PER_BLOCK][at % PER_BLOCK]);
     }
 }
 

@@ -9,6 +9,7 @@ mod excerpt;
 mod gauge;
 mod graph;
 mod in_order;
+mod index;
 mod lists;
 mod packing;
 mod profile;

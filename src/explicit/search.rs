@@ -222,7 +222,7 @@ impl<'p> Search<'p> {
         let expanded = in_chunks(&mut self.workers, batch, |worker, ids| {
             worker.stepper.set_room(room);
             let mut found = Expanded::default();
-            let halted = first_error(ids, |id| worker.expand(id, store, &mut found));
+            let halted = worker.expand_all(ids, store, &mut found).err();
             (found, halted)
         });
         let (mut first_halt, mut keys) = (None, Vec::new());
@@ -233,16 +233,14 @@ impl<'p> Search<'p> {
                     "the explicit engine holds at most 2^32 states and 12 GB of values",
                 ));
             }
-            for candidate in new {
-                self.store.insert(candidate);
-            }
+            self.store.insert_all(&new);
             if halted.is_some() {
                 first_halt = halted;
                 break;
             }
         }
         let store = &self.store;
-        if self.workers[0].keeps_successors {
+        if self.workers[0].keeps_successors && first_halt.is_none() {
             for lists in keys.par_iter().map(|keys| store.numbered(keys)).collect::<Vec<_>>() {
                 self.successors.append(lists);
             }

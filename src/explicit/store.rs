@@ -2,16 +2,17 @@
 
 use std::hash::BuildHasher;
 
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
+use bytemuck::{Pod, Zeroable};
 use rustc_hash::FxBuildHasher;
 
 use super::column::{Column, SqueezedColumn};
+use super::index::Index;
 use super::lists::Lists;
 use super::packing::{GROUPS, Packed, Packing};
 use crate::table::{ValueId, Values};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
+#[repr(transparent)]
 pub struct StateId(pub u32);
 
 impl StateId {
@@ -32,8 +33,7 @@ pub struct Candidate {
 pub struct Store {
     pub key_packing: Packing,
     pub state_packing: Packing,
-    /// In parts, so that growing takes little memory beside the rest.
-    tables: Vec<HashTable<StateId>>,
+    index: Index,
     keys: Column<Packed>,
     /// The states, if they may differ from their keys.
     states: Option<SqueezedColumn<GROUPS>>,
@@ -42,12 +42,12 @@ pub struct Store {
     len: usize,
 }
 
-const TABLES: usize = 64;
+/// How far ahead of its use a part of the index is fetched.
+const LOOKAHEAD: usize = 16;
 
-fn place(key: Packed) -> (usize, u64) {
-    // A table uses the lowest and the highest bits of a hash.
-    let hashed = FxBuildHasher.hash_one(key);
-    ((hashed >> 40) as usize % TABLES, hashed)
+#[inline(always)]
+fn hash(key: Packed) -> u64 {
+    FxBuildHasher.hash_one(key)
 }
 
 impl Store {
@@ -59,7 +59,7 @@ impl Store {
             states: key_packing.as_ref().map(|_| SqueezedColumn::default()),
             key_packing: key_packing.unwrap_or_else(|| state_packing.clone()),
             state_packing,
-            tables: (0..TABLES).map(|_| HashTable::new()).collect(),
+            index: Index::with_capacity(1 << 10),
             keys: Column::default(),
             parents: SqueezedColumn::default(),
             len: 0,
@@ -96,32 +96,59 @@ impl Store {
         self.len
     }
 
+    /// Starts loading what [`Self::find`] needs first.
+    #[inline]
+    pub fn prefetch_place(&self, key: Packed) {
+        self.index.prefetch(hash(key));
+    }
+
+    /// And what it needs next.
+    #[inline]
+    pub fn prefetch_key(&self, key: Packed) {
+        if let Some(id) = self.index.likeliest(hash(key)) {
+            self.keys.prefetch(id.index());
+        }
+    }
+
     #[inline]
     pub fn find(&self, key: Packed) -> Option<StateId> {
-        let (table, hashed) = place(key);
-        self.tables[table].find(hashed, |id| self.keys.get(id.index()) == key).copied()
+        self.index.find(hash(key), |id| self.keys.get(id.index()) == key)
     }
 
     /// Adds a state unless its key is known, and returns the number of the state with that key.
+    #[inline]
     pub fn insert(&mut self, Candidate { key, state, parent }: Candidate) -> StateId {
-        let (Self { tables, keys, states, parents, len, .. }, (table, hashed)) = (self, place(key));
-        match tables[table].entry(
-            hashed,
-            |id| keys.get(id.index()) == key,
-            |id| place(keys.get(id.index())).1,
-        ) {
-            Entry::Occupied(known) => *known.get(),
-            Entry::Vacant(entry) => {
-                let id = StateId(*len as u32);
-                entry.insert(id);
-                *len += 1;
-                parents.push([parent.unwrap_or(id).0]);
-                keys.push(key);
-                if let Some(states) = states {
-                    states.push(bytemuck::cast(state));
-                }
-                id
-            }
+        if let Some(known) = self.find(key) {
+            return known;
+        }
+        if self.len == self.index.capacity() {
+            self.grow_index();
+        }
+        let id = StateId(self.len as u32);
+        self.len += 1;
+        self.index.add(hash(key), id);
+        self.parents.push([parent.unwrap_or(id).0]);
+        self.keys.push(key);
+        if let Some(states) = &mut self.states {
+            states.push(bytemuck::cast(state));
+        }
+        id
+    }
+
+    pub fn insert_all(&mut self, candidates: &[Candidate]) {
+        for batch in candidates.chunks(2 * LOOKAHEAD) {
+            batch.iter().for_each(|candidate| self.prefetch_place(candidate.key));
+            batch.iter().for_each(|candidate| _ = self.insert(*candidate));
+        }
+    }
+
+    /// It is filled from the keys, so the old one is gone before the new one takes any memory.
+    #[cold]
+    fn grow_index(&mut self) {
+        self.index = Index::with_capacity(2 * self.len);
+        for at in 0..self.len {
+            self.prefetch_place(self.keys.get((at + LOOKAHEAD).min(self.len - 1)));
+            self.index.add(hash(self.keys.get(at)), StateId(at as u32));
         }
     }
 

@@ -19,6 +19,8 @@ use crate::table::{Table, ValueId};
 const CHUNK: usize = 256;
 /// Few enough to stay in the processor's cache, where the store cannot.
 const RECENT_KEYS: usize = 1 << 13;
+/// Successors that are looked up together, so that their waits for memory overlap.
+const SOUGHT_AT_ONCE: usize = 32;
 
 #[repr(align(128))]
 pub(super) struct Worker<'p> {
@@ -36,9 +38,19 @@ pub(super) struct Worker<'p> {
     last_key: (Vec<ValueId>, Packed),
     /// Keys that the store has or is about to get, each in the place that its hash gives.
     met: Box<[Packed]>,
+    unsought: Unsought,
     pub steps: Steps,
     pub enabled: Vec<bool>,
     pub was_constrained: bool,
+}
+
+/// Successors that have yet to be looked up in the store.
+#[derive(Default)]
+struct Unsought {
+    /// Each with the state that it came from.
+    keys: Vec<(Packed, StateId)>,
+    /// End to end.
+    rows: Vec<ValueId>,
 }
 
 /// What some consecutive states lead to.
@@ -79,6 +91,7 @@ impl<'p> Worker<'p> {
             key: Vec::new(),
             last_key: Default::default(),
             met: vec![Packed::default(); RECENT_KEYS].into(),
+            unsought: Unsought::default(),
             steps: Steps::default(),
             enabled: vec![false; problem.actions.len()],
             was_constrained: false,
@@ -149,8 +162,39 @@ impl<'p> Worker<'p> {
         Ok(Candidate { key, state: if self.keys_differ() { self.pack(row, store) } else { key }, parent })
     }
 
-    /// Checks the steps of a state, and adds its successors to `found`.
-    pub fn expand(&mut self, id: StateId, store: &Store, found: &mut Expanded) -> Result<(), Halt> {
+    /// Checks the steps of each state, and adds its successors to `found`, up to the first that halts.
+    pub fn expand_all(
+        &mut self,
+        ids: impl Iterator<Item = StateId>,
+        store: &Store,
+        found: &mut Expanded,
+    ) -> Result<(), (StateId, Halt)> {
+        for id in ids {
+            let expanded = self.expand(id, store, found);
+            if expanded.is_err() || self.unsought.keys.len() >= SOUGHT_AT_ONCE {
+                self.keep_new(store, found)?;
+            }
+            expanded.map_err(|halt| (id, halt))?;
+        }
+        self.keep_new(store, found)
+    }
+
+    fn keep_new(&mut self, store: &Store, found: &mut Expanded) -> Result<(), (StateId, Halt)> {
+        let (mut unsought, width) = (std::mem::take(&mut self.unsought), self.row.len());
+        unsought.keys.iter().for_each(|(key, _)| store.prefetch_key(*key));
+        for (at, (key, parent)) in unsought.keys.drain(..).enumerate() {
+            if store.find(key).is_none() {
+                let candidate =
+                    self.candidate(&unsought.rows[at * width..][..width], key, Some(parent), store);
+                found.new.push(candidate.map_err(|halt| (parent, halt))?);
+            }
+        }
+        unsought.rows.clear();
+        self.unsought = unsought;
+        Ok(())
+    }
+
+    fn expand(&mut self, id: StateId, store: &Store, found: &mut Expanded) -> Result<(), Halt> {
         self.enter(id, store);
         let mut steps = std::mem::take(&mut self.steps);
         self.stepper.successors(&mut steps)?;
@@ -167,11 +211,10 @@ impl<'p> Worker<'p> {
             if self.keeps_successors && key != self.packed {
                 found.successors.push(key);
             }
-            if (self.keys_differ() || key != self.packed)
-                && !self.has_just_met(key)
-                && store.find(key).is_none()
-            {
-                found.new.push(self.candidate(next, key, Some(id), store)?);
+            if (self.keys_differ() || key != self.packed) && !self.has_just_met(key) {
+                store.prefetch_place(key);
+                self.unsought.keys.push((key, id));
+                self.unsought.rows.extend_from_slice(next);
             }
         }
         self.steps = steps;

@@ -5,5 +5,5 @@ pub mod pace;
 mod pages;
 mod progress;
 
-pub use pages::Pages;
+pub use pages::{Pages, prefetch};
 pub use progress::{Frontier, Progress, Walked};

@@ -36,17 +36,21 @@ impl<T: Pod> Pages<T> {
         Self { start: large.as_mut_ptr().cast(), length, _small: Vec::new(), _large: Some(large) }
     }
 
-    /// Starts loading an element that will be needed soon.
     #[inline(always)]
     pub fn prefetch(&self, index: usize) {
-        let address = self.start.wrapping_add(index);
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: a prefetch is only a hint, and never faults whatever the address.
-        unsafe {
-            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
-        }
-        let _ = address;
+        prefetch(self.start.wrapping_add(index));
     }
+}
+
+/// Starts loading what will be needed soon.
+#[inline(always)]
+pub fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is only a hint, and never faults whatever the address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    let _ = address;
 }
 
 impl<T: Pod> Deref for Pages<T> {

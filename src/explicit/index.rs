@@ -1,0 +1,112 @@
+//! Finds the number of a state from the hash of its key, mostly within one cache line.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::store::StateId;
+use crate::resources::Pages;
+
+const WAYS: usize = 12;
+/// States for each bucket. With more, too many spill into the next.
+const MOST_LOAD: usize = 10;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct Bucket {
+    /// A byte of each hash, which spares reading most keys that differ.
+    tags: [u8; WAYS],
+    len: u32,
+    ids: [StateId; WAYS],
+}
+
+impl Bucket {
+    /// Every state with this tag, and rarely another.
+    #[inline(always)]
+    fn tagged(&self, tag: u8) -> impl Iterator<Item = StateId> {
+        const ONES: u128 = u128::MAX / 0xff;
+        let head = u128::from_le_bytes(bytemuck::cast_ref::<_, [[u8; 16]; 4]>(self)[0]);
+        let differences = head ^ (ONES * u128::from(tag));
+        let mut zeros = differences.wrapping_sub(ONES) & !differences & (ONES << 7);
+        std::iter::from_fn(move || {
+            let way = zeros.trailing_zeros() / u8::BITS;
+            zeros &= zeros.wrapping_sub(1);
+            (way < self.len).then(|| self.ids[way as usize])
+        })
+    }
+}
+
+pub(super) struct Index {
+    buckets: Pages<Bucket>,
+}
+
+impl Index {
+    pub fn with_capacity(states: usize) -> Self {
+        Self { buckets: Pages::zeroed(states.div_ceil(MOST_LOAD).max(1)) }
+    }
+
+    pub fn capacity(&self) -> usize {
+        self.buckets.len() * MOST_LOAD
+    }
+
+    #[inline(always)]
+    fn home(&self, hash: u64) -> usize {
+        ((u128::from(hash) * self.buckets.len() as u128) >> u64::BITS) as usize
+    }
+
+    #[inline(always)]
+    fn after(&self, at: usize) -> usize {
+        if at + 1 == self.buckets.len() { 0 } else { at + 1 }
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, hash: u64) {
+        self.buckets.prefetch(self.home(hash));
+    }
+
+    /// The state that [`Self::find`] will ask about first.
+    #[inline(always)]
+    pub fn likeliest(&self, hash: u64) -> Option<StateId> {
+        self.buckets[self.home(hash)].tagged(hash as u8).next()
+    }
+
+    #[inline(always)]
+    pub fn find(&self, hash: u64, is_wanted: impl Fn(StateId) -> bool) -> Option<StateId> {
+        let mut at = self.home(hash);
+        loop {
+            let bucket = &self.buckets[at];
+            let found = bucket.tagged(hash as u8).find(|id| is_wanted(*id));
+            if found.is_some() || (bucket.len as usize) < WAYS {
+                return found;
+            }
+            at = self.after(at);
+        }
+    }
+
+    /// It must have capacity left.
+    #[inline(always)]
+    pub fn add(&mut self, hash: u64, id: StateId) {
+        let mut at = self.home(hash);
+        while self.buckets[at].len as usize == WAYS {
+            at = self.after(at);
+        }
+        let bucket = &mut self.buckets[at];
+        bucket.tags[bucket.len as usize] = hash as u8;
+        bucket.ids[bucket.len as usize] = id;
+        bucket.len += 1;
+    }
+}
+
+#[test]
+fn states_are_told_apart_whatever_their_hashes() {
+    let mut rng = fastrand::Rng::with_seed(0);
+    // Equal hashes fill the last bucket and spill into the first; a tag of zero looks like an empty place.
+    let awkward = [u64::MAX, 0, 1, u64::MAX << 8];
+    let hashes: Vec<u64> =
+        (0..1_000).map(|at| if at % 5 == 0 { awkward[rng.usize(..4)] } else { rng.u64(..) }).collect();
+    let mut index = Index::with_capacity(hashes.len());
+    let ids = || (0..).map(StateId).zip(&hashes);
+    for (id, hash) in ids() {
+        assert_eq!(index.find(*hash, |other| other == id), None);
+        index.add(*hash, id);
+    }
+    assert!(ids().all(|(id, hash)| index.find(*hash, |other| other == id) == Some(id)));
+}
